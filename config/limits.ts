@@ -1,0 +1,11 @@
+/** Sizes past which input is refused. docs/config.md and docs/recordings.md state them. */
+export const LIMITS = {
+  configBytes: 256 * 1024,
+  configDepth: 16,
+  configValues: 20_000,
+  gates: 65_536,
+  minPulses: 4,
+  pulses: 65_536,
+  /** Complex samples in one dwell: pulses × channels × gates. */
+  dwellSamples: 2 ** 23,
+} as const;

@@ -1,0 +1,90 @@
+import { dirname, extname, resolve } from "node:path";
+import { factsOf } from "../catalogue.ts";
+import { VirgaError } from "../error.ts";
+import { LIMITS } from "../limits.ts";
+import type { KeyPath } from "../rules.ts";
+import { isGroup, type Layer, merged, nested } from "./layer.ts";
+import { parseJson, parseYaml, type Syntax, SyntaxFault } from "./syntax.ts";
+import { readTextFile } from "./text.ts";
+
+/** Reads a scalar as its key's type asks, so that a site named 007 or a password of 1e3 stays as typed. */
+function scalarValue({ value, spelling, offset }: Syntax & { kind: "scalar" }, path: KeyPath, folder: string): unknown {
+  const facts = factsOf(path);
+  if (spelling.includes("\ufffd")) {
+    throw new SyntaxFault(offset, `${path.join(".")} holds a character that is not UTF-8; save the file as UTF-8`);
+  }
+  if (!facts) return value;
+  if (value === null && facts.types.has("object")) return {};
+  if (value === null && (facts.types.has("null") || spelling === "")) return null;
+  if (!facts.types.has("string")) return value;
+  return facts.isPath && spelling !== "" ? resolve(folder, spelling) : spelling;
+}
+
+/** Plain values from syntax. `offsets` gains the place of each key. */
+function valuesOf(syntax: Syntax, path: KeyPath, folder: string, offsets: Map<string, number>): unknown {
+  if (syntax.kind === "scalar") return scalarValue(syntax, path, folder);
+  if (syntax.kind === "list") {
+    return syntax.items.map((item, index) => {
+      offsets.set([...path, index].join("."), item.offset);
+      return valuesOf(item, [...path, index], folder, offsets);
+    });
+  }
+  const group = new Map<string, unknown>();
+  for (const { key, offset, value } of syntax.entries) {
+    // Editors use this key to find the JSON Schema.
+    if (key === "$schema" && path.length === 0) continue;
+    const [head, ...rest] = key.split(".");
+    const keyPath = [...path, head, ...rest];
+    if (keyPath.length > LIMITS.configDepth) throw new SyntaxFault(offset, "this key has too many parts");
+    const name = keyPath.join(".");
+    if (offsets.has(name)) throw new SyntaxFault(offset, `${name} is given twice`);
+    offsets.set(name, offset);
+    group.set(head, merged(group.get(head), nested(rest, valuesOf(value, keyPath, folder, offsets))));
+  }
+  return Object.fromEntries(group);
+}
+
+function lineFinder(text: string): (offset: number) => number {
+  const lineAt = new Uint32Array(text.length + 1);
+  for (let offset = 0, line = 1; offset <= text.length; offset++) {
+    lineAt[offset] = line;
+    if (text[offset] === "\n") line++;
+  }
+  return (offset) => lineAt[Math.min(offset, text.length)];
+}
+
+/** The settings in a YAML or JSON file. */
+export function fileLayer(path: string): Layer {
+  const text = readTextFile(path, LIMITS.configBytes);
+  const lineOf = lineFinder(text);
+  const extension = extname(path).toLowerCase();
+  const isJson = /^\.jsonc?$/.test(extension) || (!/^\.ya?ml$/.test(extension) && /^\s*(\{|\/[/*])/.test(text));
+  try {
+    const syntax = isJson ? parseJson(text) : parseYaml(text);
+    const offsets = new Map<string, number>();
+    const values = valuesOf(syntax, [], dirname(path), offsets);
+    if (!isGroup(values)) throw new SyntaxFault(syntax.offset, "a config is a set of keys, such as site: {id: roof}");
+    return { origin: path, values, lines: Object.fromEntries([...offsets].map(([key, at]) => [key, lineOf(at)])) };
+  } catch (error) {
+    if (!(error instanceof SyntaxFault)) throw error;
+    throw new VirgaError("config", `${path}:${lineOf(error.offset)}: ${error.message}.`);
+  }
+}
+
+/** The setting in one `key.path=value`. Text is taken as typed; any other value is YAML. */
+export function assignmentLayer(assignment: string): Layer {
+  const [, key, typed] = /^\s*([^=\s]+)\s*=(.*)$/s.exec(assignment) ?? [];
+  const path = key?.split(".") ?? [];
+  if (key === undefined || path.length > LIMITS.configDepth) {
+    throw new VirgaError("usage", "--set takes key.path=value, such as --set waveform.pulses=128.");
+  }
+  try {
+    const syntax: Syntax = factsOf(path)?.types.has("string")
+      ? { kind: "scalar", offset: 0, value: typed === "null" ? null : typed, spelling: typed }
+      : parseYaml(typed);
+    return { origin: "--set", values: nested(path, valuesOf(syntax, path, ".", new Map())) as object };
+  } catch (error) {
+    if (!(error instanceof SyntaxFault)) throw error;
+    throw new VirgaError("config", `--set ${key}: ${error.message}.`);
+  }
+}

@@ -1,0 +1,84 @@
+import { LIMITS } from "./limits.ts";
+import type { Config } from "./schema/index.ts";
+import type { Cut, WaveformConfig } from "./schema/scan.ts";
+import { channelsOf, prtPatternSeconds, SPEED_OF_LIGHT_MPS, waveformOf } from "./waveform.ts";
+
+export type KeyPath = readonly (string | number)[];
+
+/** What is wrong with one key. `problem` completes a sentence that starts with the key's name. */
+export interface Fault {
+  path: KeyPath;
+  problem: string;
+}
+
+const fault = (key: string, problem: string): Fault => ({ path: key.split("."), problem });
+
+/** The key that gives a cut one of its waveform's values: the cut's own, or the shared one. */
+function waveformKey(cut: Cut, index: number, name: keyof WaveformConfig): string {
+  return cut.waveform?.[name] === undefined ? `waveform.${name}` : `scan.cuts.${index}.waveform.${name}`;
+}
+
+function* cutFaults(config: Config, cut: Cut, index: number): Generator<Fault> {
+  const waveform = waveformOf(config, cut);
+  const samples = waveform.pulses * waveform.gates * channelsOf(config);
+  if (samples > LIMITS.dwellSamples) {
+    const problem = `makes a dwell of ${samples} samples, over the limit of ${LIMITS.dwellSamples}: use fewer pulses`;
+    yield fault(waveformKey(cut, index, "pulses"), problem);
+  }
+
+  const reachM = (SPEED_OF_LIGHT_MPS * Math.min(...prtPatternSeconds(waveform))) / 2;
+  const gatesInReach = Math.floor((reachM - waveform.first_gate_m) / waveform.gate_spacing_m) + 1;
+  if (waveform.gates > gatesInReach) {
+    const mend = gatesInReach > 0 ? `use at most ${gatesInReach} gates` : "use a nearer first_gate_m";
+    yield fault(
+      waveformKey(cut, index, "gates"),
+      `runs past the unambiguous range of ${(reachM / 1000).toFixed(1)} km: ${mend}, or a longer prt_us`,
+    );
+  }
+  if (cut.type === "sector" && cut.from_azimuth_deg % 360 === cut.to_azimuth_deg % 360) {
+    yield fault(`scan.cuts.${index}.to_azimuth_deg`, "equals from_azimuth_deg: for a whole circle use type ppi");
+  }
+  if (cut.type === "rhi" && cut.from_elevation_deg === cut.to_elevation_deg) {
+    yield fault(`scan.cuts.${index}.to_elevation_deg`, "equals from_elevation_deg: for one direction use type fixed");
+  }
+}
+
+function* simulatorFaults({ calibration, receiver, simulator }: Config): Generator<Fault> {
+  const needed = "cannot be null: the simulator needs it";
+  if (calibration.noise_h_dbm === null) yield fault("calibration.noise_h_dbm", needed);
+  if (calibration.radar_constant_db === null) yield fault("calibration.radar_constant_db", needed);
+  if (receiver.full_scale_dbm === null) yield fault("receiver.full_scale_dbm", needed);
+  const stepDbm = (receiver.full_scale_dbm ?? Number.NaN) - 20 * Math.log10(2 ** (simulator.adc_bits - 1));
+  const noiseDbm = Math.min(calibration.noise_h_dbm ?? Number.NaN, calibration.noise_v_dbm ?? Number.POSITIVE_INFINITY);
+  if (noiseDbm < stepDbm) {
+    const mend = `lower it by ${Math.ceil(stepDbm - noiseDbm)} dB, or raise simulator.adc_bits`;
+    yield fault("receiver.full_scale_dbm", `puts the noise under one step of the ADC: ${mend}`);
+  }
+  if (simulator.scene === "cfradial" && simulator.cfradial.file === undefined) {
+    yield fault("simulator.scene", "is cfradial, so simulator.cfradial.file must name a file");
+  }
+}
+
+function* mqttFaults({ mqtt }: Config): Generator<Fault> {
+  if (mqtt.url === null) {
+    if (mqtt.protocol === "5") yield fault("mqtt.protocol", "is 5, which the embedded broker lacks: set mqtt.url");
+  } else if (!URL.canParse(mqtt.url)) {
+    yield fault("mqtt.url", "is not a URL: write it as mqtt://host:1883");
+  } else if (mqtt.url.includes("@")) {
+    yield fault("mqtt.url", "holds a login: put that in mqtt.username and mqtt.password, which are never logged");
+  }
+}
+
+/** Faults that lie between keys, each of which is valid alone. */
+export function* faultsBetweenKeys(config: Config): Generator<Fault> {
+  yield* mqttFaults(config);
+  if (config.receiver.type === "replay") {
+    if (config.receiver.replay.file === undefined) {
+      yield fault("receiver.type", "is replay, so receiver.replay.file must name a recording");
+    }
+    // A recording brings its own scan.
+    return;
+  }
+  for (const [index, cut] of config.scan.cuts.entries()) yield* cutFaults(config, cut, index);
+  if (config.receiver.type === "simulator") yield* simulatorFaults(config);
+}

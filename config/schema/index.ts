@@ -1,0 +1,57 @@
+import { z } from "zod";
+import { choice, count, quantity, section, text } from "./keys.ts";
+import { calibrationSection, processingSection } from "./processing.ts";
+import { receiverSection } from "./receiver.ts";
+import { scanSection, waveformSection } from "./scan.ts";
+import { simulatorSection } from "./simulator.ts";
+
+const siteSection = section("Which radar this is, and where.", {
+  id: text(64, "Name in MQTT topics: letters, digits, `.`, `_` and `-`.")
+    .regex(/^[A-Za-z0-9][A-Za-z0-9._-]*$/, "must hold only letters, digits, '.', '_' and '-'")
+    .default("demo"),
+  name: text(200, "Name for people.").default(""),
+  latitude_deg: quantity("°", -90, 90, "Latitude, north positive.").nullable().default(null),
+  longitude_deg: quantity("°", -180, 360, "Longitude, east positive.").nullable().default(null),
+  altitude_m: quantity("m", -500, 30_000, "Height of the antenna above sea level.").nullable().default(null),
+});
+
+const radarSection = section("The instrument.", {
+  frequency_mhz: quantity("MHz", 30, 100_000, "Carrier frequency.").default(9410),
+  polarization: choice(["dual", "single"], "`dual` is simultaneous H and V; `single` is H alone.").default("dual"),
+  beamwidth_deg: quantity("°", 0.05, 90, "One-way 3 dB width of the beam.").default(1.3),
+});
+
+const mqttSection = section("Where results go.", {
+  url: text(500, "Broker to publish to, such as `mqtt://host:1883`. With null, an embedded broker on 127.0.0.1.")
+    .regex(/^(mqtts?|wss?):\/\/[^\s/]\S*$/, "must start with mqtt://, mqtts://, ws:// or wss:// and name a host")
+    .nullable()
+    .default(null),
+  username: text(500, "Login at the broker.").optional(),
+  password: text(500, "Password at the broker. It appears in no message and no log.").optional(),
+  protocol: choice(["3.1.1", "5"], "MQTT version. The embedded broker speaks 3.1.1 alone.").default("3.1.1"),
+  embedded_port: count(0, 65_535, "Port of the embedded broker; 0 takes any free one.").default(1883),
+});
+
+/** Every setting of a radar. The JSON Schema and the reference page are made from it. */
+export const configSchema = z
+  .strictObject({
+    version: z.literal(1).meta({ description: "Format of this config." }).default(1),
+    site: siteSection,
+    radar: radarSection,
+    waveform: waveformSection,
+    scan: scanSection,
+    receiver: receiverSection,
+    calibration: calibrationSection,
+    processing: processingSection,
+    simulator: simulatorSection,
+    mqtt: mqttSection,
+    log: section("The log, as JSON lines on standard error.", {
+      level: choice(["debug", "info", "warn", "error"], "Least level that is written.").default("info"),
+    }),
+  })
+  .meta({ title: "Virga config" });
+
+export type Config = z.output<typeof configSchema>;
+
+/** A whole or partial config, as a file or a program gives it. */
+export type ConfigInput = z.input<typeof configSchema>;
