@@ -1,0 +1,54 @@
+import type { GateGeometry, ScanPosition } from "./dwell.ts";
+
+/** Names follow ODIM and FM 301. `decimals` is the resolution of every output. */
+export const FIELDS = {
+  DBTH: { unit: "dBZ", decimals: 2, meaning: "Reflectivity before the clutter filter" },
+  DBZH: { unit: "dBZ", decimals: 2, meaning: "Reflectivity" },
+  SNRH: { unit: "dB", decimals: 2, meaning: "Signal-to-noise ratio" },
+  VRADH: { unit: "m/s", decimals: 2, meaning: "Radial velocity, positive away" },
+  WRADH: { unit: "m/s", decimals: 2, meaning: "Doppler spectrum width" },
+  SQIH: { unit: "1", decimals: 4, meaning: "Signal quality index" },
+  ZDR: { unit: "dB", decimals: 2, meaning: "Differential reflectivity" },
+  PHIDP: { unit: "degrees", decimals: 2, meaning: "Differential phase" },
+  RHOHV: { unit: "1", decimals: 4, meaning: "Correlation of H and V" },
+} as const;
+
+export type FieldName = keyof typeof FIELDS;
+
+/** Bits that say why a gate lacks the values that it lacks. */
+export const GateFlag = {
+  /** The signal is under a field's SNR threshold. */
+  noise: 1,
+  /** An echo from another trip covers the gate. */
+  overlaid: 2,
+  /** Clutter hides the weather. */
+  clutter: 4,
+  /** The ADC clipped, or a sample is not a number. */
+  saturated: 8,
+  /** The signal is under a field's SQI threshold. */
+  incoherent: 16,
+  /** The noise or the radar constant is unknown, or the range is not positive. */
+  uncalibrated: 32,
+} as const;
+
+/** The moments of one dwell. The pipeline reuses the arrays for its next radial. */
+export interface Radial extends GateGeometry {
+  /** The middle of the dwell, as are the angles. */
+  timeUnixSeconds: number;
+  azimuthDeg: number;
+  elevationDeg: number;
+  scan: ScanPosition;
+  pulses: number;
+  /** The distinct pulse spacings, shortest first. */
+  prtSeconds: number[];
+  pulseWidthSeconds: number;
+  nyquistMps: number;
+  /** The noise that was subtracted, for each channel; null where unknown. */
+  noiseDbm: (number | null)[];
+  /** NaN where there is no value. */
+  fields: Partial<Record<FieldName, Float32Array>>;
+  flags: Uint16Array;
+}
+
+export const fieldEntries = <T>(fields: Partial<Record<FieldName, T>>): [FieldName, T][] =>
+  Object.entries(fields) as [FieldName, T][];

@@ -1,0 +1,34 @@
+import { FIELDS, type FieldName } from "./radial.ts";
+
+export const NO_VALUE = -32_768;
+const LARGEST = 32_767;
+
+/** A field as whole numbers: value = data × scale. Every output goes through this, so they all agree. */
+export interface ScaledField {
+  scale: number;
+  data: Int16Array;
+}
+
+/** Rounds to the field's resolution, or to a coarser one where its values would not fit otherwise. */
+export function quantise(name: FieldName, values: Float32Array): ScaledField {
+  let largest = 0;
+  for (const value of values) if (Math.abs(value) > largest && Number.isFinite(value)) largest = Math.abs(value);
+  let steps = 10 ** FIELDS[name].decimals;
+  while (largest * steps > LARGEST) steps /= 10;
+
+  const data = new Int16Array(values.length);
+  for (let gate = 0; gate < values.length; gate++) {
+    const count = Number.isFinite(values[gate]) ? Math.round(values[gate] * steps) : NO_VALUE;
+    // Rounding must not carry a phase out of (-180, 180].
+    data[gate] = name === "PHIDP" && count === -180 * steps ? -count : count;
+  }
+  return { scale: 1 / steps, data };
+}
+
+export function restore({ scale, data }: ScaledField): (number | null)[] {
+  // Dividing by 100 gives the double nearest to 31.25; multiplying by 0.01 does not.
+  const steps = scale < 1 ? Math.round(1 / scale) : 1 / scale;
+  const values = new Array<number | null>(data.length);
+  for (let gate = 0; gate < data.length; gate++) values[gate] = data[gate] === NO_VALUE ? null : data[gate] / steps;
+  return values;
+}

@@ -1,0 +1,3 @@
+export type { Dwell, ScanPosition, SweepMode } from "./data/dwell.ts";
+export { FIELDS, type FieldName, GateFlag, type Radial } from "./data/radial.ts";
+export { Pipeline } from "./pipeline.ts";

@@ -1,0 +1,21 @@
+/** The same direction in [from, from + 360). */
+export function wrapDeg(angleDeg: number, fromDeg = 0): number {
+  const wrapped = angleDeg - 360 * Math.floor((angleDeg - fromDeg) / 360);
+  return wrapped >= fromDeg + 360 || wrapped < fromDeg ? fromDeg : wrapped;
+}
+
+/** The shorter turn from one angle to another, in [-180, 180). */
+export const turnDeg = (fromDeg: number, toDeg: number): number => wrapDeg(toDeg - fromDeg, -180);
+
+export const wrapElevationDeg = (angleDeg: number): number => wrapDeg(angleDeg, -90);
+
+/** Mean of a moving antenna's angles, followed through north and the horizon. The result is not wrapped. */
+export function meanAngleDeg(anglesDeg: Float64Array): number {
+  let travelled = 0;
+  let sum = 0;
+  for (let index = 1; index < anglesDeg.length; index++) {
+    travelled += turnDeg(anglesDeg[index - 1], anglesDeg[index]);
+    sum += travelled;
+  }
+  return anglesDeg[0] + sum / anglesDeg.length;
+}

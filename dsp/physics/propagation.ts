@@ -1,0 +1,28 @@
+import { RAD_PER_DEG } from "./units.ts";
+
+const LIGHT_MPS = 299_792_458;
+const EFFECTIVE_EARTH_RADIUS_M = (4 / 3) * 6_371_000;
+
+export const wavelengthM = (frequencyMhz: number): number => LIGHT_MPS / (frequencyMhz * 1e6);
+
+export const nyquistMps = (wavelengthM: number, prtSeconds: number): number => wavelengthM / (4 * prtSeconds);
+
+export const unambiguousRangeM = (prtSeconds: number): number => (LIGHT_MPS * prtSeconds) / 2;
+
+/** Height of the beam above the antenna, on the 4/3 earth. */
+export function beamHeightM(rangeM: number, elevationDeg: number, radiusM = EFFECTIVE_EARTH_RADIUS_M): number {
+  return Math.sqrt(rangeM ** 2 + radiusM ** 2 + 2 * rangeM * radiusM * Math.sin(elevationDeg * RAD_PER_DEG)) - radiusM;
+}
+
+/**
+ * Two-way loss to oxygen and water vapour at sea level: 15 °C, 1013 hPa, 7.5 g/m³ (Fukao and Hamazu 2014, chapter 6).
+ * The oxygen term holds below 57 GHz.
+ */
+export function gasLossDbPerKm(frequencyMhz: number): number {
+  const f = frequencyMhz / 1000;
+  const vapourGramsPerM3 = 7.5;
+  const oxygen = (7.19e-3 + 6.09 / (f ** 2 + 0.227) + 4.81 / ((f - 57) ** 2 + 1.5)) * 1e-3;
+  const lines = 3.6 / ((f - 22.2) ** 2 + 8.5) + 10.6 / ((f - 183.3) ** 2 + 9) + 8.9 / ((f - 325.4) ** 2 + 26.3);
+  const vapour = (0.05 + 0.0021 * vapourGramsPerM3 + lines) * vapourGramsPerM3 * 1e-4;
+  return 2 * (oxygen + vapour) * f ** 2;
+}

@@ -1,0 +1,5 @@
+export const RAD_PER_DEG = Math.PI / 180;
+
+export const toDb = (ratio: number): number => 10 * Math.log10(ratio);
+
+export const fromDb = (db: number): number => 10 ** (db / 10);
