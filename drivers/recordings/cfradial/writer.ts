@@ -1,0 +1,129 @@
+import { setImmediate } from "node:timers/promises";
+import { VirgaError } from "../../../config/error.ts";
+import type { Config } from "../../../config/schema/index.ts";
+import { FIELDS, type FieldName, fieldEntries, GateFlag, type Radial } from "../../../dsp/data/radial.ts";
+import { quantise, restore } from "../../../dsp/data/resolution.ts";
+import { ByteWindow } from "../../files/byte-window.ts";
+import { WholeFile } from "../../files/whole-file.ts";
+import type { RadialWriter } from "../radial-writer.ts";
+import { openHdf5 } from "./hdf5.ts";
+import { FILL, globalAttributes, type Ray, writeMetadata } from "./metadata.ts";
+import { type Attributes, NetcdfFile } from "./netcdf.ts";
+
+/** Each ray's angles and times are held in memory until the end; this bounds them. */
+const MAX_RAYS = 200_000;
+const BLOCK_VALUES = 1 << 16;
+
+const STANDARD_NAMES: Partial<Record<FieldName, string>> = {
+  DBZH: "equivalent_reflectivity_factor",
+  SNRH: "signal_to_noise_ratio",
+  VRADH: "radial_velocity_of_scatterers_away_from_instrument",
+  WRADH: "doppler_spectrum_width",
+  SQIH: "normalized_coherent_power",
+  ZDR: "log_differential_reflectivity_hv",
+  PHIDP: "differential_phase_hv",
+  RHOHV: "cross_correlation_ratio_hv",
+};
+
+const COORDINATES = { coordinates: "elevation azimuth range" };
+
+const fieldAttributes = (name: FieldName): Attributes => ({
+  long_name: FIELDS[name].meaning,
+  ...(STANDARD_NAMES[name] && { standard_name: STANDARD_NAMES[name] }),
+  units: FIELDS[name].unit,
+  _FillValue: Float32Array.of(FILL),
+  ...COORDINATES,
+});
+
+const FLAG_ATTRIBUTES: Attributes = {
+  long_name: "Why values are missing",
+  flag_masks: Uint16Array.from(Object.values(GateFlag)),
+  flag_meanings: Object.keys(GateFlag).join(" "),
+  ...COORDINATES,
+};
+
+/** Writes CfRadial 1.4. Gates wait in a scratch file until the dimensions are known. */
+export class CfRadialWriter implements RadialWriter {
+  readonly #output: WholeFile;
+  readonly #scratch: WholeFile;
+  readonly #source: string;
+  readonly #rays: (Ray & { names: FieldName[] })[] = [];
+
+  /** `source` says where the data came from. */
+  constructor(path: string, source: string) {
+    this.#output = new WholeFile(path);
+    this.#scratch = new WholeFile(path);
+    this.#source = source;
+  }
+
+  add({ fields, flags, ...ray }: Radial, config: Config): void {
+    if (this.#rays.length === MAX_RAYS) {
+      throw new VirgaError(
+        "file",
+        `${this.#output.path} would pass the limit of ${MAX_RAYS} rays. Write .jsonl instead.`,
+      );
+    }
+    const entries = fieldEntries(fields);
+    const names = entries.map(([name]) => name);
+    const last = this.#rays.at(-1);
+    this.#rays.push({ ...ray, config, names: last?.names.join() === names.join() ? last.names : names });
+    const rows = entries.map(([name, values]) =>
+      Float32Array.from(restore(quantise(name, values)), (value) => value ?? FILL),
+    );
+    this.#scratch.write(
+      Buffer.concat([...rows, flags].map((row) => new Uint8Array(row.buffer, row.byteOffset, row.byteLength))),
+    );
+  }
+
+  async commit(): Promise<void> {
+    const hdf5 = await openHdf5(this.#output.draftPath, "w");
+    const scratch = new ByteWindow(this.#scratch.draftPath);
+    const steps = this.#fill(new NetcdfFile(hdf5, globalAttributes(this.#rays, this.#source)), scratch);
+    try {
+      // Pausing between blocks lets a signal stop the command.
+      while (!this.#output.guarded(() => steps.next()).done) await setImmediate();
+    } finally {
+      scratch.close();
+      this.#output.guarded(() => hdf5.close());
+    }
+    this.#output.commit();
+    this.discard();
+  }
+
+  discard(): void {
+    this.#output.discard();
+    this.#scratch.discard();
+  }
+
+  *#fill(file: NetcdfFile, scratch: ByteWindow): Generator<void> {
+    const rays = this.#rays;
+    const gates = rays.reduce((most, ray) => Math.max(most, ray.gates), 0);
+    writeMetadata(file, rays, gates);
+
+    const blockRows = Math.ceil(BLOCK_VALUES / gates);
+    const column = (name: string, block: Float32Array | Uint16Array, attributes: Attributes) => {
+      return { block, write: file.grid(name, ["time", "range"], block, blockRows, attributes) };
+    };
+    const names = [...new Set(rays.flatMap((ray) => ray.names))];
+    const fields = new Map(
+      names.map((name) => [name, column(name, new Float32Array(blockRows * gates), fieldAttributes(name))]),
+    );
+    const flags = column("FLAGS", new Uint16Array(blockRows * gates), FLAG_ATTRIBUTES);
+
+    for (let firstRow = 0; firstRow < rays.length; firstRow += blockRows) {
+      const blockRays = rays.slice(firstRow, firstRow + blockRows);
+      for (const { block } of fields.values()) block.fill(FILL);
+      flags.block.fill(0);
+      for (const [row, ray] of blockRays.entries()) {
+        for (const { block } of [...ray.names.flatMap((name) => fields.get(name) ?? []), flags]) {
+          const bytes = ray.gates * block.BYTES_PER_ELEMENT;
+          new Uint8Array(block.buffer).set(scratch.peek(bytes), row * gates * block.BYTES_PER_ELEMENT);
+          scratch.skip(bytes);
+        }
+      }
+      for (const { block, write } of [...fields.values(), flags])
+        write(firstRow, block.subarray(0, blockRays.length * gates));
+      yield;
+    }
+  }
+}

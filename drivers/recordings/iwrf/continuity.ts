@@ -1,0 +1,48 @@
+import { decimalOf } from "./layout.ts";
+import type { PulseHeader } from "./samples.ts";
+
+/** How one pulse follows another. */
+export interface Step {
+  /** Their spacing, if they are consecutive. */
+  prtSeconds: number;
+  isConsecutive: boolean;
+  /** Pulses between them, where that can be told. */
+  missing: number | undefined;
+  elapsedSeconds: number;
+}
+
+/** Some processors stamp pulses only to the millisecond, or to the second. */
+function stampResolutionSeconds(before: PulseHeader, after: PulseHeader, prtSeconds: number): number {
+  if (before.nanoseconds === 0 && after.nanoseconds === 0) return 1;
+  const isWholeMs = (nanoseconds: number) => nanoseconds % 1e6 === 0;
+  const isCoarse = isWholeMs(before.nanoseconds) && isWholeMs(after.nanoseconds);
+  return isCoarse && !isWholeMs(Math.round(prtSeconds * 1e6) * 1000) ? 1e-3 : 0;
+}
+
+/** Pulses are consecutive only if both their counter and their clock say so. */
+export function stepBetween(
+  before: PulseHeader,
+  after: PulseHeader,
+  usualPrtSeconds: () => number,
+  jitterSeconds: number,
+): Step {
+  const elapsedSeconds = after.unixSeconds - before.unixSeconds + (after.nanoseconds - before.nanoseconds) / 1e9;
+  const stated = [after.sincePreviousSeconds, before.untilNextSeconds].filter((seconds) => seconds > 0 && seconds < 10);
+  const confirmed = stated.find((seconds) => Math.abs(elapsedSeconds / seconds - 1) < 0.02);
+  const prtSeconds = decimalOf(confirmed ?? stated[0] ?? usualPrtSeconds());
+  const slackSeconds = prtSeconds / 4 + jitterSeconds + stampResolutionSeconds(before, after, prtSeconds);
+  const isOnTime = Math.abs(elapsedSeconds - prtSeconds) <= slackSeconds;
+
+  // A counter that stands still is one that the writer does not keep.
+  const isCounted =
+    !Number.isNaN(after.pulseNumber) && (after.pulseNumber !== before.pulseNumber || after.pulseNumber > 0);
+  const skipped = isCounted ? after.pulseNumber - before.pulseNumber - 1 : 0;
+  if (skipped === 0 && isOnTime) return { prtSeconds, isConsecutive: true, missing: 0, elapsedSeconds };
+
+  const meanPrtSeconds = (prtSeconds + (after.untilNextSeconds > 0 ? after.untilNextSeconds : prtSeconds)) / 2;
+  const byClock = elapsedSeconds / meanPrtSeconds - 1;
+  const isPlausible = skipped > 0 && skipped <= 2 * byClock + (2 * slackSeconds) / meanPrtSeconds + 1;
+  const isWhole = skipped === 0 && byClock > 0.5 && Math.abs(byClock - Math.round(byClock)) < 0.25;
+  const missing = isPlausible ? skipped : isWhole ? Math.round(byClock) : undefined;
+  return { prtSeconds, isConsecutive: false, missing, elapsedSeconds };
+}

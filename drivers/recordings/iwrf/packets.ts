@@ -1,0 +1,101 @@
+import { VirgaError } from "../../../config/error.ts";
+import { ByteWindow } from "../../files/byte-window.ts";
+import { CALIBRATION, HEADER_BYTES, ID_FAMILY, type Packet, PULSE, RADAR_INFO, SYNC, TS_PROCESSING } from "./layout.ts";
+
+export const MAX_PACKET_BYTES = 4 << 20;
+/** Id and length. */
+const PREFIX_BYTES = 8;
+const HIGHEST_ID = 0x01ff;
+const SEARCH_BYTES = 1 << 16;
+const FAMILY_BYTES = Buffer.from([0x77, 0x77]);
+const LEAST_BYTES = new Map<number, number>(
+  [SYNC, RADAR_INFO, TS_PROCESSING, CALIBRATION, PULSE].map(({ id, bytes }) => [id, bytes]),
+);
+
+/** Bytes that were passed over. */
+export interface Damage {
+  position: number;
+  bytes: number;
+  cause: "stray" | "cut" | "oversized";
+}
+
+function prefixAt(bytes: Buffer, at: number): { id: number; length: number; isLittleEndian: boolean } | undefined {
+  if (at < 0 || at + PREFIX_BYTES > bytes.length) return undefined;
+  if (bytes.readUInt16LE(at + 2) === ID_FAMILY) {
+    return { id: bytes.readUInt16LE(at), length: bytes.readUInt32LE(at + 4), isLittleEndian: true };
+  }
+  if (bytes.readUInt16BE(at) !== ID_FAMILY) return undefined;
+  return { id: bytes.readUInt16BE(at + 2), length: bytes.readUInt32BE(at + 4), isLittleEndian: false };
+}
+
+const hasPossibleLength = ({ id, length }: { id: number; length: number }): boolean =>
+  length >= (LEAST_BYTES.get(id) ?? HEADER_BYTES) && length <= MAX_PACKET_BYTES;
+
+/** The first packet that starts in [from, to). Samples could mimic an id, so more of the header must look right. */
+function findPacket(bytes: Buffer, from: number, to: number): number | undefined {
+  for (let hit = bytes.indexOf(FAMILY_BYTES, from); hit >= 0; hit = bytes.indexOf(FAMILY_BYTES, hit + 1)) {
+    for (const at of [hit - 2, hit]) {
+      const prefix = at >= from && at < to && at + HEADER_BYTES <= bytes.length ? prefixAt(bytes, at) : undefined;
+      if (!prefix || prefix.id === 0 || prefix.id > HIGHEST_ID || !hasPossibleLength(prefix)) continue;
+      const nanoseconds = prefix.isLittleEndian ? bytes.readInt32LE(at + 32) : bytes.readInt32BE(at + 32);
+      if (nanoseconds >= -9999 && nanoseconds <= 1e9) return at;
+    }
+  }
+  return undefined;
+}
+
+function foreignFile(path: string, start: Buffer): VirgaError {
+  const opening = start.toString("latin1");
+  let hint = "";
+  if (/^(\x89HDF|CDF)/.test(opening)) hint = " It is netCDF or HDF5; a sweep of moments can be a simulator scene.";
+  if (start[0] === 0x1f && start[1] === 0x8b) hint = " It is compressed: gunzip it first.";
+  return new VirgaError("recording", `${path} is not an IWRF recording: no packet starts in its first 4 MiB.${hint}`);
+}
+
+/** Moves to the next packet, or to the end of the file. Gives up after about `limitBytes`. */
+function resynchronise(window: ByteWindow, limitBytes: number): boolean {
+  for (const start = window.position; window.position - start < limitBytes; ) {
+    const bytes = window.peek(SEARCH_BYTES + HEADER_BYTES);
+    const found = findPacket(bytes, 1, SEARCH_BYTES + 1);
+    const isEnd = bytes.length < SEARCH_BYTES + HEADER_BYTES;
+    window.skip(found ?? (isEnd ? bytes.length : SEARCH_BYTES));
+    if (found !== undefined || isEnd) return found !== undefined;
+  }
+  return false;
+}
+
+/** The whole packets of a file in either byte order, and what lay between them. A packet is valid until the next. */
+export function* readPackets(path: string): Generator<Packet | Damage> {
+  const window = new ByteWindow(path);
+  try {
+    const opening = Buffer.from(window.peek(PREFIX_BYTES));
+    if (opening.length === 0) throw new VirgaError("recording", `${path} is empty.`);
+    while (window.peek(1).length > 0) {
+      const { position } = window;
+      const prefix = prefixAt(window.peek(PREFIX_BYTES), 0);
+      if (!prefix || !hasPossibleLength(prefix)) {
+        const isOpening = position === 0 && !prefix;
+        const found = resynchronise(window, isOpening ? MAX_PACKET_BYTES : Number.POSITIVE_INFINITY);
+        if (isOpening && !found) throw foreignFile(path, opening);
+        const cause = prefix && prefix.length > MAX_PACKET_BYTES ? "oversized" : "stray";
+        yield { position, bytes: window.position - position, cause };
+        continue;
+      }
+
+      const { id, length, isLittleEndian } = prefix;
+      const bytes = window.peek(length + HEADER_BYTES);
+      // A packet that no other follows may have lost its end, and then the next one starts inside it.
+      const isFollowed = prefixAt(bytes, length) !== undefined;
+      const cutAt = isFollowed ? undefined : findPacket(bytes, 1, length);
+      if (cutAt !== undefined || bytes.length < length) {
+        window.skip(cutAt ?? bytes.length);
+        yield { position, bytes: window.position - position, cause: "cut" };
+        continue;
+      }
+      window.skip(length);
+      yield { id, view: new DataView(bytes.buffer, bytes.byteOffset, length), isLittleEndian, position };
+    }
+  } finally {
+    window.close();
+  }
+}

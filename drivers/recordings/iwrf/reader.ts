@@ -1,0 +1,172 @@
+import { statSync } from "node:fs";
+import { VirgaError } from "../../../config/error.ts";
+import { valueAt } from "../../../config/loading/layer.ts";
+import { resolveConfig, type Settings, withOverride } from "../../../config/loading/resolve.ts";
+import type { Acquired, Notice } from "../../receiver/source.ts";
+import { DwellAssembler, type Reading } from "./assembler.ts";
+import { type Packet, PULSE } from "./layout.ts";
+import { type Metadata, metadataIn, metadataLayer } from "./metadata.ts";
+import { type Damage, MAX_PACKET_BYTES, readPackets } from "./packets.ts";
+import { readPulseHeader } from "./pulse.ts";
+import type { PulseHeader } from "./samples.ts";
+import { RecordedWaveform } from "./waveform.ts";
+
+/** How far to look for the metadata of a file that has lost its start. Writers repeat it. */
+const LOOK_AHEAD_BYTES = 256 << 20;
+const V_TRANSMITTED = 0;
+const H_TRANSMITTED = 1;
+
+const DAMAGE_WORDS: Record<Damage["cause"], string> = {
+  stray: "belong to no packet",
+  cut: "are a packet that was cut short",
+  oversized: `start with a packet whose length is over the limit of ${MAX_PACKET_BYTES >> 20} MiB`,
+};
+
+function firstMetadata(path: string): Metadata {
+  let found: Metadata = {};
+  if (!statSync(path).isFile()) return found;
+  for (const item of readPackets(path)) {
+    if ("view" in item) found = { ...metadataIn(item), ...found };
+    if (item.position > LOOK_AHEAD_BYTES || (found.radar && found.processing && found.calibration)) break;
+  }
+  return found;
+}
+
+/** Streams an IWRF file as configs, dwells, and notices of what was lost. */
+export class IwrfReader implements Iterable<Acquired> {
+  /** How far the reading has come. */
+  positionBytes = 0;
+  readonly #path: string;
+  readonly #settings: Settings;
+  readonly #warned = new Set<string>();
+  readonly #notices: Notice[] = [];
+  #metadata: Metadata = {};
+  /** The metadata and channel count that the config in force was made from. */
+  #applied = { metadata: this.#metadata, channels: 0, text: "" };
+  #assembler: DwellAssembler | undefined;
+  #lastHvFlag = Number.NaN;
+  #transitionPulses = 0;
+
+  constructor(path: string, settings: Settings) {
+    this.#path = path;
+    this.#settings = withOverride(settings, "the command", { receiver: { type: "replay", replay: { file: path } } });
+  }
+
+  *[Symbol.iterator](): Generator<Acquired> {
+    let dwells = 0;
+    let firstLoss = "It holds no pulses.";
+    for (const item of this.#read()) {
+      for (const notice of this.#notices.splice(0)) yield { kind: "notice", notice };
+      if (item.kind === "dwell") dwells++;
+      if (item.kind === "notice" && firstLoss === "It holds no pulses.") firstLoss = item.notice.message;
+      yield item;
+    }
+    if (dwells === 0) throw new VirgaError("recording", `${this.#path} holds no whole dwell. ${firstLoss}`);
+  }
+
+  *#read(): Generator<Acquired> {
+    for (const item of readPackets(this.#path)) {
+      this.positionBytes = item.position;
+      if ("cause" in item) {
+        const message = `${item.bytes} bytes at offset ${item.position} ${DAMAGE_WORDS[item.cause]}.`;
+        if (item.cause === "oversized") this.#refuseIfFirst(message);
+        if (item.cause === "stray") this.#assembler?.suspectLastPulse();
+        yield { kind: "notice", notice: { message, lostBytes: item.bytes } };
+      } else if (item.id === PULSE.id) {
+        yield* this.#takePulse(item);
+      } else {
+        const news = metadataIn(item);
+        if (news) this.#metadata = { ...this.#metadata, ...news };
+      }
+    }
+    if (this.#assembler) yield* this.#assembler.finish();
+    if (this.#transitionPulses > 0) {
+      const message = `${this.#transitionPulses} pulses, sent while the antenna moved between sweeps, were left out.`;
+      yield { kind: "notice", notice: { message } };
+    }
+  }
+
+  /** A size past the limits is damage in a file that has been good so far, and otherwise a reason to refuse it. */
+  #refuseIfFirst(message: string): void {
+    if (!this.#assembler) throw new VirgaError("recording", `${this.#path}: ${message}`);
+  }
+
+  *#takePulse(packet: Packet): Generator<Acquired> {
+    const header = readPulseHeader(packet);
+    if (typeof header === "string") {
+      const message = `The pulse at offset ${packet.position} cannot be read: ${header}.`;
+      if (header.includes("limit")) this.#refuseIfFirst(message);
+      yield { kind: "notice", notice: { message, lostBytes: packet.view.byteLength } };
+      return;
+    }
+    if (
+      header.hvFlag === V_TRANSMITTED &&
+      this.#lastHvFlag === H_TRANSMITTED &&
+      !this.#metadata.processing?.transceiverMode
+    ) {
+      throw new VirgaError(
+        "recording",
+        `${this.#path} alternates H and V. Virga reads H alone and simultaneous H and V.`,
+      );
+    }
+    this.#lastHvFlag = header.hvFlag;
+
+    const assembler = yield* this.#applyMetadata(header);
+    if (header.inTransition === 1) {
+      this.#transitionPulses++;
+      yield* assembler.pass(header);
+    } else {
+      yield* assembler.add(packet, header);
+    }
+  }
+
+  *#applyMetadata({ channels }: PulseHeader): Generator<Acquired, DwellAssembler> {
+    const isUnchanged = this.#applied.metadata === this.#metadata && this.#applied.channels === channels;
+    if (this.#assembler && isUnchanged) return this.#assembler;
+    const { radar, processing, calibration } = this.#metadata;
+    if (!this.#assembler && !(radar && processing && calibration)) {
+      this.#metadata = { ...firstMetadata(this.#path), ...this.#metadata };
+    }
+    const metadata = this.#metadata;
+    const text = JSON.stringify([metadata, channels]);
+    const isRepeat = text === this.#applied.text;
+    this.#applied = { metadata, channels, text };
+    if (this.#assembler && isRepeat) return this.#assembler;
+
+    const reading = this.#readingOf(metadata, channels);
+    if (this.#assembler) yield* this.#assembler.change(reading);
+    this.#assembler ??= new DwellAssembler(reading);
+    yield { kind: "config", config: reading.config };
+    return this.#assembler;
+  }
+
+  #readingOf(metadata: Metadata, channels: number): Reading {
+    const layer = metadataLayer(this.#path, metadata, channels);
+    if (![layer, ...this.#settings.user].some(({ values }) => valueAt(values, ["radar", "frequency_mhz"]))) {
+      throw new VirgaError(
+        "recording",
+        `${this.#path} does not state its wavelength. Give it: --set radar.frequency_mhz=…`,
+      );
+    }
+    const config = resolveConfig(this.#settings, layer);
+    if (config.calibration.noise_h_dbm === null) {
+      this.#warn("The recording states no noise level, so only phases are reported. Set calibration.noise_h_dbm.");
+    }
+    if (config.calibration.radar_constant_db === null) {
+      this.#warn("The recording is not calibrated, so it has no reflectivity. Set calibration.radar_constant_db.");
+    }
+    return {
+      config,
+      waveform: new RecordedWaveform(this.#path, this.#settings, config, metadata, (message) => this.#warn(message)),
+      sigmet: {
+        isLegacy: config.receiver.replay.sigmet_legacy,
+        fullScale: 10 ** ((metadata.rvp8?.saturationDbm || 0) / 20),
+      },
+    };
+  }
+
+  #warn(message: string): void {
+    if (!this.#warned.has(message)) this.#notices.push({ message });
+    this.#warned.add(message);
+  }
+}

@@ -1,0 +1,11 @@
+import type { Config } from "../../config/schema/index.ts";
+import type { Radial } from "../../dsp/data/radial.ts";
+
+/** A file of radials. Nothing is at its path until `commit`. */
+export interface RadialWriter {
+  /** `config` is the one that the radial was made under. */
+  add(radial: Radial, config: Config): void;
+  commit(): Promise<void>;
+  /** Removes what was written, unless it has been committed. */
+  discard(): void;
+}
