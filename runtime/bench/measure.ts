@@ -1,0 +1,58 @@
+import { createConfig } from "../../config/loading/resolve.ts";
+import { Simulator } from "../../drivers/simulator/simulator.ts";
+import type { Dwell } from "../../dsp/data/dwell.ts";
+import type { Kernels } from "../../dsp/kernels/kernels.ts";
+import { Pipeline } from "../../dsp/pipeline.ts";
+import { rounded } from "../records/radial.ts";
+import { scanPlan } from "../scan/plan.ts";
+import type { BenchCase } from "./cases.ts";
+
+export interface Timing {
+  median_ms: number;
+  p99_ms: number;
+  runs: number;
+}
+
+export interface CaseResult extends Timing {
+  /** Against the simulator's truth: a time means nothing if the answer is wrong. */
+  dbz_bias_db: number;
+  velocity_rms_mps: number;
+  kept_share: number;
+}
+
+/** Times the pipeline on one dwell, after a warm-up a quarter as long. */
+export function timePipeline(pipeline: Pipeline, dwell: Dwell, seconds: number): Timing {
+  const runFor = (totalMs: number) => {
+    const timesMs: number[] = [];
+    for (const endMs = performance.now() + totalMs; timesMs.length < 3 || performance.now() < endMs; ) {
+      const startMs = performance.now();
+      pipeline.process(dwell);
+      timesMs.push(performance.now() - startMs);
+    }
+    return timesMs;
+  };
+  runFor(250 * seconds);
+  const sortedMs = runFor(1000 * seconds).sort((a, b) => a - b);
+  const at = (share: number) => rounded(sortedMs[Math.floor(share * sortedMs.length)], 4);
+  return { median_ms: at(0.5), p99_ms: at(0.99), runs: sortedMs.length };
+}
+
+export async function measureCase(benchCase: BenchCase, kernels: Kernels, seconds: number): Promise<CaseResult> {
+  const config = createConfig(benchCase.config);
+  const { dwell, truth } = (await Simulator.create(config, 0)).observe(scanPlan(config).next().value, 0);
+  const pipeline = new Pipeline(config, kernels);
+  const timing = timePipeline(pipeline, dwell, seconds);
+
+  const { DBZH = [], VRADH = [] } = pipeline.process(dwell).fields;
+  const kept = [...DBZH.keys()].filter((gate) => !Number.isNaN(DBZH[gate] + VRADH[gate]));
+  const mean = (value: (gate: number) => number) => kept.reduce((sum, gate) => sum + value(gate), 0) / kept.length;
+  return {
+    ...timing,
+    dbz_bias_db: rounded(
+      mean((gate) => DBZH[gate] - truth.DBZH[gate]),
+      3,
+    ),
+    velocity_rms_mps: rounded(Math.sqrt(mean((gate) => (VRADH[gate] - truth.VRADH[gate]) ** 2)), 3),
+    kept_share: rounded(kept.length / DBZH.length, 4),
+  };
+}

@@ -1,0 +1,111 @@
+import { statSync } from "node:fs";
+import { basename, extname } from "node:path";
+import { fileError, VirgaError } from "../../../config/error.ts";
+import type { Config } from "../../../config/schema/index.ts";
+import { IwrfReader } from "../../../drivers/recordings/iwrf/reader.ts";
+import type { RadialWriter } from "../../../drivers/recordings/radial-writer.ts";
+import type { KernelName } from "../../../dsp/kernels/kernels.ts";
+import { selectKernels } from "../../../dsp/kernels/select.ts";
+import { Pipeline } from "../../../dsp/pipeline.ts";
+import { JsonLinesWriter } from "../../records/json-lines.ts";
+import { writingFiles } from "../interruption.ts";
+import { type SettingOptions, settingsOf } from "../options.ts";
+import { counted, LiveLine, printJson } from "../terminal.ts";
+import { VERSION } from "../version.ts";
+
+const WARNINGS_SHOWN = 20;
+
+export interface ProcessOptions extends SettingOptions {
+  out: string;
+  json?: boolean;
+}
+
+interface Summary {
+  radials: number;
+  sweeps: number;
+  kernels: KernelName | undefined;
+  lost_pulses: number;
+  lost_bytes: number;
+  warnings: string[];
+  more_warnings: number;
+}
+
+async function writerFor(input: string, out: string): Promise<RadialWriter> {
+  const extension = extname(out).toLowerCase();
+  if (extension === ".jsonl") return new JsonLinesWriter(out);
+  if (extension !== ".nc") throw new VirgaError("usage", `--out must end in .jsonl or .nc, and ${out} does not.`);
+  const { CfRadialWriter } = await import("../../../drivers/recordings/cfradial/writer.ts");
+  return new CfRadialWriter(out, `Virga ${VERSION}, from ${basename(input)}`);
+}
+
+function inputBytes(input: string, out: string): number {
+  try {
+    const [from, to] = [statSync(input), statSync(out, { throwIfNoEntry: false })];
+    if (from.ino === to?.ino && from.dev === to.dev) throw new VirgaError("usage", `--out would overwrite ${input}.`);
+    return from.size;
+  } catch (error) {
+    throw fileError("read", input, error);
+  }
+}
+
+function printSummary(summary: Summary, out: string): void {
+  if (summary.more_warnings > 0) console.error(`warning: ${summary.more_warnings} more warnings were not shown.`);
+  console.log(`Wrote ${counted(summary.radials, "radial")} in ${counted(summary.sweeps, "sweep")} to ${out}.`);
+  if (summary.lost_pulses + summary.lost_bytes === 0) return;
+  console.error(
+    `Lost: ${counted(summary.lost_pulses, "pulse")} missing or unused, ${counted(summary.lost_bytes, "byte")} unreadable.`,
+  );
+}
+
+export async function processRecording(input: string, options: ProcessOptions): Promise<void> {
+  const reader = new IwrfReader(input, settingsOf(options));
+  const totalBytes = inputBytes(input, options.out);
+  const writer = await writerFor(input, options.out);
+  const line = new LiveLine(process.stderr);
+  const summary: Summary = {
+    radials: 0,
+    sweeps: 0,
+    kernels: undefined,
+    lost_pulses: 0,
+    lost_bytes: 0,
+    warnings: [],
+    more_warnings: 0,
+  };
+  const warn = (message: string) => {
+    if (summary.warnings.length === WARNINGS_SHOWN) return void summary.more_warnings++;
+    summary.warnings.push(message);
+    line.clear();
+    console.error(`warning: ${message}`);
+  };
+
+  const discard = () => {
+    line.clear();
+    writer.discard();
+  };
+  await writingFiles(discard, async (breathe) => {
+    let current: { config: Config; pipeline: Pipeline } | undefined;
+    for (const item of reader) {
+      if (item.kind === "config") {
+        const { kernels, warning } = selectKernels(item.config.processing.kernels);
+        if (warning && !current) warn(warning);
+        current = { config: item.config, pipeline: new Pipeline(item.config, kernels) };
+        summary.kernels = kernels.name;
+      } else if (item.kind === "notice") {
+        summary.lost_pulses += item.notice.lostPulses ?? 0;
+        summary.lost_bytes += item.notice.lostBytes ?? 0;
+        warn(item.notice.message);
+      } else if (current) {
+        writer.add(current.pipeline.process(item.dwell), current.config);
+        summary.radials++;
+        summary.sweeps = item.dwell.scan.sweep + 1;
+      }
+      line.showProgress(reader.positionBytes / totalBytes, counted(summary.radials, "radial"));
+      await breathe();
+    }
+    line.clear();
+    line.showProgress(1, `writing ${options.out}`);
+    await writer.commit();
+  });
+  if (options.json) printJson({ out: options.out, ...summary });
+  else printSummary(summary, options.out);
+}

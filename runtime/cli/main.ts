@@ -1,0 +1,15 @@
+#!/usr/bin/env node
+import { causeOf, VirgaError } from "../../config/error.ts";
+import { createProgram } from "./program.ts";
+
+// A reader that goes away, as `head` does, must not stop the radar.
+for (const stream of [process.stdout, process.stderr]) stream.on("error", () => {});
+
+try {
+  await createProgram().parseAsync();
+} catch (error) {
+  if (error instanceof VirgaError) console.error(`error: ${error.message}`);
+  else if (process.env.VIRGA_DEBUG) console.error(error);
+  else console.error(`error: ${causeOf(error)}\nThis is a fault in Virga. VIRGA_DEBUG=1 shows where it arose.`);
+  process.exitCode = 1;
+}

@@ -1,0 +1,97 @@
+// The commands and their flags. Each command's code is loaded only when it runs.
+import { Command, InvalidArgumentError, Option } from "commander";
+import { jsonSchema } from "../../config/catalogue.ts";
+import { referencePage } from "../../config/reference.ts";
+import { KERNEL_CHOICES } from "../../config/schema/processing.ts";
+import { numberIn, withExample, withSettingOptions } from "./options.ts";
+import { printJson } from "./terminal.ts";
+import { VERSION } from "./version.ts";
+
+const port = numberIn(0, 65_535);
+const JSON_HELP = "report as JSON";
+
+function unixSeconds(text: string): number {
+  const milliseconds = /^\d{4}-\d\d-\d\dT.*(Z|[+-]\d\d:\d\d)$/.test(text) ? Date.parse(text) : Number.NaN;
+  if (milliseconds >= 0) return milliseconds / 1000;
+  throw new InvalidArgumentError("It must be a time from 1970 on with its zone, such as 2025-06-01T12:00:00Z.");
+}
+
+function addRun(program: Command): void {
+  const command = program
+    .command("run")
+    .description("run the radar, and publish its radials over MQTT")
+    .option("--mqtt-port <port>", "port of the embedded broker; 0 takes any free one", port)
+    .option("--http-port <port>", "serve /health on 127.0.0.1 at this port", port)
+    .option("--state-dir <folder>", "keep the latest of the log in this folder")
+    .action(async (options) => (await import("./commands/run.ts")).run(options));
+  withExample(
+    withSettingOptions(command),
+    "virga run --config roof.yaml",
+    "virga run --set receiver.type=replay --set receiver.replay.file=storm.iwrf",
+  );
+}
+
+function addProcess(program: Command): void {
+  const command = program
+    .command("process")
+    .description("turn a recording of I/Q into moments")
+    .argument("<file>", "the recording")
+    .requiredOption("--out <file>", "where to write: .jsonl, or .nc for CfRadial 1.4")
+    .option("--json", JSON_HELP)
+    .action(async (file, options) => (await import("./commands/process.ts")).processRecording(file, options));
+  withExample(withSettingOptions(command), "virga process storm.iwrf --out storm.nc --set waveform.pulses=128");
+}
+
+function addSimulate(program: Command): void {
+  const start = "2025-06-01T12:00:00Z";
+  const command = program
+    .command("simulate")
+    .description("write simulated I/Q as IWRF, and its truth beside it")
+    .requiredOption("--out <file>", "the IWRF file; the truth takes its name with .truth.jsonl")
+    .option("--sweeps <count>", "stop after this many sweeps (default: 1)", numberIn(1, 1e6))
+    .option("--radials <count>", "stop after this many radials", numberIn(1, 1e9))
+    .addOption(
+      new Option("--start <time>", "time of the first pulse").argParser(unixSeconds).default(unixSeconds(start), start),
+    )
+    .option("--json", JSON_HELP)
+    .action(async (options) => (await import("./commands/simulate.ts")).simulate(options));
+  withExample(withSettingOptions(command), "virga simulate --out storm.iwrf --radials 90 --set simulator.seed=7");
+}
+
+function addConfig(program: Command): void {
+  const config = withExample(
+    program.command("config").description("check a config, or describe its keys"),
+    "virga config check roof.yaml",
+  );
+  const check = config
+    .command("check")
+    .description("check a config, and say what it means")
+    .argument("[file]", "the same as --config")
+    .option("--json", JSON_HELP)
+    .action(async (file, options) => (await import("./commands/config.ts")).checkConfig(file, options));
+  withExample(withSettingOptions(check), "virga config check roof.yaml --set waveform.prt_us=800");
+  const schema = config.command("schema").description("print the JSON Schema of a config");
+  withExample(schema, "virga config schema > virga.schema.json").action(() => printJson(jsonSchema()));
+  const reference = config.command("reference").description("print every key, as Markdown");
+  withExample(reference, "virga config reference | grep prt").action(() => void process.stdout.write(referencePage()));
+}
+
+function addBench(program: Command): void {
+  const command = program
+    .command("bench")
+    .description("time the pipeline on this machine")
+    .addOption(new Option("--kernels <name>", "back end").choices(KERNEL_CHOICES).default("auto"))
+    .option("--seconds <seconds>", "time given to each case", numberIn(0.01, 600, "number"), 1)
+    .option("--json", JSON_HELP)
+    .action(async (options) => (await import("./commands/bench.ts")).bench(options));
+  withExample(command, "virga bench --json");
+}
+
+export function createProgram(): Command {
+  const program = new Command("virga")
+    .description("The software inside a small weather radar: I/Q in, calibrated radials out.")
+    .version(VERSION)
+    .showHelpAfterError("Add --help to see the options.");
+  for (const add of [addRun, addProcess, addSimulate, addConfig, addBench]) add(program);
+  return withExample(program, "virga run");
+}

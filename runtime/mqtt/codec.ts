@@ -1,0 +1,78 @@
+import { Encoder } from "cbor-x";
+import { z } from "zod";
+import { causeOf, VirgaError } from "../../config/error.ts";
+import { restoredRadial, type ScaledRadial } from "../records/radial.ts";
+import { MESSAGE_VERSION, type Messages, type RadialMessage, type RadialStamp } from "./messages.ts";
+
+const MAX_PAYLOAD_BYTES = 4 << 20;
+
+// Plain maps and the typed arrays of RFC 8746, which any CBOR library reads.
+const cbor = new Encoder({ useRecords: false, mapsAsObjects: true, variableMapSize: true });
+
+export const encodeRadial = (radial: ScaledRadial & RadialStamp): Buffer => Buffer.from(cbor.encode(radial));
+
+const number = z.number();
+const version = z.literal(MESSAGE_VERSION, `this decoder reads version ${MESSAGE_VERSION}`);
+const numbers = <const Key extends string>(...keys: Key[]) =>
+  Object.fromEntries(keys.map((key) => [key, number])) as Record<Key, typeof number>;
+
+// Keys that a later release adds pass through.
+const radialSchema = z
+  .looseObject({
+    version,
+    type: z.literal("radial"),
+    time: z.string(),
+    config_revision: z.string(),
+    sweep_mode: z.string(),
+    ...numbers("sequence", "volume", "sweep", "fixed_angle_deg", "pulses", "azimuth_deg", "elevation_deg"),
+    ...numbers("pulse_width_us", "nyquist_mps", "first_gate_m", "gate_spacing_m"),
+    prt_us: z.array(number),
+    noise_dbm: z.array(number.nullable()),
+    fields: z.record(z.string(), z.object({ scale: number.positive(), data: z.instanceof(Int16Array) })),
+    flags: z.instanceof(Uint16Array),
+  })
+  .refine(({ fields, flags }) => Object.values(fields).every(({ data }) => data.length === flags.length), {
+    error: "its fields differ in length",
+  });
+
+const JSON_SCHEMAS = {
+  status: z.looseObject({ version, state: z.enum(["online", "offline"]) }),
+  health: z.looseObject({ version, time: z.string(), ...numbers("dwells", "deadline_misses", "rss_mb") }),
+};
+
+function checked(name: string, schema: z.ZodType, payload: Uint8Array, parse: (bytes: Uint8Array) => unknown): unknown {
+  const refusal = (cause: string) => new VirgaError("message", `Not a Virga ${name} message: ${cause}.`);
+  if (payload.length > MAX_PAYLOAD_BYTES) throw refusal(`it is over the limit of ${MAX_PAYLOAD_BYTES >> 20} MiB`);
+  let value: unknown;
+  try {
+    value = parse(payload);
+  } catch (error) {
+    throw refusal(causeOf(error));
+  }
+  const [issue] = schema.safeParse(value).error?.issues ?? [];
+  if (issue) throw refusal([issue.path.join("."), issue.message].filter(Boolean).join(": "));
+  return value;
+}
+
+/** A `radial` payload, with its fields as numbers and nulls. Throws a `VirgaError` if it is not one. */
+export function decodeRadial(payload: Uint8Array): RadialMessage {
+  // The decoder caches a view on the array that it is given, so it gets one of its own.
+  const parse = (bytes: Uint8Array) => cbor.decode(bytes.subarray());
+  return restoredRadial(checked("radial", radialSchema, payload, parse) as ScaledRadial & RadialStamp);
+}
+
+export type Message = { [Name in keyof Messages]: { site: string; name: Name; body: Messages[Name] } }[keyof Messages];
+
+/** Any message under `virga/`. It is undefined for other topics, and for the empty payload that clears a retained one. */
+export function decodeMessage(topic: string, payload: Uint8Array): Message | undefined {
+  const [, site, name] = /^virga\/([^/]+)\/([^/]+)$/.exec(topic) ?? [];
+  if (payload.length === 0) return undefined;
+  if (name === "radial") return { site, name, body: decodeRadial(payload) };
+  if (!Object.hasOwn(JSON_SCHEMAS, name)) return undefined;
+  const schema = JSON_SCHEMAS[name as keyof typeof JSON_SCHEMAS];
+  return {
+    site,
+    name,
+    body: checked(name, schema, payload, (bytes) => JSON.parse(new TextDecoder().decode(bytes))),
+  } as Message;
+}

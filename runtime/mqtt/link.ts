@@ -1,0 +1,124 @@
+import { once } from "node:events";
+import { setTimeout as sleep } from "node:timers/promises";
+import { connect, type IClientOptions, type MqttClient } from "mqtt";
+import type { Logger } from "pino";
+import { causeOf } from "../../config/error.ts";
+import type { Config } from "../../config/schema/index.ts";
+import { type HealthMessage, MESSAGE_VERSION, type StatusMessage, topicOf } from "./messages.ts";
+
+/** Radials that may wait for the broker: about ten seconds of the default preset. */
+const QUEUE_BYTES = 4 << 20;
+/** mqtt.js buffers without bound behind a stalled broker, so we stop handing it messages at this much. */
+const SOCKET_BYTES = 128 << 10;
+const GOODBYE_MS = 2000;
+
+const status = (state: StatusMessage["state"]) => JSON.stringify({ version: MESSAGE_VERSION, state });
+
+export const loginOf = ({ mqtt }: Config): IClientOptions => ({
+  username: mqtt.username,
+  password: mqtt.password,
+  protocolVersion: mqtt.protocol === "5" ? 5 : 4,
+});
+
+/** The radar's connection to its broker. It reconnects without end, never makes a caller wait, and is bounded in memory. */
+export class Link {
+  /** Radials dropped, oldest first, because the broker did not take them in time. */
+  unsentRadials = 0;
+  readonly #client: MqttClient;
+  readonly #site: string;
+  readonly #radials: Buffer[] = [];
+  #queuedBytes = 0;
+  #health: HealthMessage | undefined;
+  #isClosing = false;
+
+  constructor(url: string, config: Config, log: Logger) {
+    this.#site = config.site.id;
+    const will = { topic: topicOf(this.#site, "status"), payload: status("offline"), qos: 1, retain: true } as const;
+    this.#client = connect(url, {
+      ...loginOf(config),
+      // A fixed id makes the broker end a stale session, and send its will, before this one says it is online.
+      clientId: `virga-${this.#site}`,
+      will,
+      keepalive: 15,
+      connectTimeout: 10_000,
+      reconnectOnConnackError: true,
+      queueQoSZero: false,
+      writeCache: false,
+      manualConnect: true,
+    });
+
+    let lastFault = "";
+    const reportOnce = (fault: string) => {
+      if (fault !== lastFault && !this.#isClosing) log.warn(`Broker ${url}: ${fault}. Trying again every second.`);
+      lastFault = fault;
+    };
+    this.#client.on("error", (error) => reportOnce(causeOf(error)));
+    this.#client.on("close", () => lastFault === "" && reportOnce("the connection closed"));
+    this.#client.on("connect", () => {
+      lastFault = "";
+      log.info(`Connected to ${url}.`);
+      this.#client.publish(will.topic, status("online"), { qos: 1, retain: true });
+      this.#client.stream.on("drain", () => this.#flush());
+      this.#flush();
+    });
+  }
+
+  open(): void {
+    this.#client.connect();
+  }
+
+  get isConnected(): boolean {
+    return this.#client.connected;
+  }
+
+  sendRadial(payload: Buffer): void {
+    this.#radials.push(payload);
+    this.#queuedBytes += payload.length;
+    while (this.#queuedBytes > QUEUE_BYTES && this.#radials.length > 1) {
+      this.#takeRadial();
+      this.unsentRadials++;
+    }
+    this.#flush();
+  }
+
+  /** Only the latest report waits for the broker. */
+  sendHealth(health: HealthMessage): void {
+    this.#health = health;
+    this.#flush();
+  }
+
+  /** Sends what it can within two seconds, then says that the radar is offline. */
+  async close(): Promise<void> {
+    this.#isClosing = true;
+    const patience = new AbortController();
+    const goodbye = async () => {
+      if (!this.isConnected) await once(this.#client as unknown as NodeJS.EventEmitter, "connect", patience);
+      while (this.#radials.length > 0 || this.#health) await sleep(10, undefined, patience);
+      await this.#client.publishAsync(topicOf(this.#site, "status"), status("offline"), { qos: 1, retain: true });
+      await this.#client.endAsync();
+    };
+    await Promise.race([goodbye(), sleep(GOODBYE_MS, undefined, patience)]).catch(() => {
+      // The broker sends our will instead.
+    });
+    patience.abort();
+    this.unsentRadials += this.#radials.splice(0).length;
+    this.#client.end(true);
+    this.#client.stream.destroy();
+  }
+
+  #takeRadial(): Buffer {
+    const [payload] = this.#radials.splice(0, 1);
+    this.#queuedBytes -= payload.length;
+    return payload;
+  }
+
+  #flush(): void {
+    const hasRoom = () => this.isConnected && this.#client.stream.writableLength < SOCKET_BYTES;
+    if (this.#health && hasRoom()) {
+      this.#client.publish(topicOf(this.#site, "health"), JSON.stringify(this.#health), { retain: true });
+      this.#health = undefined;
+    }
+    while (this.#radials.length > 0 && hasRoom())
+      this.#client.publish(topicOf(this.#site, "radial"), this.#takeRadial());
+  }
+}

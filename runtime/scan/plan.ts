@@ -1,0 +1,68 @@
+import type { Config } from "../../config/schema/index.ts";
+import type { Cut } from "../../config/schema/scan.ts";
+import { waveformOf } from "../../config/waveform.ts";
+import type { DwellRequest, Pointing } from "../../drivers/receiver/source.ts";
+import { wrapDeg } from "../../dsp/physics/angles.ts";
+
+export type BeamPath = Pick<DwellRequest, "centre" | "turn">;
+
+const STILL: Pointing = { azimuthDeg: 0, elevationDeg: 0 };
+
+/** Centres of the grid's cells that cover an arc, in the order that it is scanned. Cell edges are multiples of the step. */
+function gridCentresDeg(fromDeg: number, toDeg: number, stepDeg: number): number[] {
+  const first = Math.floor(Math.min(fromDeg, toDeg) / stepDeg + 1e-9);
+  const end = Math.ceil(Math.max(fromDeg, toDeg) / stepDeg - 1e-9);
+  const centres = Array.from({ length: Math.max(end - first, 1) }, (_, cell) => (first + cell + 0.5) * stepDeg);
+  return toDeg < fromDeg ? centres.reverse() : centres;
+}
+
+function aroundAzimuth(elevationDeg: number, fromDeg: number, arcDeg: number, wantedStepDeg: number): BeamPath[] {
+  // The grid must close on itself.
+  const stepDeg = 360 / Math.round(360 / wantedStepDeg);
+  return gridCentresDeg(fromDeg, fromDeg + arcDeg, stepDeg).map((azimuthDeg) => ({
+    centre: { azimuthDeg: wrapDeg(azimuthDeg), elevationDeg },
+    turn: { azimuthDeg: stepDeg, elevationDeg: 0 },
+  }));
+}
+
+/** The path of the beam in each dwell of a cut. */
+export function* beamPaths(cut: Cut): Generator<BeamPath> {
+  switch (cut.type) {
+    case "ppi":
+      return yield* aroundAzimuth(cut.elevation_deg, 0, 360, cut.step_deg);
+    case "vertical":
+      return yield* aroundAzimuth(90, 0, 360, cut.step_deg);
+    case "sector": {
+      const arcDeg = wrapDeg(cut.to_azimuth_deg - cut.from_azimuth_deg);
+      return yield* aroundAzimuth(cut.elevation_deg, cut.from_azimuth_deg, arcDeg, cut.step_deg);
+    }
+    case "rhi": {
+      const turn = {
+        azimuthDeg: 0,
+        elevationDeg: Math.sign(cut.to_elevation_deg - cut.from_elevation_deg) * cut.step_deg,
+      };
+      for (const elevationDeg of gridCentresDeg(cut.from_elevation_deg, cut.to_elevation_deg, cut.step_deg)) {
+        yield { centre: { azimuthDeg: wrapDeg(cut.azimuth_deg), elevationDeg }, turn };
+      }
+      return;
+    }
+    default:
+      for (const beam of cut.type === "fixed" ? [cut] : cut.beams) {
+        const centre = { azimuthDeg: wrapDeg(beam.azimuth_deg), elevationDeg: beam.elevation_deg };
+        for (let radial = 0; radial < cut.radials; radial++) yield { centre, turn: STILL };
+      }
+  }
+}
+
+/** Every dwell of the scan plan, volume after volume without end. */
+export function* scanPlan(config: Config): Generator<DwellRequest, never> {
+  for (let volume = 0, sweep = 0; ; volume++) {
+    for (const cut of config.scan.cuts) {
+      const [{ centre }] = beamPaths(cut);
+      const fixedAngleDeg = cut.type === "rhi" ? centre.azimuthDeg : centre.elevationDeg;
+      const scan = { volume, sweep: sweep++, mode: cut.type, fixedAngleDeg };
+      const waveform = waveformOf(config, cut);
+      for (const path of beamPaths(cut)) yield { scan, waveform, ...path };
+    }
+  }
+}
