@@ -41,7 +41,6 @@ export class DwellAssembler {
   /** Places of the current dwell that have gone by, filled or not. */
   #placesUsed = 0;
   #placeHasDwell = false;
-  #isPreviousSuspect = false;
 
   constructor(reading: Reading) {
     this.#reading = reading;
@@ -50,11 +49,6 @@ export class DwellAssembler {
   *change(reading: Reading): Generator<Acquired> {
     yield* this.finish();
     this.#reading = reading;
-  }
-
-  /** Stray bytes followed the last pulse. If pulses are missing too, the damage may have begun inside it. */
-  suspectLastPulse(): void {
-    this.#isPreviousSuspect = true;
   }
 
   /** A pulse that is in the recording but belongs to no dwell. */
@@ -80,7 +74,6 @@ export class DwellAssembler {
     this.#run.add(packet, header, sigmet);
     this.#placesUsed++;
     this.#previous = header;
-    this.#isPreviousSuspect = false;
   }
 
   /** Hands on the run in progress, and starts counting places afresh. */
@@ -93,9 +86,6 @@ export class DwellAssembler {
   *#closeRunIfBroken(previous: PulseHeader, header: PulseHeader, shape: RunShape, step: Step): Generator<Acquired> {
     const isNewSweep = isDeclaredBoundary(previous, header);
     if (!step.isConsecutive) {
-      if (this.#isPreviousSuspect && this.#run?.headers.pop()) {
-        yield lost(`The pulse at ${isoTime(previous)} was dropped, because damage may have begun inside it.`, 1);
-      }
       yield* this.#closeRun();
       // An antenna may pause between sweeps without a pulse being lost.
       if (!isNewSweep || header.pulseNumber - previous.pulseNumber > 1) yield this.#gapNotice(previous, step);

@@ -141,6 +141,8 @@ export interface Packet {
   isLittleEndian: boolean;
   /** Where it starts in the file. */
   position: number;
+  /** Bytes that are no packet come next, so the damage may have begun inside this one. */
+  isSuspect: boolean;
 }
 
 /** The shortest decimal that a float32 stands for: 0.0005, not 0.000500000024. */

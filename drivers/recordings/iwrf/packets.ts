@@ -16,7 +16,7 @@ const LEAST_BYTES = new Map<number, number>(
 export interface Damage {
   position: number;
   bytes: number;
-  cause: "stray" | "cut" | "oversized";
+  cause: "stray" | "cut" | "spliced" | "oversized";
 }
 
 function prefixAt(bytes: Buffer, at: number): { id: number; length: number; isLittleEndian: boolean } | undefined {
@@ -74,10 +74,10 @@ export function* readPackets(path: string): Generator<Packet | Damage> {
       const { position } = window;
       const prefix = prefixAt(window.peek(PREFIX_BYTES), 0);
       if (!prefix || !hasPossibleLength(prefix)) {
-        const isOpening = position === 0 && !prefix;
+        const isOpening = position === 0 && !(prefix && prefix.id <= HIGHEST_ID);
         const found = resynchronise(window, isOpening ? MAX_PACKET_BYTES : Number.POSITIVE_INFINITY);
         if (isOpening && !found) throw foreignFile(path, opening);
-        const cause = prefix && prefix.length > MAX_PACKET_BYTES ? "oversized" : "stray";
+        const cause = prefix && prefix.id <= HIGHEST_ID && prefix.length > MAX_PACKET_BYTES ? "oversized" : "stray";
         yield { position, bytes: window.position - position, cause };
         continue;
       }
@@ -85,7 +85,8 @@ export function* readPackets(path: string): Generator<Packet | Damage> {
       const { id, length, isLittleEndian } = prefix;
       const bytes = window.peek(length + HEADER_BYTES);
       // A packet that no other follows may have lost its end, and then the next one starts inside it.
-      const isFollowed = prefixAt(bytes, length) !== undefined;
+      const next = prefixAt(bytes, length);
+      const isFollowed = next !== undefined && (next.isLittleEndian === isLittleEndian || hasPossibleLength(next));
       const cutAt = isFollowed ? undefined : findPacket(bytes, 1, length);
       if (cutAt !== undefined || bytes.length < length) {
         window.skip(cutAt ?? bytes.length);
@@ -93,7 +94,8 @@ export function* readPackets(path: string): Generator<Packet | Damage> {
         continue;
       }
       window.skip(length);
-      yield { id, view: new DataView(bytes.buffer, bytes.byteOffset, length), isLittleEndian, position };
+      const isSuspect = !isFollowed && bytes.length > length;
+      yield { id, view: new DataView(bytes.buffer, bytes.byteOffset, length), isLittleEndian, position, isSuspect };
     }
   } finally {
     window.close();

@@ -9,6 +9,7 @@ import { type Metadata, metadataIn, metadataLayer } from "./metadata.ts";
 import { type Damage, MAX_PACKET_BYTES, readPackets } from "./packets.ts";
 import { readPulseHeader } from "./pulse.ts";
 import type { PulseHeader } from "./samples.ts";
+import { withoutSplicedPulses } from "./splices.ts";
 import { RecordedWaveform } from "./waveform.ts";
 
 /** How far to look for the metadata of a file that has lost its start. Writers repeat it. */
@@ -19,6 +20,7 @@ const H_TRANSMITTED = 1;
 const DAMAGE_WORDS: Record<Damage["cause"], string> = {
   stray: "belong to no packet",
   cut: "are a packet that was cut short",
+  spliced: "are a pulse that the damage after it may have reached",
   oversized: `start with a packet whose length is over the limit of ${MAX_PACKET_BYTES >> 20} MiB`,
 };
 
@@ -65,12 +67,11 @@ export class IwrfReader implements Iterable<Acquired> {
   }
 
   *#read(): Generator<Acquired> {
-    for (const item of readPackets(this.#path)) {
+    for (const item of withoutSplicedPulses(readPackets(this.#path))) {
       this.positionBytes = item.position;
       if ("cause" in item) {
         const message = `${item.bytes} bytes at offset ${item.position} ${DAMAGE_WORDS[item.cause]}.`;
         if (item.cause === "oversized") this.#refuseIfFirst(message);
-        if (item.cause === "stray") this.#assembler?.suspectLastPulse();
         yield { kind: "notice", notice: { message, lostBytes: item.bytes } };
       } else if (item.id === PULSE.id) {
         yield* this.#takePulse(item);

@@ -1,0 +1,30 @@
+import { execFileSync } from "node:child_process";
+import { expect, test } from "vitest";
+import { MAIN } from "../support/cli.ts";
+import { python, simulated } from "./support.ts";
+
+const PEAK_MB = `import sys, resource, subprocess
+subprocess.run(sys.argv[1:], check=True, stdout=subprocess.DEVNULL)
+print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss / 1024)`;
+
+test("memory stays flat on a file ten times longer", () => {
+  // 48 MB and 480 MB.
+  const files = [150, 1500].map((radials) => simulated("--radials", String(radials)));
+  for (const extension of ["jsonl", "nc"]) {
+    const [shortMb, longMb] = files.map((file) =>
+      python(PEAK_MB, process.execPath, MAIN, "process", file, "--out", `${file}.${extension}`),
+    );
+    expect(longMb - shortMb, extension).toBeLessThan(40);
+  }
+});
+
+test("a terminal shows a progress bar", () => {
+  const file = simulated("--radials", "20");
+  const program = "import sys, pty; pty.spawn(sys.argv[1:])";
+  const shown = execFileSync(
+    "/usr/bin/python3",
+    ["-c", program, process.execPath, MAIN, "process", file, "--out", `${file}.jsonl`],
+    { encoding: "utf8" },
+  );
+  expect(shown).toMatch(/░+ \d+%.*█{30} 100%.*Wrote 20 radials/s);
+});
