@@ -75,7 +75,8 @@ export function nearestKey(path: KeyPath): string {
     const leaf = name.slice(cutAt + 1).toLowerCase();
     const isSibling = name.slice(0, Math.max(cutAt, 0)) === parent;
     const stemCost = distance(typed.split("_")[0], leaf.split("_")[0]) + 1 + distance(typed, leaf) / 100;
-    const cost = Math.min(distance(typed, leaf), stemCost) + (isSibling ? 0 : 1.5 + name.split(".").length / 100);
+    const edits = Math.min(distance(typed, leaf), stemCost);
+    const cost = isSibling ? edits : 2 * edits + 1.5 + name.split(".").length / 100;
     if (cost < best.cost) best = { name, cost };
   }
   return best.name;

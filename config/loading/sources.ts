@@ -56,6 +56,9 @@ function lineFinder(text: string): (offset: number) => number {
 /** The settings in a YAML or JSON file. */
 export function fileLayer(path: string): Layer {
   const text = readTextFile(path, LIMITS.configBytes);
+  // A failed copy leaves an empty file, and the bare preset would publish simulated weather in the radar's place.
+  if (text.trim() === "")
+    throw new VirgaError("config", `${path} is empty. Leave out --config to run the preset alone.`);
   const lineOf = lineFinder(text);
   const extension = extname(path).toLowerCase();
   const isJson = /^\.jsonc?$/.test(extension) || (!/^\.ya?ml$/.test(extension) && /^\s*(\{|\/[/*])/.test(text));
@@ -67,7 +70,9 @@ export function fileLayer(path: string): Layer {
     return { origin: path, values, lines: Object.fromEntries([...offsets].map(([key, at]) => [key, lineOf(at)])) };
   } catch (error) {
     if (!(error instanceof SyntaxFault)) throw error;
-    throw new VirgaError("config", `${path}:${lineOf(error.offset)}: ${error.message}.`);
+    const oddSpace = text.indexOf("\u00a0");
+    const hint = oddSpace < 0 ? "" : ` Line ${lineOf(oddSpace)} has a no-break space, which is not read as a space.`;
+    throw new VirgaError("config", `${path}:${lineOf(error.offset)}: ${error.message}.${hint}`);
   }
 }
 

@@ -41,7 +41,7 @@ describe("files as people save them", () => {
     expect(() => load("a.yaml", Buffer.from(YAML, "latin1"))).toThrow(/a.yaml:3: site.name .* save the file as UTF-8/);
   });
 
-  test.each(["", "# nothing yet\n", "---\nsite:\nwaveform:\n---\n"])("%j is the preset", (text) => {
+  test.each(["# nothing yet\n", "---\nsite:\nwaveform:\n---\n"])("%j is the preset", (text) => {
     expect(load("a.yaml", text)).toEqual(loadConfig());
   });
 

@@ -43,6 +43,8 @@ test.each(
     ["a.yaml", "site: {}\n---\nradar: {}", /second YAML document/],
     ["a.yaml", "mqtt:\n  password: !secret", /quote text that starts with !/],
     ["a.json", '{"site": {}\n"radar": {}}', /a.json:2: not valid JSON: comma expected/],
+    ["a.yaml", "\n", /a.yaml is empty/],
+    ["a.yaml", "site:\n  id:\u00a0a\n  name: b", /Line 2 has a no-break space/],
     ["a.yaml", "- 1", /a config is a set of keys/],
     ["a.yaml", "[".repeat(200_000), /nesting is deeper than 16/],
     ["a.json", "[".repeat(200_000), /nesting is deeper than 16/],

@@ -71,9 +71,6 @@ test("sweeps with their own PRTs, gates and modes share one file", async () => {
   expect(nc.prt_ratio[3]).toBeCloseTo(2 / 3, 6);
   expect(nc.DBZH[0].slice(299, 301)).toEqual([expect.any(Number), null]);
   expect(nc.VRADH[127]).toEqual(radials[127].fields.VRADH.map((value) => near(value)));
-  expect(await readCfRadialSweep(path, 1)).toMatchObject({
-    isRhi: true,
-    rangeM: { 10: 450 },
-    elevationDeg: { 0: 0.5 },
-  });
+  const { isRhi, rangeM, elevationDeg } = await readCfRadialSweep(path, 1);
+  expect([isRhi, rangeM[10], elevationDeg[0]]).toEqual([true, 450, 0.5]);
 });

@@ -14,7 +14,7 @@ test("memory stays flat on a file ten times longer", () => {
     const [shortMb, longMb] = files.map((file) =>
       python(PEAK_MB, process.execPath, MAIN, "process", file, "--out", `${file}.${extension}`),
     );
-    expect(longMb - shortMb, extension).toBeLessThan(40);
+    expect(longMb - shortMb, extension).toBeLessThan(25);
   }
 });
 

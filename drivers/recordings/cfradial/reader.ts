@@ -56,7 +56,8 @@ function sweepOf(file: File, sweep: number): MomentSweep {
   if (sweep >= starts.length)
     throw new Error(`its sweeps are 0 to ${starts.length - 1}, so there is no sweep ${sweep}`);
   const [from, to] = [starts[sweep], ends[sweep] + 1];
-  const range = required("range");
+  // netCDF stores range(sweep, range) under another name, since it is not a plain coordinate.
+  const range = datasetOf(file, ["_nc4_non_coord_range"]) ?? required("range");
   const rangeM = range.shape?.length === 2 ? unpack(range, sweep, sweep + 1) : unpack(range);
 
   const reflectivity = required(...NAMES.DBZH);

@@ -2,7 +2,7 @@ import { setImmediate } from "node:timers/promises";
 import { VirgaError } from "../../../config/error.ts";
 import type { Config } from "../../../config/schema/index.ts";
 import { FIELDS, type FieldName, fieldEntries, GateFlag, type Radial } from "../../../dsp/data/radial.ts";
-import { quantise, restore } from "../../../dsp/data/resolution.ts";
+import { NO_VALUE, quantise } from "../../../dsp/data/resolution.ts";
 import { ByteWindow } from "../../files/byte-window.ts";
 import { WholeFile } from "../../files/whole-file.ts";
 import type { RadialWriter } from "../radial-writer.ts";
@@ -67,12 +67,13 @@ export class CfRadialWriter implements RadialWriter {
     const names = entries.map(([name]) => name);
     const last = this.#rays.at(-1);
     this.#rays.push({ ...ray, config, names: last?.names.join() === names.join() ? last.names : names });
-    const rows = entries.map(([name, values]) =>
-      Float32Array.from(restore(quantise(name, values)), (value) => value ?? FILL),
-    );
-    this.#scratch.write(
-      Buffer.concat([...rows, flags].map((row) => new Uint8Array(row.buffer, row.byteOffset, row.byteLength))),
-    );
+    for (const [name, values] of entries) {
+      const { scale, data } = quantise(name, values);
+      const row = new Float32Array(data.length);
+      for (let gate = 0; gate < row.length; gate++) row[gate] = data[gate] === NO_VALUE ? FILL : data[gate] * scale;
+      this.#scratch.write(row);
+    }
+    this.#scratch.write(flags);
   }
 
   async commit(): Promise<void> {

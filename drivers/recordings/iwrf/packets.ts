@@ -37,6 +37,7 @@ function findPacket(bytes: Buffer, from: number, to: number): number | undefined
     for (const at of [hit - 2, hit]) {
       const prefix = at >= from && at < to && at + HEADER_BYTES <= bytes.length ? prefixAt(bytes, at) : undefined;
       if (!prefix || prefix.id === 0 || prefix.id > HIGHEST_ID || !hasPossibleLength(prefix)) continue;
+      if (prefix.id !== PULSE.id && prefix.length !== (LEAST_BYTES.get(prefix.id) ?? prefix.length)) continue;
       const nanoseconds = prefix.isLittleEndian ? bytes.readInt32LE(at + 32) : bytes.readInt32BE(at + 32);
       if (nanoseconds >= -9999 && nanoseconds <= 1e9) return at;
     }

@@ -169,5 +169,13 @@ test("wherever bytes are cut out, no radial is wrong and those away from the cut
       expect(radials.every(([, velocity]) => Number.isInteger(velocity))).toBe(true);
     },
   );
-  fc.assert(property, { seed: 1, numRuns: 300 });
+  fc.assert(property, {
+    seed: 1,
+    numRuns: 300,
+    examples: [
+      [6584, 697],
+      [4879, 2],
+      [11_194, 7],
+    ],
+  });
 });
