@@ -1,6 +1,6 @@
 import { distance } from "fastest-levenshtein";
 import { z } from "zod";
-import type { KeyPath } from "./rules.ts";
+import type { KeyPath } from "./rules/fault.ts";
 import { configSchema } from "./schema/index.ts";
 
 type Schema = z.core.JSONSchema.JSONSchema;

@@ -19,6 +19,9 @@ const SYSTEM_CAUSES: Record<string, string> = {
   ENOTDIR: "part of the path is not a folder",
   ENOSPC: "the disk is full",
   EROFS: "the file system is read-only",
+  ENODEV: "the device is gone",
+  EBUSY: "it is in use",
+  EIO: "input/output error",
   EADDRINUSE: "the port is in use",
   ECONNREFUSED: "connection refused",
 };

@@ -17,3 +17,6 @@ export function dwellSecondsOf(waveform: WaveformConfig): number {
   for (let pulse = 0; pulse < waveform.pulses; pulse++) seconds += pattern[pulse % pattern.length];
   return seconds;
 }
+
+export const longestDwellSeconds = (config: Config): number =>
+  Math.max(...config.scan.cuts.map((cut) => dwellSecondsOf(waveformOf(config, cut))));

@@ -7,6 +7,7 @@ import { distinctPrtSeconds, fillPairWeights } from "./moments/pairs.ts";
 import { MomentStage } from "./moments/stage.ts";
 import { calibratedNoiseDbm } from "./physics/calibration.ts";
 import { nyquistMps, wavelengthM } from "./physics/propagation.ts";
+import { toDb } from "./physics/units.ts";
 
 /** Enough for every cut of a volume. It bounds memory when a recording's geometry never settles. */
 const MAX_PLANS = 64;
@@ -35,7 +36,9 @@ export class Pipeline {
     const { pairWeights, covariances, moments } = this.#planFor(dwell);
     const prtSeconds = distinctPrtSeconds(dwell);
     const nyquist = nyquistMps(wavelengthM(this.#config.radar.frequency_mhz), prtSeconds[0]);
-    const noiseDbm = calibratedNoiseDbm(this.#config).slice(0, channels);
+    const noiseDbm = calibratedNoiseDbm(this.#config)
+      .slice(0, channels)
+      .map((dbm) => (dbm === null ? null : dbm - toDb(dwell.coherentSums ?? 1)));
 
     const pairs = fillPairWeights(dwell, prtSeconds[0], pairWeights);
     const isPlain = pairs === pulses - 1 && dwell.phaseRad.every((phase) => phase === dwell.phaseRad[0]);

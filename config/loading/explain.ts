@@ -1,6 +1,6 @@
 import type { z } from "zod";
 import { factsOf, type KeyFacts, nearestKey } from "../catalogue.ts";
-import type { Fault, KeyPath } from "../rules.ts";
+import type { Fault, KeyPath } from "../rules/fault.ts";
 import { type Layer, valueAt } from "./layer.ts";
 
 const SECRET_KEYS = new Set(["password", "url"]);

@@ -1,4 +1,4 @@
-import type { KeyPath } from "../rules.ts";
+import type { KeyPath } from "../rules/fault.ts";
 
 /** Settings from one source, not yet checked. It is plain data, so it can be sent to another thread. */
 export interface Layer {

@@ -1,7 +1,8 @@
 import { createHash } from "node:crypto";
 import { VirgaError } from "../error.ts";
 import { presetLayer } from "../presets.ts";
-import { type Fault, faultsBetweenKeys } from "../rules.ts";
+import type { Fault } from "../rules/fault.ts";
+import { faultsBetweenKeys } from "../rules/index.ts";
 import { type Config, type ConfigInput, configSchema } from "../schema/index.ts";
 import { describeFault, faultsOfIssue, unknownKeys } from "./explain.ts";
 import { type Layer, merged, valueAt } from "./layer.ts";
@@ -49,6 +50,10 @@ function refuse(faults: Iterable<Fault>, layers: readonly Layer[]): void {
   }
   if (lines.size > 0) throw new VirgaError("config", [...lines].join("\n"));
 }
+
+/** Throws if there are faults, each named with the place where its key was set. */
+export const refuseFaults = (settings: Settings, faults: Iterable<Fault>): void =>
+  refuse(faults, [settings.preset, ...settings.user]);
 
 /** Merges the preset, a recording's metadata and the user's settings, in that order, and checks the result. */
 export function resolveConfig(settings: Settings, recording?: Layer): Config {

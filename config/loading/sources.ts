@@ -2,7 +2,7 @@ import { dirname, extname, resolve } from "node:path";
 import { factsOf } from "../catalogue.ts";
 import { VirgaError } from "../error.ts";
 import { LIMITS } from "../limits.ts";
-import type { KeyPath } from "../rules.ts";
+import type { KeyPath } from "../rules/fault.ts";
 import { isGroup, type Layer, merged, nested } from "./layer.ts";
 import { parseJson, parseYaml, type Syntax, SyntaxFault } from "./syntax.ts";
 import { readTextFile } from "./text.ts";

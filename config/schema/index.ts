@@ -1,7 +1,10 @@
 import { z } from "zod";
+import { antennaSection } from "./antenna.ts";
 import { choice, count, quantity, section, text } from "./keys.ts";
+import { phaseShifterSection } from "./phase-shifter.ts";
 import { calibrationSection, processingSection } from "./processing.ts";
 import { receiverSection } from "./receiver.ts";
+import { gpioSection, loopSection, transmitterSection } from "./safety.ts";
 import { scanSection, waveformSection } from "./scan.ts";
 import { simulatorSection } from "./simulator.ts";
 
@@ -41,8 +44,13 @@ export const configSchema = z
     waveform: waveformSection,
     scan: scanSection,
     receiver: receiverSection,
+    transmitter: transmitterSection,
+    antenna: antennaSection,
+    phase_shifter: phaseShifterSection,
+    gpio: gpioSection,
     calibration: calibrationSection,
     processing: processingSection,
+    loop: loopSection,
     simulator: simulatorSection,
     mqtt: mqttSection,
     log: section("The log, as JSON lines on standard error.", {

@@ -20,6 +20,14 @@ export const filePath = (description: string) => z.string().min(1).max(4096).met
 export const list = <T extends z.ZodType>(item: T, min: number, max: number, description: string) =>
   z.array(item).min(min).max(max).meta({ description });
 
+export const spiDevice = (description: string) =>
+  text(40, description).regex(/^\/dev\/spidev\d{1,5}\.\d{1,3}$/, "must be a spidev node, such as /dev/spidev0.0");
+
+/** A line's number on its chip: on a Raspberry Pi, the BCM number. */
+export const gpioNumber = (description: string) => count(0, 1023, description);
+
+export const gpioLine = (description: string) => gpioNumber(description).nullable().default(null);
+
 export const azimuth = (description: string) => quantity("°", 0, 360, description);
 
 export const elevation = (description: string) => quantity("°", -10, 190, description);

@@ -10,6 +10,15 @@ const waveformKeys = {
     .meta({ description: "Time from a pulse to the next. A list is repeated through the dwell." }),
   pulses: count(LIMITS.minPulses, LIMITS.pulses, "Pulses in one radial."),
   pulse_width_us: quantity("µs", 0.001, 1000, "Length of the transmitted pulse."),
+  phase_code: z
+    .union([
+      z.enum(["none", "sz-8-64", "random"]),
+      z
+        .array(quantity("°", -360, 360, "A pulse's phase."))
+        .min(1)
+        .max(1024),
+    ])
+    .meta({ description: "Phase of each pulse. A list is in degrees, and is repeated through the dwell." }),
   gates: count(1, LIMITS.gates, "Range gates in one radial."),
   first_gate_m: quantity("m", -100_000, 1_000_000, "Range to the centre of the first gate."),
   gate_spacing_m: quantity("m", 0.1, 10_000, "Distance between the centres of gates."),
@@ -19,6 +28,7 @@ export const waveformSection = section("What is sent and sampled. A cut may repl
   prt_us: waveformKeys.prt_us.default(500),
   pulses: waveformKeys.pulses.default(64),
   pulse_width_us: waveformKeys.pulse_width_us.default(0.667),
+  phase_code: waveformKeys.phase_code.default("none"),
   gates: waveformKeys.gates.default(600),
   first_gate_m: waveformKeys.first_gate_m.default(150),
   gate_spacing_m: waveformKeys.gate_spacing_m.default(100),

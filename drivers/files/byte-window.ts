@@ -32,6 +32,14 @@ export class ByteWindow {
     this.position += length;
   }
 
+  /** Passes bytes unseen, as far as the end of the file. */
+  pass(length: number): void {
+    for (let left = length, step = 1; left > 0 && step > 0; left -= step) {
+      step = this.peek(Math.min(left, 1 << 18)).length;
+      this.skip(step);
+    }
+  }
+
   close(): void {
     closeSync(this.#descriptor);
   }

@@ -1,4 +1,5 @@
 import type { Config } from "../../config/schema/index.ts";
+import type { WaveformConfig } from "../../config/schema/scan.ts";
 import { channelsOf } from "../../config/waveform.ts";
 import {
   CLIP_SHARE_OF_FULL_SCALE,
@@ -8,9 +9,10 @@ import {
   middleOf,
   type PulseTrain,
 } from "../../dsp/data/dwell.ts";
-import { calibratedNoiseDbm, fillDbzOverDbm } from "../../dsp/physics/calibration.ts";
+import { calibratedNoiseDbm, fillDbzOverDbm, fullScaleVolts } from "../../dsp/physics/calibration.ts";
 import { wavelengthM } from "../../dsp/physics/propagation.ts";
 import { fromDb, RAD_PER_DEG } from "../../dsp/physics/units.ts";
+import type { Sampling } from "../receiver/receiver.ts";
 import { type DwellRequest, plannedTrain } from "../receiver/source.ts";
 import { addEcho, type PulseTimes } from "./echo.ts";
 import { gaussianIm, gaussianRe, hash, uniform } from "./random.ts";
@@ -44,6 +46,16 @@ async function sceneOf(config: Config): Promise<Scene> {
   return sweepScene(await readCfRadialSweep(cfradial.file ?? "", cfradial.sweep));
 }
 
+/** Multiplies each pulse's voltages by what was sent. */
+function turn(series: Float64Array, re: Float64Array, im: Float64Array): void {
+  for (let at = 0; at < series.length; at += 2) {
+    const pulse = at >> 2;
+    const turnedRe = series[at] * re[pulse] - series[at + 1] * im[pulse];
+    series[at + 1] = series[at] * im[pulse] + series[at + 1] * re[pulse];
+    series[at] = turnedRe;
+  }
+}
+
 /** A radar that is exactly as its config describes it, so that processing by that config gives back the scene. */
 export class Simulator {
   readonly #config: Config;
@@ -64,8 +76,20 @@ export class Simulator {
     this.#config = config;
     this.#scene = scene;
     this.epochUnixSeconds = epochUnixSeconds;
-    this.#sampleScale = Math.sqrt(fromDb(config.receiver.full_scale_dbm ?? 0)) / INT16_FULL_SCALE;
+    this.#sampleScale = fullScaleVolts(config) / INT16_FULL_SCALE;
     this.#noise = calibratedNoiseDbm(config).map((dbm) => fromDb(dbm ?? 0) / this.#sampleScale ** 2);
+  }
+
+  samplingOf(waveform: WaveformConfig): Omit<Sampling, "holdsFloats"> {
+    return {
+      gates: waveform.gates,
+      firstGateM: waveform.first_gate_m,
+      gateSpacingM: waveform.gate_spacing_m,
+      pulseWidthSeconds: waveform.pulse_width_us / 1e6,
+      channels: channelsOf(this.#config),
+      sampleScale: this.#sampleScale,
+      clipLevel: CLIP_SHARE_OF_FULL_SCALE * INT16_FULL_SCALE,
+    };
   }
 
   /** The dwell that starts `startSeconds` into the simulation. Its arrays are valid until the next call. */
@@ -86,19 +110,14 @@ export class Simulator {
     for (const name of TRUTH_FIELDS) truth[name].fill(Number.NaN);
     this.#scene({ ...middleOf(train), ...geometry, timeSeconds: startSeconds, noiseDbz }, truth);
 
-    const dwell = {
-      ...geometry,
-      ...train,
-      scan: request.scan,
-      pulses,
-      channels: channelsOf(this.#config),
-      samples,
-      sampleScale: this.#sampleScale,
-      clipLevel: CLIP_SHARE_OF_FULL_SCALE * INT16_FULL_SCALE,
-    };
+    const dwell = { ...this.samplingOf(request.waveform), ...train, scan: request.scan, pulses, samples };
+    const gain = 10 ** (-(train.lossDb ?? 0) / 20);
+    const isPlain = gain === 1 && train.phaseRad.every((phase) => phase === 0);
+    const [turnRe, turnIm] = [Math.cos, Math.sin].map((part) => train.phaseRad.map((phase) => gain * part(phase)));
     for (let gate = 0; gate < gates; gate++) {
       const gateKey = hash(hash(1, this.#config.simulator.seed), gate);
       this.#sumEchoes(gate, gateKey, { startSeconds, offsetSeconds }, buffers);
+      if (!isPlain) turn(buffers.series, turnRe, turnIm);
       this.#digitise(gate, gateKey, buffers.series, dwell);
     }
     this.#pulsesSent += pulses;

@@ -29,6 +29,8 @@ export interface PulseTrain {
   phaseRad: Float64Array;
   azimuthDeg: Float64Array;
   elevationDeg: Float64Array;
+  /** How much weaker weather is than the calibration assumes, as off an array's boresight. */
+  lossDb?: number;
 }
 
 export type Samples = Int16Array | Float32Array;
@@ -45,6 +47,8 @@ export interface Dwell extends GateGeometry, PulseTrain {
   sampleScale: number;
   /** Size of I or Q, in units of `samples`, at which the ADC is taken to have clipped. */
   clipLevel: number;
+  /** Pulses that the receiver averaged into each one here, which lowers the noise as much. */
+  coherentSums?: number;
 }
 
 export const INT16_FULL_SCALE = 32_768;

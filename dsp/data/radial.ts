@@ -29,6 +29,8 @@ export const GateFlag = {
   incoherent: 16,
   /** The noise or the radar constant is unknown, or the range is not positive. */
   uncalibrated: 32,
+  /** The loop was overloaded, and left work undone. */
+  shed: 64,
 } as const;
 
 /** The moments of one dwell. The pipeline reuses the arrays for its next radial. */

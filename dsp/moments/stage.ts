@@ -59,7 +59,7 @@ export class MomentStage {
     const isNoiseKnown = noiseH !== null && noiseV !== null;
     parameters[P.noiseH] = isNoiseKnown ? fromDb(noiseH - unitPowerDbm) : 0;
     parameters[P.noiseV] = isNoiseKnown ? fromDb(noiseV - unitPowerDbm) : 0;
-    parameters[P.unitPowerDbm] = unitPowerDbm;
+    parameters[P.unitPowerDbm] = unitPowerDbm + (dwell.lossDb ?? 0);
     parameters[P.nyquistMps] = nyquistMps;
     parameters[P.clipLevel] = dwell.clipLevel;
     // Without a noise level, only coherence tells an echo from noise.

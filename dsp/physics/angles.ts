@@ -1,3 +1,8 @@
+export interface Pointing {
+  azimuthDeg: number;
+  elevationDeg: number;
+}
+
 /** The same direction in [from, from + 360). */
 export function wrapDeg(angleDeg: number, fromDeg = 0): number {
   const wrapped = angleDeg - 360 * Math.floor((angleDeg - fromDeg) / 360);

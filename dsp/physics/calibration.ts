@@ -8,6 +8,9 @@ export const calibratedNoiseDbm = ({ calibration }: Config): (number | null)[] =
   calibration.noise_v_dbm ?? calibration.noise_h_dbm,
 ];
 
+/** √mW at the ADC's limit. Where that is unknown, powers are in dBFS. */
+export const fullScaleVolts = ({ receiver }: Config): number => 10 ** ((receiver.full_scale_dbm ?? 0) / 20);
+
 export const gasDbPerKm = ({ calibration, radar }: Config): number =>
   calibration.gas_db_per_km ?? gasLossDbPerKm(radar.frequency_mhz);
 

@@ -1,8 +1,9 @@
 import { statSync } from "node:fs";
 import { VirgaError } from "../../../config/error.ts";
 import { valueAt } from "../../../config/loading/layer.ts";
-import { resolveConfig, type Settings, withOverride } from "../../../config/loading/resolve.ts";
+import { resolveConfig, type Settings } from "../../../config/loading/resolve.ts";
 import type { Acquired, Notice } from "../../receiver/source.ts";
+import { asReplay, calibrationWarnings, type Recording } from "../recording.ts";
 import { DwellAssembler, type Reading } from "./assembler.ts";
 import { type Packet, PULSE } from "./layout.ts";
 import { type Metadata, metadataIn, metadataLayer } from "./metadata.ts";
@@ -35,10 +36,9 @@ function firstMetadata(path: string): Metadata {
 }
 
 /** Streams an IWRF file as configs, dwells, and notices of what was lost. */
-export class IwrfReader implements Iterable<Acquired> {
-  /** How far the reading has come. */
+export class IwrfReader implements Recording {
   positionBytes = 0;
-  readonly #path: string;
+  readonly dataPath: string;
   readonly #settings: Settings;
   readonly #warned = new Set<string>();
   readonly #notices: Notice[] = [];
@@ -50,8 +50,8 @@ export class IwrfReader implements Iterable<Acquired> {
   #transitionPulses = 0;
 
   constructor(path: string, settings: Settings) {
-    this.#path = path;
-    this.#settings = withOverride(settings, "the command", { receiver: { type: "replay", replay: { file: path } } });
+    this.dataPath = path;
+    this.#settings = asReplay(settings, path);
   }
 
   *[Symbol.iterator](): Generator<Acquired> {
@@ -63,11 +63,11 @@ export class IwrfReader implements Iterable<Acquired> {
       if (item.kind === "notice" && firstLoss === "It holds no pulses.") firstLoss = item.notice.message;
       yield item;
     }
-    if (dwells === 0) throw new VirgaError("recording", `${this.#path} holds no whole dwell. ${firstLoss}`);
+    if (dwells === 0) throw new VirgaError("recording", `${this.dataPath} holds no whole dwell. ${firstLoss}`);
   }
 
   *#read(): Generator<Acquired> {
-    for (const item of withoutSplicedPulses(readPackets(this.#path))) {
+    for (const item of withoutSplicedPulses(readPackets(this.dataPath))) {
       this.positionBytes = item.position;
       if ("cause" in item) {
         const message = `${item.bytes} bytes at offset ${item.position} ${DAMAGE_WORDS[item.cause]}.`;
@@ -89,7 +89,7 @@ export class IwrfReader implements Iterable<Acquired> {
 
   /** A size past the limits is damage in a file that has been good so far, and otherwise a reason to refuse it. */
   #refuseIfFirst(message: string): void {
-    if (!this.#assembler) throw new VirgaError("recording", `${this.#path}: ${message}`);
+    if (!this.#assembler) throw new VirgaError("recording", `${this.dataPath}: ${message}`);
   }
 
   *#takePulse(packet: Packet): Generator<Acquired> {
@@ -107,7 +107,7 @@ export class IwrfReader implements Iterable<Acquired> {
     ) {
       throw new VirgaError(
         "recording",
-        `${this.#path} alternates H and V. Virga reads H alone and simultaneous H and V.`,
+        `${this.dataPath} alternates H and V. Virga reads H alone and simultaneous H and V.`,
       );
     }
     this.#lastHvFlag = header.hvFlag;
@@ -126,7 +126,7 @@ export class IwrfReader implements Iterable<Acquired> {
     if (this.#assembler && isUnchanged) return this.#assembler;
     const { radar, processing, calibration } = this.#metadata;
     if (!this.#assembler && !(radar && processing && calibration)) {
-      this.#metadata = { ...firstMetadata(this.#path), ...this.#metadata };
+      this.#metadata = { ...firstMetadata(this.dataPath), ...this.#metadata };
     }
     const metadata = this.#metadata;
     const text = JSON.stringify([metadata, channels]);
@@ -142,23 +142,18 @@ export class IwrfReader implements Iterable<Acquired> {
   }
 
   #readingOf(metadata: Metadata, channels: number): Reading {
-    const layer = metadataLayer(this.#path, metadata, channels);
+    const layer = metadataLayer(this.dataPath, metadata, channels);
     if (![layer, ...this.#settings.user].some(({ values }) => valueAt(values, ["radar", "frequency_mhz"]))) {
       throw new VirgaError(
         "recording",
-        `${this.#path} does not state its wavelength. Give it: --set radar.frequency_mhz=…`,
+        `${this.dataPath} does not state its wavelength. Give it: --set radar.frequency_mhz=…`,
       );
     }
     const config = resolveConfig(this.#settings, layer);
-    if (config.calibration.noise_h_dbm === null) {
-      this.#warn("The recording states no noise level, so only phases are reported. Set calibration.noise_h_dbm.");
-    }
-    if (config.calibration.radar_constant_db === null) {
-      this.#warn("The recording is not calibrated, so it has no reflectivity. Set calibration.radar_constant_db.");
-    }
+    for (const warning of calibrationWarnings(config)) this.#warn(warning);
     return {
       config,
-      waveform: new RecordedWaveform(this.#path, this.#settings, config, metadata, (message) => this.#warn(message)),
+      waveform: new RecordedWaveform(this.dataPath, this.#settings, config, metadata, (message) => this.#warn(message)),
       sigmet: {
         isLegacy: config.receiver.replay.sigmet_legacy,
         fullScale: 10 ** ((metadata.rvp8?.saturationDbm || 0) / 20),

@@ -54,7 +54,7 @@ export class RecordedWaveform {
     return this.#setByUser.has("prt_us") ? this.#choose("prt_us", recordedSeconds * 1e6, index) / 1e6 : recordedSeconds;
   }
 
-  #choose(key: keyof WaveformConfig, recorded: number | undefined, index = 0): number {
+  #choose(key: Exclude<keyof WaveformConfig, "phase_code">, recorded: number | undefined, index = 0): number {
     if (!this.#setByUser.has(key)) {
       if (recorded !== undefined) return recorded;
       throw new VirgaError("recording", `${this.#path} does not state its ${key}. Give it: --set waveform.${key}=…`);

@@ -1,5 +1,5 @@
 import type { GateGeometry } from "../../../dsp/data/dwell.ts";
-import type { Pointing } from "../../receiver/source.ts";
+import type { Pointing } from "../../../dsp/physics/angles.ts";
 
 export const TRUTH_FIELDS = ["DBZH", "VRADH", "WRADH", "ZDR", "PHIDP", "RHOHV", "CLUTTER_DBZ"] as const;
 

@@ -1,22 +1,9 @@
-import { LIMITS } from "./limits.ts";
-import type { Config } from "./schema/index.ts";
-import type { Cut, WaveformConfig } from "./schema/scan.ts";
-import { channelsOf, prtPatternSeconds, SPEED_OF_LIGHT_MPS, waveformOf } from "./waveform.ts";
-
-export type KeyPath = readonly (string | number)[];
-
-/** What is wrong with one key. `problem` completes a sentence that starts with the key's name. */
-export interface Fault {
-  path: KeyPath;
-  problem: string;
-}
-
-const fault = (key: string, problem: string): Fault => ({ path: key.split("."), problem });
-
-/** The key that gives a cut one of its waveform's values: the cut's own, or the shared one. */
-function waveformKey(cut: Cut, index: number, name: keyof WaveformConfig): string {
-  return cut.waveform?.[name] === undefined ? `waveform.${name}` : `scan.cuts.${index}.waveform.${name}`;
-}
+import { LIMITS } from "../limits.ts";
+import type { Config } from "../schema/index.ts";
+import type { Cut } from "../schema/scan.ts";
+import { channelsOf, prtPatternSeconds, SPEED_OF_LIGHT_MPS, waveformOf } from "../waveform.ts";
+import { type Fault, fault, waveformKey } from "./fault.ts";
+import { wiringFaults } from "./wiring.ts";
 
 function* cutFaults(config: Config, cut: Cut, index: number): Generator<Fault> {
   const waveform = waveformOf(config, cut);
@@ -81,4 +68,5 @@ export function* faultsBetweenKeys(config: Config): Generator<Fault> {
   }
   for (const [index, cut] of config.scan.cuts.entries()) yield* cutFaults(config, cut, index);
   if (config.receiver.type === "simulator") yield* simulatorFaults(config);
+  yield* wiringFaults(config);
 }
