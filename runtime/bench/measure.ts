@@ -9,6 +9,7 @@ import type { BenchCase } from "./cases.ts";
 
 export interface Timing {
   median_ms: number;
+  least_ms: number;
   p99_ms: number;
   runs: number;
 }
@@ -34,7 +35,7 @@ export function timePipeline(pipeline: Pipeline, dwell: Dwell, seconds: number):
   runFor(250 * seconds);
   const sortedMs = runFor(1000 * seconds).sort((a, b) => a - b);
   const at = (share: number) => rounded(sortedMs[Math.floor(share * sortedMs.length)], 4);
-  return { median_ms: at(0.5), p99_ms: at(0.99), runs: sortedMs.length };
+  return { median_ms: at(0.5), least_ms: at(0), p99_ms: at(0.99), runs: sortedMs.length };
 }
 
 export async function measureCase(benchCase: BenchCase, kernels: Kernels, seconds: number): Promise<CaseResult> {

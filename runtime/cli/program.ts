@@ -65,7 +65,7 @@ function addConfig(program: Command): void {
   );
   const check = config
     .command("check")
-    .description("check a config, and say what it means")
+    .description("say what a config means, and refuse one that cannot be met")
     .argument("[file]", "the same as --config")
     .option("--json", JSON_HELP)
     .action(async (file, options) => (await import("./commands/config.ts")).checkConfig(file, options));
@@ -76,15 +76,26 @@ function addConfig(program: Command): void {
   withExample(reference, "virga config reference | grep prt").action(() => void process.stdout.write(referencePage()));
 }
 
+function addDoctor(program: Command): void {
+  const command = program
+    .command("doctor")
+    .description("check the devices, the clock, the disk and the broker, and say how to mend each")
+    .option("--state-dir <folder>", "the folder that the radar will write in (default: this one)")
+    .option("--json", JSON_HELP)
+    .action(async (options) => (await import("./commands/doctor.ts")).doctor(options));
+  withExample(withSettingOptions(command), "virga doctor --config roof.yaml");
+}
+
 function addBench(program: Command): void {
   const command = program
     .command("bench")
     .description("time the pipeline on this machine")
     .addOption(new Option("--kernels <name>", "back end").choices(KERNEL_CHOICES).default("auto"))
     .option("--seconds <seconds>", "time given to each case", numberIn(0.01, 600, "number"), 1)
+    .option("--soak <seconds>", "instead, run the default preset live for this long", numberIn(2, 1e6))
     .option("--json", JSON_HELP)
     .action(async (options) => (await import("./commands/bench.ts")).bench(options));
-  withExample(command, "virga bench --json");
+  withExample(command, "virga bench --json", "virga bench --soak 600");
 }
 
 export function createProgram(): Command {
@@ -92,6 +103,6 @@ export function createProgram(): Command {
     .description("The software inside a small weather radar: I/Q in, calibrated radials out.")
     .version(VERSION)
     .showHelpAfterError("Add --help to see the options.");
-  for (const add of [addRun, addProcess, addSimulate, addConfig, addBench]) add(program);
+  for (const add of [addRun, addProcess, addSimulate, addConfig, addDoctor, addBench]) add(program);
   return withExample(program, "virga run");
 }

@@ -1,23 +1,27 @@
 // The DSP thread. It waits for nothing but the next dwell.
 import { parentPort, workerData } from "node:worker_threads";
 import type { Config } from "../../config/schema/index.ts";
-import { systemClock } from "../../drivers/clock.ts";
+import { systemClock as clock } from "../../drivers/clock.ts";
 import { selectKernels } from "../../dsp/kernels/select.ts";
+import { Pipeline } from "../../dsp/pipeline.ts";
+import { trialDwells } from "../check/trial-dwells.ts";
 import { Channel } from "./channel.ts";
-import { Counters } from "./counters.ts";
 import { DwellProcessor } from "./dwell-processor.ts";
 import type { FinishedRadial, ThreadData, ToDsp, ToMain } from "./protocol.ts";
 import { Ring } from "./ring.ts";
+import { countersIn, signalsIn } from "./shared-numbers.ts";
 
 const data: ThreadData = workerData;
 const dwells = new Channel<ToDsp>(new Ring(data.dwellRing));
 const radials = new Channel<FinishedRadial>(new Ring(data.radialRing));
-const counters = new Counters(data.counters);
+const counters = countersIn(data.counters);
+const signals = signalsIn(data.signals);
 const tell = (message: ToMain) => parentPort?.postMessage(message);
 
 function processorFor(config: Config): DwellProcessor {
   const { kernels, warning } = selectKernels(config.processing.kernels);
-  const processor = new DwellProcessor(config, kernels, counters, systemClock.nowSeconds);
+  const processor = new DwellProcessor(config, new Pipeline(config, kernels), counters, clock.nowSeconds);
+  for (const { dwell } of trialDwells(config)) processor.rehearse(dwell);
   tell({ kind: "config", config, kernels: kernels.name, warning });
   return processor;
 }
@@ -28,8 +32,14 @@ for (let item = dwells.peek(); item?.kind !== "end"; item = dwells.peek()) {
     dwells.ring.block(1000);
     continue;
   }
-  if (item.kind === "config") processor = processorFor(item.config);
-  else if (!radials.send(processor.process(item))) counters.add("unsentRadials");
+  if (item.kind === "config") {
+    processor = processorFor(item.config);
+  } else {
+    signals.set("dspBusySinceMs", 1000 * clock.nowSeconds());
+    const finished = processor.process(item);
+    if (finished && !radials.send(finished)) counters.add("unsentRadials");
+    signals.set("dspBusySinceMs", 0);
+  }
   dwells.ring.release();
 }
 tell({ kind: "end" });

@@ -2,9 +2,11 @@
 import type { ErrorCode } from "../../config/error.ts";
 import type { Settings } from "../../config/loading/resolve.ts";
 import type { Config } from "../../config/schema/index.ts";
+import type { Level } from "../../drivers/gpio/gpio.ts";
 import type { Dwell } from "../../dsp/data/dwell.ts";
 import type { Radial } from "../../dsp/data/radial.ts";
 import type { KernelName } from "../../dsp/kernels/kernels.ts";
+import type { ShedWork } from "./governor.ts";
 
 export interface ThreadData {
   settings: Settings;
@@ -12,6 +14,7 @@ export interface ThreadData {
   dwellRing: SharedArrayBuffer;
   radialRing: SharedArrayBuffer;
   counters: SharedArrayBuffer;
+  signals: SharedArrayBuffer;
 }
 
 export interface QueuedDwell {
@@ -29,12 +32,25 @@ export interface FinishedRadial {
   radial: Radial;
   sequence: number;
   configRevision: string;
-  /** From the dwell's arrival to its radial, as a share of the dwell. */
+  shed: ShedWork[];
+  /** As shares of the dwell: the time from its arrival to its radial, and the part of that spent on it. */
   latencyShare: number;
+  loadShare: number;
+}
+
+/** GPIO belongs to the main thread, which answers each request with null or with what went wrong. */
+export type LineRequest = { kind: "enable"; isOn: boolean } | { kind: "lines"; steps: [number, Level][] };
+
+export interface LineAnswer {
+  id: number;
+  failure: string | null;
 }
 
 export type ToMain =
   | { kind: "config"; config: Config; kernels: KernelName; warning: string | undefined }
   | { kind: "notice"; message: string }
+  | { kind: "fault"; message: string }
+  | { kind: "recovery" }
+  | { kind: "request"; id: number; request: LineRequest }
   | { kind: "refusal"; code: ErrorCode; message: string }
   | { kind: "end" };

@@ -29,7 +29,10 @@ export function createRings(config: Config): { dwellRing: Ring; radialRing: Ring
   }
   const waveforms = config.scan.cuts.map((cut) => waveformOf(config, cut));
   const perSecond = 1 / Math.min(...waveforms.map(dwellSecondsOf));
-  const dwellBytes = waveforms.map(({ pulses, gates }) => pulses * (4 * channelsOf(config) * gates + PULSE_BYTES));
+  const sampleBytes = config.receiver.type === "iio" ? 8 : 4;
+  const dwellBytes = waveforms.map(
+    ({ pulses, gates }) => pulses * (sampleBytes * channelsOf(config) * gates + PULSE_BYTES),
+  );
   return {
     dwellRing: ringFor(Math.max(...dwellBytes) + ENVELOPE_BYTES, perSecond),
     radialRing: ringFor(GATE_BYTES * Math.max(...waveforms.map(({ gates }) => gates)) + ENVELOPE_BYTES, perSecond),

@@ -38,6 +38,13 @@ const radialSchema = z
 const JSON_SCHEMAS = {
   status: z.looseObject({ version, state: z.enum(["online", "offline"]) }),
   health: z.looseObject({ version, time: z.string(), ...numbers("dwells", "deadline_misses", "rss_mb") }),
+  event: z.looseObject({
+    version,
+    id: z.string(),
+    time: z.string(),
+    name: z.string(),
+    state: z.enum(["raised", "cleared"]),
+  }),
 };
 
 function checked(name: string, schema: z.ZodType, payload: Uint8Array, parse: (bytes: Uint8Array) => unknown): unknown {

@@ -1,4 +1,4 @@
 export { type FieldName, GateFlag } from "../../dsp/data/radial.ts";
 export type { RadialRecord } from "../records/radial.ts";
 export { decodeMessage, decodeRadial, type Message } from "./codec.ts";
-export type { HealthMessage, RadialMessage, StatusMessage } from "./messages.ts";
+export type { EventMessage, HealthMessage, RadialMessage, StatusMessage } from "./messages.ts";

@@ -4,12 +4,13 @@ import { connect, type IClientOptions, type MqttClient } from "mqtt";
 import type { Logger } from "pino";
 import { causeOf } from "../../config/error.ts";
 import type { Config } from "../../config/schema/index.ts";
-import { type HealthMessage, MESSAGE_VERSION, type StatusMessage, topicOf } from "./messages.ts";
+import { type EventMessage, type HealthMessage, MESSAGE_VERSION, type StatusMessage, topicOf } from "./messages.ts";
 
 /** Radials that may wait for the broker: about ten seconds of the default preset. */
 const QUEUE_BYTES = 4 << 20;
 /** mqtt.js buffers without bound behind a stalled broker, so we stop handing it messages at this much. */
 const SOCKET_BYTES = 128 << 10;
+const QUEUE_EVENTS = 1000;
 const GOODBYE_MS = 2000;
 
 const status = (state: StatusMessage["state"]) => JSON.stringify({ version: MESSAGE_VERSION, state });
@@ -24,9 +25,13 @@ export const loginOf = ({ mqtt }: Config): IClientOptions => ({
 export class Link {
   /** Radials dropped, oldest first, because the broker did not take them in time. */
   unsentRadials = 0;
+  unsentEvents = 0;
   readonly #client: MqttClient;
   readonly #site: string;
   readonly #radials: Buffer[] = [];
+  readonly #events: EventMessage[] = [];
+  /** One event at a time is with mqtt.js, which sends it again until the broker confirms it. */
+  #isEventUnconfirmed = false;
   #queuedBytes = 0;
   #health: HealthMessage | undefined;
   #isClosing = false;
@@ -81,6 +86,14 @@ export class Link {
     this.#flush();
   }
 
+  sendEvent(event: EventMessage): void {
+    if (this.#events.push(event) > QUEUE_EVENTS) {
+      this.#events.shift();
+      this.unsentEvents++;
+    }
+    this.#flush();
+  }
+
   /** Only the latest report waits for the broker. */
   sendHealth(health: HealthMessage): void {
     this.#health = health;
@@ -93,7 +106,7 @@ export class Link {
     const patience = new AbortController();
     const goodbye = async () => {
       if (!this.isConnected) await once(this.#client as unknown as NodeJS.EventEmitter, "connect", patience);
-      while (this.#radials.length > 0 || this.#health) await sleep(10, undefined, patience);
+      while (this.#radials.length + this.#events.length > 0 || this.#health) await sleep(10, undefined, patience);
       await this.#client.publishAsync(topicOf(this.#site, "status"), status("offline"), { qos: 1, retain: true });
       await this.#client.endAsync();
     };
@@ -114,6 +127,14 @@ export class Link {
 
   #flush(): void {
     const hasRoom = () => this.isConnected && this.#client.stream.writableLength < SOCKET_BYTES;
+    if (this.#events.length > 0 && !this.#isEventUnconfirmed && hasRoom()) {
+      this.#isEventUnconfirmed = true;
+      this.#client.publish(topicOf(this.#site, "event"), JSON.stringify(this.#events.shift()), { qos: 1 }, (error) => {
+        if (error) this.unsentEvents++;
+        this.#isEventUnconfirmed = false;
+        this.#flush();
+      });
+    }
     if (this.#health && hasRoom()) {
       this.#client.publish(topicOf(this.#site, "health"), JSON.stringify(this.#health), { retain: true });
       this.#health = undefined;

@@ -25,15 +25,40 @@ export interface HealthMessage {
   /** Null until the DSP thread has started. */
   kernels: KernelName | null;
   warnings: string[];
+  alarms: { name: string; message: string }[];
   dwells: number;
   radials: number;
   deadline_misses: number;
+  shedding: string[];
+  shed_radials: number;
+  shed_dwells: number;
+  blanked_dwells: number;
   lost_dwells: number;
   lost_pulses: number;
   unsent_radials: number;
+  unsent_events: number;
+  crc_errors: number;
+  overflows: number;
+  device_faults: number;
+  dsp_restarts: number;
   latency_share: Percentiles | null;
+  load_share: Percentiles | null;
+  ring_fill: { dwells: number; radials: number };
   noise_dbm: (number | null)[];
+  cpu_temperature_c: number | null;
   rss_mb: number;
+}
+
+/** An alarm, or its clearing. Later releases may add names. */
+export interface EventMessage {
+  version: number;
+  /** The same in a message that is delivered twice, and in no other. */
+  id: string;
+  time: string;
+  name: string;
+  state: "raised" | "cleared";
+  severity: "warning" | "error";
+  message: string;
 }
 
 export interface RadialStamp {
@@ -41,6 +66,8 @@ export interface RadialStamp {
   sequence: number;
   /** Opaque: equal revisions mean equal configs. */
   config_revision: string;
+  /** The work left out under overload. Absent when there is none. */
+  shed?: string[];
 }
 
 export interface RadialMessage extends RadialRecord, RadialStamp {}
@@ -50,6 +77,7 @@ export interface Messages {
   status: StatusMessage;
   health: HealthMessage;
   radial: RadialMessage;
+  event: EventMessage;
 }
 
 export const topicOf = (site: string, name: keyof Messages): string => `virga/${site}/${name}`;

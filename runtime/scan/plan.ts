@@ -1,12 +1,11 @@
 import type { Config } from "../../config/schema/index.ts";
 import type { Cut } from "../../config/schema/scan.ts";
 import { waveformOf } from "../../config/waveform.ts";
-import type { DwellRequest, Pointing } from "../../drivers/receiver/source.ts";
-import { wrapDeg } from "../../dsp/physics/angles.ts";
+import type { BeamPath, DwellRequest } from "../../drivers/receiver/source.ts";
+import type { ScanPosition } from "../../dsp/data/dwell.ts";
+import { type Pointing, wrapDeg } from "../../dsp/physics/angles.ts";
 
-export type BeamPath = Pick<DwellRequest, "centre" | "turn">;
-
-const STILL: Pointing = { azimuthDeg: 0, elevationDeg: 0 };
+export const STILL: Pointing = { azimuthDeg: 0, elevationDeg: 0 };
 
 /** Centres of the grid's cells that cover an arc, in the order that it is scanned. Cell edges are multiples of the step. */
 function gridCentresDeg(fromDeg: number, toDeg: number, stepDeg: number): number[] {
@@ -54,13 +53,16 @@ export function* beamPaths(cut: Cut): Generator<BeamPath> {
   }
 }
 
-/** Every dwell of the scan plan, volume after volume without end. */
+export function positionOf(cut: Cut, volume: number, sweep: number): ScanPosition {
+  const [{ centre }] = beamPaths(cut);
+  return { volume, sweep, mode: cut.type, fixedAngleDeg: cut.type === "rhi" ? centre.azimuthDeg : centre.elevationDeg };
+}
+
+/** Every dwell of the scan plan as a perfect antenna takes it, volume after volume without end. */
 export function* scanPlan(config: Config): Generator<DwellRequest, never> {
   for (let volume = 0, sweep = 0; ; volume++) {
     for (const cut of config.scan.cuts) {
-      const [{ centre }] = beamPaths(cut);
-      const fixedAngleDeg = cut.type === "rhi" ? centre.azimuthDeg : centre.elevationDeg;
-      const scan = { volume, sweep: sweep++, mode: cut.type, fixedAngleDeg };
+      const scan = positionOf(cut, volume, sweep++);
       const waveform = waveformOf(config, cut);
       for (const path of beamPaths(cut)) yield { scan, waveform, ...path };
     }

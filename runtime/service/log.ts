@@ -40,6 +40,8 @@ export function createLog(config: Config, stateFolder: string | undefined): Logg
   const keep = stateFolder === undefined ? undefined : rotatingFile(stateFolder);
   const write = (line: string) => {
     keep?.(line);
+    // A reader that has stalled must not make the lines pile up in memory.
+    if (process.stderr.writableLength > PENDING_BYTES) return;
     if (!process.stderr.isTTY) return void process.stderr.write(line);
     const { time, level, msg }: Record<string, string> = JSON.parse(line);
     process.stderr.write(`\r\x1b[K${time.slice(11, 19)} ${level} ${msg}\n`);

@@ -8,10 +8,19 @@ import { printJson } from "../terminal.ts";
 export interface BenchOptions {
   kernels: KernelName | "auto";
   seconds: number;
+  soak?: number;
   json?: boolean;
 }
 
+async function benchLive(seconds: number, options: BenchOptions): Promise<void> {
+  const { soak } = await import("../../bench/soak.ts");
+  const result = await soak(seconds, ["--set", `processing.kernels=${options.kernels}`]);
+  if (options.json) return printJson(result);
+  for (const [key, value] of Object.entries(result)) console.log(`${key.padEnd(22)}${JSON.stringify(value)}`);
+}
+
 export async function bench(options: BenchOptions): Promise<void> {
+  if (options.soak !== undefined) return benchLive(options.soak, options);
   const { kernels, warning } = selectKernels(options.kernels);
   if (warning) console.error(`warning: ${warning}`);
   const cases: Record<string, CaseResult> = {};

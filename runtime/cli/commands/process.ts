@@ -2,7 +2,7 @@ import { statSync } from "node:fs";
 import { basename, extname } from "node:path";
 import { fileError, VirgaError } from "../../../config/error.ts";
 import type { Config } from "../../../config/schema/index.ts";
-import { IwrfReader } from "../../../drivers/recordings/iwrf/reader.ts";
+import { openRecording } from "../../../drivers/recordings/open.ts";
 import type { RadialWriter } from "../../../drivers/recordings/radial-writer.ts";
 import type { KernelName } from "../../../dsp/kernels/kernels.ts";
 import { selectKernels } from "../../../dsp/kernels/select.ts";
@@ -58,8 +58,8 @@ function printSummary(summary: Summary, out: string): void {
 }
 
 export async function processRecording(input: string, options: ProcessOptions): Promise<void> {
-  const reader = new IwrfReader(input, settingsOf(options));
-  const totalBytes = inputBytes(input, options.out);
+  const reader = openRecording(input, settingsOf(options));
+  const totalBytes = inputBytes(reader.dataPath, options.out);
   const writer = await writerFor(input, options.out);
   const line = new LiveLine(process.stderr);
   const summary: Summary = {

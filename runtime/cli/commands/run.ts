@@ -1,5 +1,6 @@
 import { VirgaError } from "../../../config/error.ts";
 import { isSetByUser, resolveConfig, withOverride } from "../../../config/loading/resolve.ts";
+import { checkFeasible } from "../../check/feasibility.ts";
 import { startEmbeddedBroker } from "../../mqtt/embedded-broker.ts";
 import { startHttp } from "../../service/http.ts";
 import { createLog } from "../../service/log.ts";
@@ -15,13 +16,20 @@ export interface RunOptions extends SettingOptions {
 }
 
 function statusLine(radar: Radar): string {
-  const { radials, deadline_misses: misses, rss_mb: rssMb } = radar.health();
+  const { radials, deadline_misses: misses, rss_mb: rssMb, alarms } = radar.health();
   const { latest } = radar;
   const beam = latest
     ? `az ${latest.azimuth_deg.toFixed(1).padStart(5)}° el ${latest.elevation_deg.toFixed(1)}°`
     : "waiting";
   const broker = radar.link.isConnected ? "broker up" : "broker DOWN";
-  return [beam, counted(radials, "radial"), `${misses} late`, `${Math.round(rssMb)} MB`, broker].join(" | ");
+  return [
+    beam,
+    counted(radials, "radial"),
+    `${misses} late`,
+    `${Math.round(rssMb)} MB`,
+    broker,
+    ...alarms.map(({ name }) => `ALARM ${name}`),
+  ].join(" | ");
 }
 
 /** Shows the status until the returned function is called: in place on a terminal, and every 5 s elsewhere. */
@@ -29,7 +37,7 @@ function showStatus(radar: Radar): () => void {
   const line = new LiveLine(process.stdout);
   const timer = process.stdout.isTTY
     ? setInterval(() => line.show(statusLine(radar)), 500)
-    : setInterval(() => console.log(statusLine(radar)), 5000);
+    : setInterval(() => process.stdout.writableNeedDrain || console.log(statusLine(radar)), 5000);
   return () => {
     clearInterval(timer);
     line.clear();
@@ -48,6 +56,7 @@ export async function run(options: RunOptions): Promise<void> {
       "--mqtt-port is for the embedded broker, but mqtt.url names another. Put the port in the URL.",
     );
   }
+  checkFeasible(settings, config);
   const log = createLog(config, options.stateDir);
 
   const closers: (() => unknown)[] = [];
@@ -65,7 +74,8 @@ export async function run(options: RunOptions): Promise<void> {
     const http = options.httpPort === undefined ? undefined : await startHttp(options.httpPort, () => radar.health());
     if (http) closers.push(http.close);
 
-    const source = config.receiver.type === "replay" ? config.receiver.replay.file : `the ${config.receiver.type}`;
+    const { type, replay, spi, iio } = config.receiver;
+    const source = { simulator: "the simulator", replay: replay.file, spi: spi.device, iio: iio.device }[type];
     console.log(`Virga is running on ${source}. Ctrl-C stops it.`);
     console.log(`Broker:     ${brokerUrl}`);
     console.log(`Topics:     virga/${config.site.id}/#`);

@@ -1,0 +1,113 @@
+import { isMechanical } from "../../config/devices.ts";
+import type { Config } from "../../config/schema/index.ts";
+import type { Cut } from "../../config/schema/scan.ts";
+import { channelsOf, dwellSecondsOf, prtPatternSeconds, waveformOf } from "../../config/waveform.ts";
+import { frameBytesOf } from "../../drivers/receiver/board/protocol.ts";
+import { iioChannelsOf } from "../../drivers/receiver/iio/receiver.ts";
+import { selectKernels } from "../../dsp/kernels/select.ts";
+import { unambiguousRangeM, wavelengthM } from "../../dsp/physics/propagation.ts";
+import { Pipeline } from "../../dsp/pipeline.ts";
+import { timePipeline } from "../bench/measure.ts";
+import { encodeRadial } from "../mqtt/codec.ts";
+import { scaledRadial } from "../records/radial.ts";
+import { isPathBlanked } from "../scan/blanking.ts";
+import { beamPaths } from "../scan/plan.ts";
+import { summedWaveform, trialDwells } from "./trial-dwells.ts";
+
+const TIMING_SECONDS = 0.08;
+/** Of an SPI clock's bytes, the share that is left after commands and the gaps between messages. */
+const SPI_EFFICIENCY = 0.7;
+
+/** What one cut means. docs/scanning.md describes each key. */
+export interface CutFigures {
+  type: Cut["type"];
+  radials: number;
+  blanked_radials: number;
+  duration_s: number;
+  dwell_ms: number;
+  unambiguous_range_km: number;
+  last_gate_km: number;
+  range_resolution_m: number;
+  nyquist_mps: number;
+  velocity_resolution_mps: number;
+  duty_cycle: number;
+  /** Null on the simulator. */
+  link_mb_per_s: number | null;
+  /** Null except on SPI. */
+  link_share: number | null;
+  mqtt_kb_per_s: number;
+  dsp_ms: number;
+  dsp_share: number;
+}
+
+export interface Figures {
+  kernels: string;
+  volume_s: number;
+  cuts: CutFigures[];
+}
+
+export const spiCapacityMbPerS = ({ receiver: { spi } }: Config): number =>
+  Math.min((SPI_EFFICIENCY * spi.speed_mhz) / 8, spi.most_mb_per_s);
+
+export function linkMbPerS(config: Config, cut: Cut): number | null {
+  const { type, iio } = config.receiver;
+  if (type === "iio") return (4 * iioChannelsOf(config) * iio.sample_rate_hz) / 1e6;
+  if (type !== "spi") return null;
+  const waveform = summedWaveform(config, waveformOf(config, cut));
+  return (frameBytesOf(channelsOf(config), waveform.gates) * waveform.pulses) / dwellSecondsOf(waveform) / 1e6;
+}
+
+export function dutyCycleOf(config: Config, cut: Cut): number {
+  const waveform = waveformOf(config, cut);
+  return (waveform.pulses * waveform.pulse_width_us) / 1e6 / dwellSecondsOf(waveform);
+}
+
+function scanFigures(config: Config, cut: Cut, dwellSeconds: number) {
+  let [radials, blanked, turnedDeg] = [0, 0, 0];
+  const repeats = "radials" in cut ? cut.radials : 1;
+  for (const path of beamPaths("radials" in cut ? { ...cut, radials: 1 } : cut)) {
+    radials += repeats;
+    blanked += isPathBlanked(config, path) ? repeats : 0;
+    turnedDeg += Math.abs(path.turn.azimuthDeg + path.turn.elevationDeg);
+  }
+  const travelDeg = config.antenna.type === "ssi" ? 360 : turnedDeg;
+  const seconds =
+    isMechanical(config) && turnedDeg > 0 ? travelDeg / config.antenna.speed_deg_per_s : radials * dwellSeconds;
+  return { radials, blanked_radials: blanked, duration_s: seconds };
+}
+
+/** The figures of a live radar's cuts. The pipeline is timed on this machine, and its best run counts. */
+export function figuresOf(config: Config): Figures {
+  const { kernels } = selectKernels(config.processing.kernels);
+  const pipeline = new Pipeline(config, kernels);
+  const cuts: CutFigures[] = [];
+  for (const { cuts: indices, dwell } of trialDwells(config)) {
+    const dspMs = timePipeline(pipeline, dwell, TIMING_SECONDS).least_ms;
+    const radial = pipeline.process(dwell);
+    const radialBytes = encodeRadial({ ...scaledRadial(radial), sequence: 0, config_revision: "" }).length;
+    for (const index of indices) {
+      const cut = config.scan.cuts[index];
+      const waveform = waveformOf(config, cut);
+      const dwellSeconds = dwellSecondsOf(waveform);
+      const scan = scanFigures(config, cut, dwellSeconds);
+      const link = linkMbPerS(config, cut);
+      cuts[index] = {
+        type: cut.type,
+        ...scan,
+        dwell_ms: 1000 * dwellSeconds,
+        unambiguous_range_km: unambiguousRangeM(Math.min(...prtPatternSeconds(waveform))) / 1000,
+        last_gate_km: (radial.firstGateM + (radial.gates - 1) * radial.gateSpacingM) / 1000,
+        range_resolution_m: unambiguousRangeM(waveform.pulse_width_us / 1e6),
+        nyquist_mps: radial.nyquistMps,
+        velocity_resolution_mps: wavelengthM(config.radar.frequency_mhz) / (2 * dwellSeconds),
+        duty_cycle: dutyCycleOf(config, cut),
+        link_mb_per_s: link,
+        link_share: link !== null && config.receiver.type === "spi" ? link / spiCapacityMbPerS(config) : null,
+        mqtt_kb_per_s: (radialBytes * scan.radials) / scan.duration_s / 1000,
+        dsp_ms: dspMs,
+        dsp_share: dspMs / 1000 / dwellSeconds,
+      };
+    }
+  }
+  return { kernels: kernels.name, volume_s: cuts.reduce((sum, cut) => sum + cut.duration_s, 0), cuts };
+}

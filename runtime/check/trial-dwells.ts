@@ -1,0 +1,46 @@
+import { coherentSumsOf } from "../../config/devices.ts";
+import type { Config } from "../../config/schema/index.ts";
+import type { WaveformConfig } from "../../config/schema/scan.ts";
+import { waveformOf } from "../../config/waveform.ts";
+import { uniformScene } from "../../drivers/simulator/scenes/uniform.ts";
+import { Simulator } from "../../drivers/simulator/simulator.ts";
+import type { Dwell } from "../../dsp/data/dwell.ts";
+import { STILL } from "../scan/plan.ts";
+
+const FULL_SCALE_OVER_NOISE_DB = 80;
+/** Weather and clutter in every gate: the most work that a dwell can be. */
+const BUSY = {
+  snr_db: 20,
+  clutter_to_noise_db: 50,
+  velocity_mps: 5,
+  width_mps: 2,
+  zdr_db: 1,
+  phidp_deg: 0,
+  rhohv: 0.98,
+};
+
+/** The waveform as the pipeline meets it, after the receiver's coherent sums. */
+export function summedWaveform(config: Config, waveform: WaveformConfig): WaveformConfig {
+  const sums = coherentSumsOf(config);
+  return { ...waveform, pulses: waveform.pulses / sums, prt_us: [waveform.prt_us].flat().map((prtUs) => prtUs * sums) };
+}
+
+/** A simulated dwell for each cut of a live radar, made as it is asked for. Cuts with one waveform share one. */
+export function* trialDwells(config: Config): Generator<{ cuts: number[]; dwell: Dwell }> {
+  if (config.receiver.type === "replay") return;
+  const noiseDbm = config.calibration.noise_h_dbm ?? 0;
+  const trial: Config = {
+    ...config,
+    receiver: { ...config.receiver, full_scale_dbm: noiseDbm + FULL_SCALE_OVER_NOISE_DB },
+    calibration: { ...config.calibration, noise_h_dbm: noiseDbm, noise_v_dbm: null, radar_constant_db: 0 },
+    simulator: { ...config.simulator, adc_bits: 16, uniform: { ...config.simulator.uniform, ...BUSY } },
+  };
+  const keys = config.scan.cuts.map((cut) => JSON.stringify(summedWaveform(config, waveformOf(config, cut))));
+  for (const key of new Set(keys)) {
+    const scan = { volume: 0, sweep: 0, mode: "fixed", fixedAngleDeg: 0 } as const;
+    const request = { scan, waveform: JSON.parse(key), centre: STILL, turn: STILL };
+    const { dwell } = new Simulator(trial, uniformScene(trial), 0).observe(request, 0);
+    const samples = config.receiver.type === "iio" ? Float32Array.from(dwell.samples) : dwell.samples;
+    yield { cuts: [...keys.keys()].filter((cut) => keys[cut] === key), dwell: { ...dwell, samples } };
+  }
+}
