@@ -1,0 +1,135 @@
+import { mkdirSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { expect, test } from "vitest";
+import { readSettings, resolveConfig } from "../../config/loading/resolve.ts";
+import { PRESET_NAMES } from "../../config/presets.ts";
+import { checkFeasible } from "../../runtime/check/feasibility.ts";
+import { cpuTemperatureC } from "../../runtime/health/temperature.ts";
+import { sets, virga } from "../support/cli.ts";
+import { scratchFile, scratchFolder } from "../support/scratch.ts";
+
+function check(preset, ...set) {
+  const settings = readSettings({ preset, set });
+  return checkFeasible(settings, resolveConfig(settings));
+}
+
+const SPI = "x-band-spi";
+const IIO = ["receiver.type=iio", "waveform.gate_spacing_m=249.8"];
+const ARRAY = ["antenna.type=electronic", "phase_shifter.type=adar1000"];
+
+test.each(PRESET_NAMES)("the preset %s can be met", (preset) => {
+  expect(check(preset).volume_s).toBeGreaterThan(0);
+});
+
+test("the figures are those of the textbook", () => {
+  const cuts = "scan.cuts=[{type: sector, elevation_deg: 1, from_azimuth_deg: 350, to_azimuth_deg: 20, step_deg: 2}]";
+  const waveform = "waveform={prt_us: 1000, pulses: 50, pulse_width_us: 1, gates: 100}";
+  const figures = check(SPI, cuts, waveform, "radar.frequency_mhz=2997.92458", "antenna.type=rotctld");
+  const near = (value) => expect.closeTo(value, 3);
+  expect(figures.cuts[0]).toMatchObject({
+    radials: 15,
+    duration_s: near(5),
+    dwell_ms: near(50),
+    unambiguous_range_km: near(149.896),
+    range_resolution_m: near(149.896),
+    last_gate_km: 25,
+    nyquist_mps: near(25),
+    velocity_resolution_mps: near(1),
+    duty_cycle: expect.closeTo(0.001, 9),
+    link_mb_per_s: near(0.832),
+    link_share: near(0.832 / 2.8),
+  });
+});
+
+test.each([
+  [["waveform.pulse_width_us=12"], /pulse_width_us is over transmitter.max_pulse_width_us: use at most 10/],
+  [["transmitter.max_duty_cycle=0.001"], /duty cycle of 0.333%, over .* of 0.1%: use at most 0.5, or a longer prt_us/],
+  [["scan.cuts.0.waveform.pulse_width_us=6"], /scan.cuts.0.waveform.pulse_width_us makes a duty cycle of 1.2%/],
+  [["waveform.gates=250"], /needs 4.06 MB\/s of an SPI link that carries 2.80: use at most 164 gates/],
+  [["receiver.spi.coherent_sums=5"], /pulses must be 4 or more whole times/],
+  [["receiver.spi.coherent_sums=2", "waveform.phase_code=random"], /must be steady, with no phase_code/],
+  [["scan.cuts=[{type: ppi, elevation_deg: 1}]"], /scan.cuts.0 would move a fixed antenna/],
+  [["antenna.type=ssi"], /antenna.ssi.azimuth.device must name the encoder/],
+  [["antenna={type: ssi, ssi: {azimuth: {device: /dev/spidev1.0}}}"], /needs an antenna that Virga can point/],
+  [["antenna={type: ssi, ssi: {azimuth: {device: /dev/spidev0.0}}}"], /which receiver.spi.device has already/],
+  [
+    ["antenna={type: rotctld, speed_deg_per_s: 60}", "scan.cuts=[{type: ppi, elevation_deg: 1}]"],
+    /turns 1.92°: use at most 33 pulses/,
+  ],
+  [["antenna.type=electronic"], /phase_shifter.type must name the part/],
+  [["phase_shifter.type=adar1000"], /would steer nothing/],
+  [[...ARRAY], /outside the plane that one row or column can steer in/],
+  [[...ARRAY, "antenna.array.azimuth_deg=70"], /over 60° from the array's boresight/],
+  [[...ARRAY, "antenna.array={azimuth_deg: 40, rows: 2, column_spacing_m: 0.025}"], /grating lobe/],
+  [[...ARRAY, "antenna.array.rows=3"], /serves 16 elements/],
+  [[...ARRAY, "antenna.array.corrections_deg=[1, 2]"], /has 2 items, but there are 8 elements/],
+  [
+    ["transmitter={enable_line: 4, interlock_line: 4}"],
+    /interlock_line is 4, which transmitter.enable_line has already/,
+  ],
+  [["transmitter.blanked_sectors=[{from_azimuth_deg: 0, to_azimuth_deg: 360}]"], /covers every beam/],
+  [[...IIO, "transmitter.interlock_line=4"], /enable_line must be set/],
+  [[...IIO, "waveform.gate_spacing_m=120"], /not a whole number of samples at 3000000 Hz: use 99.931/],
+  [[...IIO, "waveform.phase_code=sz-8-64"], /cannot be commanded with iio/],
+])("%j is refused, with what to change", (set, message) => {
+  expect(() => check(SPI, ...set)).toThrow(message);
+});
+
+test("the mend for an overloaded link is enough", () => {
+  expect(check(SPI, "waveform.gates=164").cuts[0].link_share).toBeGreaterThan(0.95);
+});
+
+test("config check and run both refuse what this processor cannot do, by file and line", () => {
+  const file = scratchFile(
+    "roof.yaml",
+    "loop: { budget_share: 0.0001 }\nwaveform:\n  gates: 700\nprocessing: { kernels: typescript }\n",
+  );
+  for (const command of [
+    ["config", "check", file],
+    ["run", "--mqtt-port", "0", "--config", file],
+  ]) {
+    const { status, stderr } = virga(...command);
+    expect([status, stderr]).toEqual([
+      1,
+      expect.stringMatching(/roof.yaml:3: waveform.gates makes processing take .* over the budget of 0.01%/),
+    ]);
+  }
+});
+
+test("config check prints each cut's figures", () => {
+  expect(virga("config", "check").stdout).toMatch(/Unambiguous range +km +74.95 +74.95[\s\S]*Volume time: 23.04 s/);
+});
+
+test("doctor passes the simulator, and says how to mend a folder and a recording that are wrong", () => {
+  const healthy = virga("doctor", "--json", ...sets({ "mqtt.embedded_port": 0 }));
+  expect([healthy.status, JSON.parse(healthy.stdout).ok]).toEqual([0, true]);
+
+  const empty = scratchFile("empty.iwrf", "");
+  const sick = virga(
+    "doctor",
+    "--state-dir",
+    join(empty, "state"),
+    ...sets({ "mqtt.embedded_port": 0, receiver: { type: "replay", replay: { file: empty } } }),
+  );
+  expect([sick.status, sick.stderr]).toEqual([
+    1,
+    "error: The radar cannot run until these are mended: recording, disk.\n",
+  ]);
+  expect(sick.stdout).toMatch(/failure +disk .*choose another --state-dir/);
+});
+
+test("the temperature is that of the processor's hottest zone", async () => {
+  const root = scratchFolder();
+  expect(await cpuTemperatureC(root)).toBeNull();
+  for (const [zone, [type, temp]] of [
+    ["battery", 90_000],
+    ["cpu-thermal", 61_500],
+    ["soc", 55_000],
+    ["cpu1", "n/a"],
+  ].entries()) {
+    mkdirSync(join(root, `thermal_zone${zone}`));
+    for (const [name, value] of Object.entries({ type, temp }))
+      writeFileSync(join(root, `thermal_zone${zone}`, name), `${value}\n`);
+  }
+  expect(await cpuTemperatureC(root)).toBe(61.5);
+});

@@ -1,0 +1,87 @@
+import { Pipeline } from "../../dsp/pipeline.ts";
+import { Acquisition } from "../../runtime/loop/acquisition.ts";
+import { countersIn, signalsIn } from "../../runtime/loop/shared-numbers.ts";
+import { Board } from "../emulator/board.ts";
+import { uniformConfig } from "./simulated.ts";
+
+export const FIXED = { type: "fixed", azimuth_deg: 40, elevation_deg: 2, radials: 100 };
+
+export const boardConfig = (more = {}, uniform = {}) =>
+  uniformConfig(uniform, {
+    scan: { cuts: [FIXED] },
+    ...more,
+    receiver: { type: "spi", ...more.receiver },
+    waveform: { gates: 40, ...more.waveform },
+  });
+
+/** The acquisition thread's work, in this thread and on a clock that only sleeping moves, with models on its buses. */
+export function startRig(config, boardOptions = {}) {
+  const clock = {
+    seconds: 1000,
+    nowSeconds: () => clock.seconds,
+    async sleep(seconds) {
+      clock.seconds += Math.max(seconds, 1e-4);
+      rig.onTick();
+      if (clock.seconds > rig.endSeconds) signals.set("stop", 1);
+    },
+  };
+  const counters = countersIn();
+  const signals = signalsIn();
+  const pipeline = new Pipeline(config);
+  const board = new Board(config, clock.nowSeconds, boardOptions);
+  const rig = {
+    clock,
+    board,
+    signals,
+    count: (name) => counters.get(name),
+    chips: new Map([["/dev/spidev0.0", board.transfer]]),
+    mostBytes: 4096,
+    dwells: [],
+    radials: [],
+    told: [],
+    isEnabled: false,
+    onTick() {},
+    onDwell() {},
+    onLine() {},
+    endSeconds: 0,
+    faults: () => rig.told.filter(({ kind }) => kind === "fault").map(({ message }) => message),
+    async runFor(seconds) {
+      rig.endSeconds = clock.seconds + seconds;
+      await new Acquisition(config, host).run();
+      return rig;
+    },
+  };
+  const platform = {
+    clock,
+    openSpi: ({ path, mode }) => ({
+      path,
+      mostBytes: rig.mostBytes,
+      transfer(bytes) {
+        if (bytes.length > rig.mostBytes) throw new Error("EMSGSIZE");
+        return rig.chips.get(path)?.(bytes, mode) ?? Buffer.alloc(bytes.length, 0xff);
+      },
+      close() {},
+    }),
+    writeLines: async (steps) => {
+      for (const [line, level] of steps) rig.onLine(line, level);
+    },
+    dataReady: clock.sleep,
+    count: (name) => counters.add(name),
+  };
+  const host = {
+    platform,
+    counters,
+    signals,
+    tell: (message) => rig.told.push({ ...message, seconds: clock.seconds }),
+    enable: async (isOn) => {
+      rig.isEnabled = isOn;
+    },
+    dwell(dwell) {
+      rig.dwells.push({ ...structuredClone(dwell), seconds: clock.seconds });
+      rig.radials.push(structuredClone(pipeline.process(dwell)));
+      rig.onDwell(dwell);
+    },
+  };
+  signals.set("permittedUntilMs", Number.MAX_SAFE_INTEGER);
+  return rig;
+}
