@@ -1,78 +1,165 @@
 import type { Config } from "../config/schema/index.ts";
+import { DualPrf } from "./ambiguity/dual-prf.ts";
+import { suppressSecondTrip } from "./ambiguity/second-trip.ts";
+import { gatesInReach, Stagger } from "./ambiguity/stagger.ts";
+import { Surveillance } from "./ambiguity/surveillance.ts";
+import { Sz2 } from "./ambiguity/sz2.ts";
+import { type Coding, codingOf } from "./ambiguity/trips.ts";
+import { hidePointTargets, hideResidue } from "./clutter/censoring.ts";
+import { ClutterStage } from "./clutter/stage.ts";
+import { type Compressed, Compressor } from "./compression/compressor.ts";
+import { Cache } from "./data/cache.ts";
 import { type Dwell, middleOf } from "./data/dwell.ts";
-import type { Radial } from "./data/radial.ts";
-import { COVARIANCE_PLANES, type Kernels, planeLength } from "./kernels/kernels.ts";
+import { GateFlag, type Radial } from "./data/radial.ts";
+import type { Kernels } from "./kernels/kernels.ts";
 import { selectKernels } from "./kernels/select.ts";
-import { distinctPrtSeconds, fillPairWeights } from "./moments/pairs.ts";
+import { fitLags } from "./moments/multi-lag.ts";
+import { takeSpectralMoments } from "./moments/spectral.ts";
 import { MomentStage } from "./moments/stage.ts";
-import { calibratedNoiseDbm } from "./physics/calibration.ts";
+import { estimateWidths } from "./moments/width.ts";
+import { InterferenceFilter } from "./noise/interference.ts";
+import { settleNoise } from "./noise/level.ts";
 import { nyquistMps, wavelengthM } from "./physics/propagation.ts";
-import { toDb } from "./physics/units.ts";
+import { withPhaseErrors } from "./waveforms/phase-errors.ts";
+import { Hidden, Workspace } from "./workspace.ts";
 
-/** Enough for every cut of a volume. It bounds memory when a recording's geometry never settles. */
-const MAX_PLANS = 64;
+/** Enough for every cut of a volume, at every step of shedding. */
+const MOST_SHAPES = 256;
+/** A surveillance sweep's PRT is at least this many of the coded one's. */
+const LEAST_LONG_PRT = 1.5;
 
-/** Tables and buffers for dwells of one shape. */
-interface Plan {
-  pairWeights: Float32Array;
-  covariances: Float32Array;
-  moments: MomentStage;
-}
+type Header = Omit<Radial, "fields" | "flags">;
 
 /** Dwells in, radials out. The live loop, `virga process` and `virga bench` all run this. */
 export class Pipeline {
+  /** Called once with each thing that the user should know of how dwells are processed. */
+  onNotice: (message: string) => void = () => {};
   readonly #config: Config;
-  readonly #kernels: Kernels;
-  readonly #plans = new Map<string, Plan>();
+  readonly #work: Workspace;
+  readonly #compressor: Compressor;
+  readonly #interference = new InterferenceFilter();
+  readonly #clutter: ClutterStage;
+  readonly #moments = new Cache<MomentStage>(MOST_SHAPES);
+  readonly #noted = new Set<string>();
+  readonly #expectsSz: boolean;
+  #surveillance = new Surveillance();
+  #dualPrf = new DualPrf();
+  #unfoldedFlags = new Uint16Array(0);
 
-  constructor(config: Config, kernels: Kernels = selectKernels(config.processing.kernels).kernels) {
+  /** `previous` is the pipeline of the config before this one, whose long-PRT sweep may still be needed. */
+  constructor(
+    config: Config,
+    kernels: Kernels = selectKernels(config.processing.kernels).kernels,
+    previous?: Pipeline,
+  ) {
+    const codes = [config.waveform, ...config.scan.cuts.map((cut) => cut.waveform)].map(
+      (waveform) => waveform?.phase_code ?? "none",
+    );
+    if (previous) this.#surveillance = previous.#surveillance;
     this.#config = config;
-    this.#kernels = kernels;
+    this.#work = new Workspace(kernels, wavelengthM(config.radar.frequency_mhz));
+    this.#compressor = new Compressor(kernels);
+    this.#clutter = new ClutterStage(config, (message) => this.#note(message));
+    this.#expectsSz = config.receiver.type === "replay" || codes.some((code) => code !== "none" && code !== "random");
   }
 
-  /** The radial's arrays are valid until the next call. */
-  process(dwell: Dwell): Radial {
-    const { pulses, channels, gates } = dwell;
-    const { pairWeights, covariances, moments } = this.#planFor(dwell);
-    const prtSeconds = distinctPrtSeconds(dwell);
-    const nyquist = nyquistMps(wavelengthM(this.#config.radar.frequency_mhz), prtSeconds[0]);
-    const noiseDbm = calibratedNoiseDbm(this.#config)
-      .slice(0, channels)
-      .map((dbm) => (dbm === null ? null : dbm - toDb(dwell.coherentSums ?? 1)));
+  /** Radials depend on those before them, so dwells must come in order. A radial's arrays are valid until the next call. */
+  process(received: Dwell): Radial {
+    const config = this.#config;
+    const work = this.#work;
+    let dwell = withPhaseErrors(config, received);
+    if (config.processing.interference) dwell = this.#interference.clean(dwell);
+    const compressed = dwell.pulseCode && this.#compressor.compress(dwell, dwell.pulseCode);
+    dwell = compressed?.dwell ?? dwell;
+    work.begin(dwell);
+    compressed?.markClipped(work.planes.peak);
 
-    const pairs = fillPairWeights(dwell, prtSeconds[0], pairWeights);
-    const isPlain = pairs === pulses - 1 && dwell.phaseRad.every((phase) => phase === dwell.phaseRad[0]);
-    this.#kernels.covariances(dwell.samples, pulses, channels, gates, isPlain ? null : pairWeights, covariances);
-    moments.run(dwell, covariances, noiseDbm, nyquist, pairs);
-
-    return {
+    const { prtSeconds, isSteady } = work.timing;
+    const header: Header = {
       ...middleOf(dwell),
+      ...settleNoise(config, work, gatesInReach(work)),
       scan: dwell.scan,
-      pulses,
+      pulses: dwell.pulses,
       prtSeconds,
       pulseWidthSeconds: dwell.pulseWidthSeconds,
-      nyquistMps: nyquist,
-      noiseDbm,
-      gates,
+      nyquistMps: nyquistMps(work.wavelengthM, prtSeconds[0]),
+      unfolding: "none",
+      gates: dwell.gates,
       firstGateM: dwell.firstGateM,
       gateSpacingM: dwell.gateSpacingM,
-      fields: moments.fields,
-      flags: moments.flags,
     };
+    const coding = isSteady ? codingOf(dwell) : "none";
+    return (coding === "sz" && this.#unfoldRange(header)) || this.#withinRange(header, coding, received, compressed);
   }
 
-  #planFor(dwell: Dwell): Plan {
-    const key = `${dwell.pulses} ${dwell.channels} ${dwell.gates} ${dwell.firstGateM} ${dwell.gateSpacingM}`;
-    let plan = this.#plans.get(key);
-    if (!plan) {
-      if (this.#plans.size === MAX_PLANS) this.#plans.clear();
-      plan = {
-        pairWeights: new Float32Array(2 * dwell.pulses),
-        covariances: new Float32Array(COVARIANCE_PLANES * planeLength(dwell.gates)),
-        moments: new MomentStage(this.#config, this.#kernels, dwell),
-      };
-      this.#plans.set(key, plan);
+  /** Drops what has been learnt from earlier dwells, and keeps the tables. */
+  forget(): void {
+    this.#surveillance = new Surveillance();
+    this.#dualPrf = new DualPrf();
+    this.#noted.clear();
+  }
+
+  #note(message: string): void {
+    if (!this.#noted.has(message)) this.onNotice(message);
+    this.#noted.add(message);
+  }
+
+  #withinRange(header: Header, coding: Coding, received: Dwell, compressed: Compressed | undefined): Radial {
+    const { processing, radar } = this.#config;
+    const work = this.#work;
+    const { dwell, timing } = work;
+    const stagger = timing.ratio && new Stagger(work, timing.ratio);
+    if (!stagger && timing.prtSeconds.length > 1) {
+      this.#note("The PRTs are not two in a simple ratio such as 2/3, so velocities come from the shortest alone.");
+      for (let gate = gatesInReach(work); gate < dwell.gates; gate++) work.hide(gate, Hidden.all, GateFlag.overlaid);
     }
-    return plan;
+    this.#clutter.run(work, stagger);
+    stagger?.finish(processing.overlay);
+    if (coding !== "none" && processing.overlay.suppress_second_trip) {
+      suppressSecondTrip(work, coding, (gate) => work.notched[gate] === 0 || this.#clutter.hasFilteredSeries);
+    }
+    if (timing.isSteady) this.#refine();
+    if (processing.clutter.max_suppression_db !== null) hideResidue(work, processing.clutter.max_suppression_db);
+    if (processing.clutter.point_target_db !== null) hidePointTargets(work, processing.clutter.point_target_db);
+
+    const shape = `${dwell.pulses} ${dwell.channels} ${dwell.gates} ${dwell.firstGateM} ${dwell.gateSpacingM}`;
+    const key = compressed ? `${shape} ${JSON.stringify(received.pulseCode)}` : shape;
+    const moments = this.#moments.get(key, () => new MomentStage(this.#config, dwell, compressed?.gainDb));
+    moments.run(work);
+
+    const radial: Radial = { ...header, fields: moments.fields, flags: moments.flags };
+    if (stagger) return { ...radial, nyquistMps: stagger.nyquistMps, unfolding: "staggered" };
+    if (coding !== "sz" && this.#expectsSz) this.#surveillance.keep(radial);
+    const extendedMps = this.#dualPrf.unfold(radial, dwell, radar.beamwidth_deg);
+    if (extendedMps) return { ...radial, nyquistMps: extendedMps, unfolding: "dual-prf" };
+    return coding === "none" ? radial : { ...radial, unfolding: "first-trip" };
+  }
+
+  /** The estimators other than pulse pair take a gate's pulses as they came, so a filtered or overlaid gate keeps its own. */
+  #refine(): void {
+    const { estimator, width, multi_lag } = this.#config.processing;
+    const work = this.#work;
+    const isPlain = (gate: number) => work.notched[gate] === 0 && !work.hidden?.[gate];
+    if (estimator === "multi-lag") fitLags(work, multi_lag, isPlain);
+    if (estimator === "spectral") takeSpectralMoments(work, isPlain);
+    if (width !== "r0-r1") estimateWidths(work, width, isPlain);
+  }
+
+  /** Undefined if there is no long-PRT radial to place the trips by. */
+  #unfoldRange(header: Header): Radial | undefined {
+    const { processing, radar } = this.#config;
+    const work = this.#work;
+    const clutter = this.#clutter.forSz2(work);
+    const long = this.#surveillance.nearest(header, radar.beamwidth_deg);
+    const isLong = long && long.prtSeconds[0] >= LEAST_LONG_PRT * header.prtSeconds[0] && long.noiseDbm[0] !== null;
+    if (!isLong || Math.abs(long.gateSpacingM / header.gateSpacingM - 1) > 1e-4) {
+      this.#note(
+        "An SZ-coded sweep has no long-PRT sweep before it with the same gates and angles, so only its first trip is given.",
+      );
+      return undefined;
+    }
+    if (this.#unfoldedFlags.length !== long.gates) this.#unfoldedFlags = new Uint16Array(long.gates);
+    const gates = new Sz2(work, long, this.#unfoldedFlags).decode(processing.overlay.max_ratio_db, clutter);
+    return { ...header, ...gates, gates: long.gates, firstGateM: long.firstGateM, unfolding: "sz-2" };
   }
 }

@@ -1,3 +1,4 @@
+import type { PulseCode } from "../../config/waveform.ts";
 import { meanAngleDeg, wrapDeg, wrapElevationDeg } from "../physics/angles.ts";
 
 export type SweepMode = "ppi" | "sector" | "rhi" | "vertical" | "fixed" | "beam-list";
@@ -27,10 +28,14 @@ export interface PulseTrain {
   prtSeconds: Float64Array;
   /** Transmitted phase that the samples still hold; 0 where they are already cohered. */
   phaseRad: Float64Array;
+  /** The transmitted phase, where the samples are already cohered and it is known. */
+  sentRad?: Float64Array;
   azimuthDeg: Float64Array;
   elevationDeg: Float64Array;
   /** How much weaker weather is than the calibration assumes, as off an array's boresight. */
   lossDb?: number;
+  /** How fast the beam is meant to cross the ground. Without it, the angles say. */
+  scanRateDegPerSecond?: number;
 }
 
 export type Samples = Int16Array | Float32Array;
@@ -49,6 +54,11 @@ export interface Dwell extends GateGeometry, PulseTrain {
   clipLevel: number;
   /** Pulses that the receiver averaged into each one here, which lowers the noise as much. */
   coherentSums?: number;
+  /** How far the noise is over the calibrated one, as under a filter that is matched to a shorter pulse. */
+  noiseGainDb?: number;
+  pulseCode?: PulseCode;
+  /** In a stagger, the gates that the short-PRT pulses hold, if they stop before the next pulse. The rest are 0. */
+  shortPulseGates?: number;
 }
 
 export const INT16_FULL_SCALE = 32_768;
@@ -58,6 +68,26 @@ export const CLIP_SHARE_OF_FULL_SCALE = 0.99;
 
 export const gateRangeM = (geometry: GateGeometry, gate: number): number =>
   geometry.firstGateM + gate * geometry.gateSpacingM;
+
+/** The gates of a dwell's radial. A coded pulse takes more to sample, since its echo is as long as it is. */
+export const rangeGatesOf = ({ gates, pulseCode }: Pick<Dwell, "gates" | "pulseCode">): number =>
+  pulseCode ? gates - pulseCode.fillGates - (2 * pulseCode.chips - 1) : gates;
+
+/** Some of a dwell's pulses, in the same arrays. Its start time stays that of the whole. */
+export function partOf(dwell: Dwell, firstPulse: number, pulses: number): Dwell {
+  const some = (values: Float64Array) => values.subarray(firstPulse, firstPulse + pulses);
+  const pulseLength = 2 * dwell.channels * dwell.gates;
+  return {
+    ...dwell,
+    pulses,
+    samples: dwell.samples.subarray(firstPulse * pulseLength, (firstPulse + pulses) * pulseLength),
+    prtSeconds: some(dwell.prtSeconds),
+    phaseRad: some(dwell.phaseRad),
+    sentRad: dwell.sentRad && some(dwell.sentRad),
+    azimuthDeg: some(dwell.azimuthDeg),
+    elevationDeg: some(dwell.elevationDeg),
+  };
+}
 
 export const sameGates = (a: GateGeometry, b: GateGeometry): boolean =>
   a.gates === b.gates && a.firstGateM === b.firstGateM && a.gateSpacingM === b.gateSpacingM;

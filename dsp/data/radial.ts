@@ -8,6 +8,7 @@ export const FIELDS = {
   VRADH: { unit: "m/s", decimals: 2, meaning: "Radial velocity, positive away" },
   WRADH: { unit: "m/s", decimals: 2, meaning: "Doppler spectrum width" },
   SQIH: { unit: "1", decimals: 4, meaning: "Signal quality index" },
+  CCORH: { unit: "dB", decimals: 2, meaning: "Clutter correction: DBZH less DBTH" },
   ZDR: { unit: "dB", decimals: 2, meaning: "Differential reflectivity" },
   PHIDP: { unit: "degrees", decimals: 2, meaning: "Differential phase" },
   RHOHV: { unit: "1", decimals: 4, meaning: "Correlation of H and V" },
@@ -33,6 +34,9 @@ export const GateFlag = {
   shed: 64,
 } as const;
 
+/** How ambiguity in range or velocity was dealt with. `first-trip` is a phase-coded dwell with the other trips left out. */
+export type Unfolding = "none" | "staggered" | "dual-prf" | "sz-2" | "first-trip";
+
 /** The moments of one dwell. The pipeline reuses the arrays for its next radial. */
 export interface Radial extends GateGeometry {
   /** The middle of the dwell, as are the angles. */
@@ -44,9 +48,13 @@ export interface Radial extends GateGeometry {
   /** The distinct pulse spacings, shortest first. */
   prtSeconds: number[];
   pulseWidthSeconds: number;
+  /** Extended, where the velocity was unfolded. */
   nyquistMps: number;
+  unfolding: Unfolding;
   /** The noise that was subtracted, for each channel; null where unknown. */
   noiseDbm: (number | null)[];
+  /** False where the noise is the calibration's. */
+  isNoiseMeasured: boolean;
   /** NaN where there is no value. */
   fields: Partial<Record<FieldName, Float32Array>>;
   flags: Uint16Array;

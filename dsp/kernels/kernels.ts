@@ -5,13 +5,27 @@ import type { Samples } from "../data/dwell.ts";
 /** Per-gate arrays are laid end to end as planes, each padded to whole vectors of the widest back end. */
 export const planeLength = (gates: number): number => Math.ceil(gates / 16) * 16;
 
-/** Planes of covariances, in sample units squared. `peak` is the largest |I| or |Q| in either channel. */
-export const Covariance = { powerH: 0, powerV: 1, lag1Re: 2, lag1Im: 3, crossRe: 4, crossIm: 5, peak: 6 } as const;
-export const COVARIANCE_PLANES = 7;
+/**
+ * Planes of covariances, in sample units squared. `peak` is the largest |I| or |Q| in either channel. The last three are
+ * not the `covariances` kernel's: the power of H before any filter, and the lag product at a stagger's long PRT.
+ */
+export const Covariance = {
+  powerH: 0,
+  powerV: 1,
+  lag1Re: 2,
+  lag1Im: 3,
+  crossRe: 4,
+  crossIm: 5,
+  peak: 6,
+  totalH: 7,
+  lag2Re: 8,
+  lag2Im: 9,
+} as const;
+export const COVARIANCE_PLANES = 10;
 
 /** Planes of moments. The first `SINGLE_CHANNEL_MOMENTS` need H alone. */
-export const MOMENTS = ["DBTH", "DBZH", "SNRH", "VRADH", "WRADH", "SQIH", "ZDR", "PHIDP", "RHOHV"] as const;
-export const SINGLE_CHANNEL_MOMENTS = 6;
+export const MOMENTS = ["DBTH", "DBZH", "SNRH", "VRADH", "WRADH", "SQIH", "CCORH", "ZDR", "PHIDP", "RHOHV"] as const;
+export const SINGLE_CHANNEL_MOMENTS = 7;
 
 /** Places in the `moments` kernel's array of parameters. The last two each start one value for every moment. */
 export const MomentParameter = {
@@ -37,7 +51,7 @@ export const MAX_RHOHV = 1.05;
 
 export type KernelName = "typescript" | "avx512" | "avx2" | "sse2" | "neon";
 
-/** The arithmetic that is done for many gates at a time. */
+/** The arithmetic that is done for many gates at a time. tiles.ts lays out a series. Complex tables hold Re and Im in turn. */
 export interface Kernels {
   readonly name: KernelName;
 
@@ -64,4 +78,79 @@ export interface Kernels {
     moments: Float32Array,
     flags: Uint16Array,
   ): void;
+
+  /** One channel as a series, with each pulse multiplied by its complex factor. */
+  unpack(
+    samples: Samples,
+    pulses: number,
+    channels: number,
+    gates: number,
+    channel: number,
+    factors: Float32Array,
+    series: Float32Array,
+  ): void;
+
+  /** Multiplies each gate's series by the complex code that it chooses; by the first, for a choice out of range. `out` may be `series`. */
+  modulate(
+    series: Float32Array,
+    points: number,
+    gates: number,
+    codes: Float32Array,
+    codeCount: number,
+    choices: Int32Array,
+    out: Float32Array,
+  ): void;
+
+  /** Σ w[m]·conj(first[m])·second[m + lag], with real weights. A point with no weight is not read. */
+  products(
+    first: Float32Array,
+    second: Float32Array,
+    points: number,
+    gates: number,
+    lag: number,
+    weights: Float32Array,
+    outRe: Float32Array,
+    outIm: Float32Array | null,
+  ): void;
+
+  /** The DFT of any length, in place and unscaled. `sense` is 1 for exp(−2πjkm/M), and −1 for the inverse. */
+  transform(series: Float32Array, points: number, gates: number, sense: 1 | -1): void;
+
+  /** Zeroes each gate's run of bins, which may wrap round. */
+  notch(spectrum: Float32Array, points: number, gates: number, firstBins: Int32Array, counts: Int32Array): void;
+
+  /** A series' coefficients on up to 64 real vectors, which are the rows of `basis`. */
+  project(
+    series: Float32Array,
+    pulses: number,
+    gates: number,
+    basis: Float32Array,
+    vectors: number,
+    coefficients: Float32Array,
+  ): void;
+
+  /** Takes each gate's first `orders[gate]` vectors out of its series. */
+  subtract(
+    series: Float32Array,
+    pulses: number,
+    gates: number,
+    basis: Float32Array,
+    vectors: number,
+    coefficients: Float32Array,
+    orders: Int32Array,
+  ): void;
+
+  /** For each gate, the row of `costs` with the least product with the powers of one or two series of up to 64 points. */
+  classify(
+    first: Float32Array,
+    second: Float32Array | null,
+    points: number,
+    gates: number,
+    costs: Float32Array,
+    classes: number,
+    choices: Int32Array,
+  ): void;
+
+  /** out[g] = Σ taps[k]·row[g + k], along one pulse's complex gates. */
+  fir(row: Float32Array, outputs: number, taps: Float32Array, tapCount: number, out: Float32Array): void;
 }

@@ -1,8 +1,7 @@
 import type { Config } from "../../config/schema/index.ts";
 import type { Dwell } from "../data/dwell.ts";
-import { GateFlag, type Radial } from "../data/radial.ts";
+import { type FieldName, fieldEntries, GateFlag, type Radial } from "../data/radial.ts";
 import {
-  type Kernels,
   MOMENT_PARAMETERS,
   MOMENTS,
   MomentParameter as P,
@@ -10,34 +9,45 @@ import {
   SINGLE_CHANNEL_MOMENTS,
 } from "../kernels/kernels.ts";
 import { fillDbzOverDbm } from "../physics/calibration.ts";
+import { nyquistMps } from "../physics/propagation.ts";
 import { fromDb, RAD_PER_DEG, toDb } from "../physics/units.ts";
+import { Hidden, type Workspace } from "../workspace.ts";
 import { falseAlarmSnr, falseAlarmSqi } from "./detection.ts";
 
-const NEED_NOISE = ["DBTH", "DBZH", "SNRH", "WRADH", "ZDR", "RHOHV"] as const;
+const NEED_NOISE = ["DBTH", "DBZH", "SNRH", "WRADH", "CCORH", "ZDR", "RHOHV"] as const;
+
+/** The level at which each field is hidden, where that is not `all`. */
+const HIDDEN_AT: Partial<Record<FieldName, number>> = {
+  WRADH: Hidden.width,
+  VRADH: Hidden.doppler,
+  DBTH: Number.POSITIVE_INFINITY,
+};
 
 /** Turns covariances into calibrated, censored fields, for dwells of one shape. */
 export class MomentStage {
   readonly fields: Radial["fields"] = {};
   readonly flags: Uint16Array;
   readonly #config: Config;
-  readonly #kernels: Kernels;
   readonly #parameters = new Float32Array(MOMENT_PARAMETERS);
   readonly #dbzOverDbm: Float32Array;
   readonly #moments: Float32Array;
   readonly #paddedFlags: Uint16Array;
   readonly #uncalibratedGates: number[];
+  readonly #blindGates: number[];
 
-  constructor(config: Config, kernels: Kernels, shape: Dwell) {
+  /** `gainDb` is each gate's gain from pulse compression, and NaN where it is blind. */
+  constructor(config: Config, shape: Dwell, gainDb: (gate: number) => number = () => 0) {
     const { calibration, processing } = config;
     const plane = planeLength(shape.gates);
     this.#config = config;
-    this.#kernels = kernels;
     this.#moments = new Float32Array(MOMENTS.length * plane);
     this.#paddedFlags = new Uint16Array(plane);
     this.flags = this.#paddedFlags.subarray(0, shape.gates);
     this.#dbzOverDbm = new Float32Array(plane);
     fillDbzOverDbm(config, shape, this.#dbzOverDbm);
+    for (const gate of this.flags.keys()) this.#dbzOverDbm[gate] -= gainDb(gate);
     this.#uncalibratedGates = [...this.flags.keys()].filter((gate) => Number.isNaN(this.#dbzOverDbm[gate]));
+    this.#blindGates = this.#uncalibratedGates.filter((gate) => Number.isNaN(gainDb(gate)));
 
     this.#parameters[P.zdrCorrectionDb] = calibration.zdr_correction_db;
     this.#parameters[P.systemPhaseCos] = Math.cos(calibration.system_phidp_deg * RAD_PER_DEG);
@@ -50,30 +60,62 @@ export class MomentStage {
     });
   }
 
-  /** `pairs` is the number of pulse pairs in the lag product. */
-  run(dwell: Dwell, covariances: Float32Array, noiseDbm: (number | null)[], nyquistMps: number, pairs: number): void {
+  run(work: Workspace): void {
+    const { dwell, timing, noiseH, noiseV } = work;
     const { processing } = this.#config;
     const parameters = this.#parameters;
-    const unitPowerDbm = 2 * toDb(dwell.sampleScale);
-    const [noiseH, noiseV = noiseH] = noiseDbm;
-    const isNoiseKnown = noiseH !== null && noiseV !== null;
-    parameters[P.noiseH] = isNoiseKnown ? fromDb(noiseH - unitPowerDbm) : 0;
-    parameters[P.noiseV] = isNoiseKnown ? fromDb(noiseV - unitPowerDbm) : 0;
-    parameters[P.unitPowerDbm] = unitPowerDbm + (dwell.lossDb ?? 0);
-    parameters[P.nyquistMps] = nyquistMps;
+    parameters[P.noiseH] = noiseH;
+    parameters[P.noiseV] = noiseV;
+    parameters[P.unitPowerDbm] = 2 * toDb(dwell.sampleScale) + (dwell.lossDb ?? 0);
+    parameters[P.nyquistMps] = nyquistMps(work.wavelengthM, timing.prtSeconds[0]);
     parameters[P.clipLevel] = dwell.clipLevel;
     // Without a noise level, only coherence tells an echo from noise.
-    const leastSqi = isNoiseKnown ? 0 : falseAlarmSqi(pairs, processing.false_alarm_rate);
+    const leastSqi =
+      noiseH > 0 ? 0 : falseAlarmSqi((dwell.pulses - 1) / timing.prtSeconds.length, processing.false_alarm_rate);
     for (let index = 0; index < MOMENTS.length; index++) {
       parameters[P.minSqi + index] = Math.max(processing.thresholds[MOMENTS[index]].sqi, leastSqi);
     }
+    work.kernels.moments(
+      work.covariances,
+      dwell.channels,
+      dwell.gates,
+      parameters,
+      this.#dbzOverDbm,
+      this.#moments,
+      this.#paddedFlags,
+    );
 
-    const { channels, gates } = dwell;
-    this.#kernels.moments(covariances, channels, gates, parameters, this.#dbzOverDbm, this.#moments, this.#paddedFlags);
-
+    replace(this.fields.VRADH, work.velocityMps);
+    replace(this.fields.WRADH, work.widthMps);
+    for (const gate of this.#blindGates) work.hide(gate, Hidden.all, 0);
+    if (work.hidden) this.#hide(work.hidden);
     for (const gate of this.#uncalibratedGates) this.flags[gate] |= GateFlag.uncalibrated;
-    if (isNoiseKnown) return;
+    if (noiseH > 0) return;
     for (const name of NEED_NOISE) this.fields[name]?.fill(Number.NaN);
-    for (let gate = 0; gate < gates; gate++) this.flags[gate] |= GateFlag.uncalibrated;
+    for (let gate = 0; gate < dwell.gates; gate++) this.flags[gate] |= GateFlag.uncalibrated;
+  }
+
+  #hide(hidden: Int32Array): void {
+    const fields = fieldEntries(this.fields).map(([name, values]) => ({
+      values,
+      level: HIDDEN_AT[name] ?? Hidden.all,
+    }));
+    for (let gate = 0; gate < this.flags.length; gate++) {
+      if (hidden[gate] === 0) continue;
+      const [level, flag] = [hidden[gate] & 3, hidden[gate] >> 2];
+      // A gate with nothing in it is empty, not overlaid.
+      const isEmpty = level < Hidden.all && Number.isNaN(this.fields.SQIH?.[gate]);
+      if (!isEmpty) this.flags[gate] |= flag;
+      for (const field of fields) if (level >= field.level) field.values[gate] = Number.NaN;
+      if (level === Hidden.all && flag & GateFlag.overlaid) this.fields.DBTH?.fill(Number.NaN, gate, gate + 1);
+    }
+  }
+}
+
+/** Puts other estimates in place of those that were not censored. */
+function replace(field: Float32Array | undefined, estimates: Float32Array | undefined): void {
+  if (!field || !estimates) return;
+  for (let gate = 0; gate < field.length; gate++) {
+    if (!Number.isNaN(field[gate] + estimates[gate])) field[gate] = estimates[gate];
   }
 }

@@ -12,6 +12,11 @@ export function wrapDeg(angleDeg: number, fromDeg = 0): number {
 /** The shorter turn from one angle to another, in [-180, 180). */
 export const turnDeg = (fromDeg: number, toDeg: number): number => wrapDeg(toDeg - fromDeg, -180);
 
+/** Whether an azimuth lies on the arc that runs clockwise between two, or within a margin of it. 0 to 360 is all round. */
+export const isWithinArc = (azimuthDeg: number, fromDeg: number, toDeg: number, marginDeg = 0): boolean =>
+  wrapDeg(azimuthDeg - fromDeg + marginDeg) <=
+  (toDeg - fromDeg === 360 ? 360 : wrapDeg(toDeg - fromDeg)) + 2 * marginDeg;
+
 export const wrapElevationDeg = (angleDeg: number): number => wrapDeg(angleDeg, -90);
 
 /** Mean of a moving antenna's angles, followed through north and the horizon. The result is not wrapped. */

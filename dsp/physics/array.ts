@@ -27,6 +27,14 @@ export function steeringPhasesDeg(array: ArrayGeometry, wavelengthM: number, bea
   });
 }
 
+/** The half-power width that a row, and a column, give a steered beam: 0.886·λ/(N·d·cos θ). It is 0 for a lone element. */
+export function steeredWidthsDeg(array: ArrayGeometry, wavelengthM: number, beam: Pointing): number[] {
+  const ahead = Math.max(directionCosines(array, beam).ahead, 0.1);
+  const widthDeg = (count: number, spacingM: number) =>
+    count > 1 ? (0.886 * wavelengthM) / (count * spacingM * ahead) / RAD_PER_DEG : 0;
+  return [widthDeg(array.columns, array.column_spacing_m), widthDeg(array.rows, array.row_spacing_m)];
+}
+
 /** Off boresight the gain falls as cos θ each way and the beam widens as 1/cos θ, so weather is weaker by cos θ. */
 export const scanLossDb = (array: ArrayGeometry, beam: Pointing): number => -toDb(directionCosines(array, beam).ahead);
 

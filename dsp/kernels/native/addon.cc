@@ -23,6 +23,91 @@ void moments(const Napi::CallbackInfo& info) {
                               arguments.floats(5, "moments", kMoments * plane), arguments.flags(6, plane));
 }
 
+void unpack(const Napi::CallbackInfo& info) {
+  const Arguments arguments(info);
+  const Samples samples = arguments.samples(0);
+  arguments.backEnd().unpack(samples, arguments.count(4, "channel", 0, samples.channels - 1),
+                             arguments.floats(5, "factors", 2 * samples.pulses),
+                             arguments.series(6, "series", {samples.pulses, samples.gates}));
+}
+
+void modulate(const Napi::CallbackInfo& info) {
+  const Arguments arguments(info);
+  const Shape shape = arguments.shape(1);
+  const size_t codes = arguments.count(4, "codeCount", 1, kMostVectors);
+  arguments.backEnd().modulate(arguments.series(0, "series", shape), shape,
+                               arguments.floats(3, "codes", 2 * codes * shape.points), codes,
+                               arguments.intPlane(5, "choices", shape), arguments.series(6, "out", shape));
+}
+
+void products(const Napi::CallbackInfo& info) {
+  const Arguments arguments(info);
+  const Shape shape = arguments.shape(2);
+  const size_t lag = arguments.count(4, "lag", 0, shape.points - 1), plane = planeLength(shape.gates);
+  arguments.backEnd().products(arguments.series(0, "first", shape), arguments.series(1, "second", shape), shape, lag,
+                               arguments.floats(5, "weights", shape.points - lag), arguments.floats(6, "outRe", plane),
+                               arguments.floatsOrNull(7, "outIm", plane));
+}
+
+void transform(const Napi::CallbackInfo& info) {
+  const Arguments arguments(info);
+  const Shape shape = arguments.shape(1);
+  float* series = arguments.series(0, "series", shape);
+  thread_local std::vector<float> twiddles, scratch;
+  if (twiddles.size() != 2 * shape.points) {
+    twiddles.resize(2 * shape.points);
+    scratch.resize(2 * shape.points * kTileGates);
+    for (size_t step = 0; step < shape.points; step++) {
+      twiddles[2 * step] = std::cos(2 * M_PI * step / shape.points);
+      twiddles[2 * step + 1] = -std::sin(2 * M_PI * step / shape.points);
+    }
+  }
+  arguments.backEnd().transform(series, shape, arguments.isNegative(3, "sense"), twiddles.data(), scratch.data());
+}
+
+void notch(const Napi::CallbackInfo& info) {
+  const Arguments arguments(info);
+  const Shape shape = arguments.shape(1);
+  arguments.backEnd().notch(arguments.series(0, "spectrum", shape), shape, arguments.intPlane(3, "firstBins", shape),
+                            arguments.intPlane(4, "counts", shape));
+}
+
+void project(const Napi::CallbackInfo& info) {
+  const Arguments arguments(info);
+  const Shape shape = arguments.shape(1);
+  const size_t vectors = arguments.count(4, "vectors", 1, kMostVectors);
+  arguments.backEnd().project(arguments.series(0, "series", shape), shape,
+                              arguments.floats(3, "basis", vectors * shape.points), vectors,
+                              arguments.series(5, "coefficients", {vectors, shape.gates}));
+}
+
+void subtract(const Napi::CallbackInfo& info) {
+  const Arguments arguments(info);
+  const Shape shape = arguments.shape(1);
+  const size_t vectors = arguments.count(4, "vectors", 1, kMostVectors);
+  arguments.backEnd().subtract(arguments.series(0, "series", shape), shape,
+                               arguments.floats(3, "basis", vectors * shape.points), vectors,
+                               arguments.series(5, "coefficients", {vectors, shape.gates}),
+                               arguments.intPlane(6, "orders", shape));
+}
+
+void classify(const Napi::CallbackInfo& info) {
+  const Arguments arguments(info);
+  const Shape shape = arguments.shape(2, kMostVectors);
+  const size_t classes = arguments.count(5, "classes", 1, 1 << 16);
+  const float* second = info[1].IsNull() ? nullptr : arguments.series(1, "second", shape);
+  arguments.backEnd().classify(arguments.series(0, "first", shape), second, shape,
+                               arguments.floats(4, "costs", classes * shape.points), classes,
+                               arguments.intPlane(6, "choices", shape));
+}
+
+void fir(const Napi::CallbackInfo& info) {
+  const Arguments arguments(info);
+  const size_t outputs = arguments.gates(1), taps = arguments.count(3, "tapCount", 1, 1 << 16);
+  arguments.backEnd().fir(arguments.floats(0, "row", 2 * (outputs + taps - 1)), outputs,
+                          arguments.floats(2, "taps", 2 * taps), taps, arguments.floats(4, "out", 2 * outputs));
+}
+
 std::vector<const BackEnd*> supportedBackEnds() {
   std::vector<const BackEnd*> backEnds;
 #if defined(__x86_64__)
@@ -44,6 +129,15 @@ Napi::Object init(Napi::Env env, Napi::Object exports) {
     kernels["name"] = backEnd->name;
     kernels["covariances"] = Napi::Function::New<covariances>(env, "covariances", data);
     kernels["moments"] = Napi::Function::New<moments>(env, "moments", data);
+    kernels["unpack"] = Napi::Function::New<unpack>(env, "unpack", data);
+    kernels["modulate"] = Napi::Function::New<modulate>(env, "modulate", data);
+    kernels["products"] = Napi::Function::New<products>(env, "products", data);
+    kernels["transform"] = Napi::Function::New<transform>(env, "transform", data);
+    kernels["notch"] = Napi::Function::New<notch>(env, "notch", data);
+    kernels["project"] = Napi::Function::New<project>(env, "project", data);
+    kernels["subtract"] = Napi::Function::New<subtract>(env, "subtract", data);
+    kernels["classify"] = Napi::Function::New<classify>(env, "classify", data);
+    kernels["fir"] = Napi::Function::New<fir>(env, "fir", data);
     list[list.Length()] = kernels;
   }
   exports["backEnds"] = list;

@@ -36,6 +36,25 @@ class Arguments {
     return info_[index].IsNull() ? nullptr : floats(index, name, length);
   }
 
+  // Two arguments: points, then gates.
+  Shape shape(size_t index, size_t mostPoints = kMaxCount) const {
+    return {count(index, "points", 1, mostPoints), gates(index + 1)};
+  }
+
+  float* series(size_t index, const char* name, Shape shape) const {
+    return floats(index, name, 2 * shape.points * planeLength(shape.gates));
+  }
+
+  int32_t* intPlane(size_t index, const char* name, Shape shape) const {
+    return static_cast<int32_t*>(array(index, name, napi_int32_array, "an Int32Array", planeLength(shape.gates)));
+  }
+
+  bool isNegative(size_t index, const char* name) const {
+    const double value = info_[index].IsNumber() ? info_[index].As<Napi::Number>().DoubleValue() : NAN;
+    if (std::abs(value) != 1) throw Napi::RangeError::New(info_.Env(), std::string(name) + " must be 1 or -1");
+    return value < 0;
+  }
+
   uint16_t* flags(size_t index, size_t length) const {
     return static_cast<uint16_t*>(array(index, "flags", napi_uint16_array, "a Uint16Array", length));
   }

@@ -115,7 +115,7 @@ void sumProductsOf(const Samples& samples, const float* pairWeights, float* out)
 
 void covariances(const Samples& samples, const float* pairWeights, float* out) {
   const size_t plane = planeLength(samples.gates);
-  std::memset(out, 0, kCovariancePlanes * plane * sizeof(float));
+  std::memset(out, 0, kTotalH * plane * sizeof(float));
   (samples.isFloat ? sumProductsOf<float> : sumProductsOf<int16_t>)(samples, pairWeights, out);
   for (size_t index = 0; index < kPeak; index++) {
     const bool isLag = index == kLag1Re || index == kLag1Im;

@@ -26,7 +26,10 @@ void momentsOf(const float* covariances, size_t gates, const MomentParameters p,
     const Floats signalDb = toDb(signalH);
 
     Floats values[kMoments];
-    values[kDbth] = values[kDbzh] = signalDb + p.unitPowerDbm + load(dbzOverDbm + gate);
+    const Floats totalH = load(in + kTotalH * plane) - p.noiseH, totalDb = toDb(totalH);
+    values[kDbth] = totalDb + p.unitPowerDbm + load(dbzOverDbm + gate);
+    values[kDbzh] = signalDb + p.unitPowerDbm + load(dbzOverDbm + gate);
+    values[kCcorh] = min(signalDb - totalDb, Floats{});
     values[kSnrh] = signalDb - noiseDb;
     values[kVradh] = -mpsPerRad * arg(lag1);
     values[kWradh] = mpsPerRad * sqrt(min(2 * log(max(signalShare / sqi, splat(1))), splat(kPi * kPi / 3)));
@@ -44,9 +47,9 @@ void momentsOf(const float* covariances, size_t gates, const MomentParameters p,
     const Ints isClipped = load(in + kPeak * plane) >= p.clipLevel;
     const Ints isDistorted = p.keepSaturated != 0 ? Ints{} : isClipped;
     Ints anyWeak{}, anyIncoherent{};
-#pragma GCC unroll 9
+#pragma GCC unroll 10
     for (size_t moment = 0; moment < (kDual ? kMoments : kZdr); moment++) {
-      Ints isStrong = signalH > p.minSnr[moment] * p.noiseH;
+      Ints isStrong = (moment == kDbth ? totalH : signalH) > p.minSnr[moment] * p.noiseH;
       if (moment >= kZdr) isStrong &= signalV > p.minSnr[moment] * p.noiseV;
       const Ints isIncoherent = isStrong & (values[kSqih] < p.minSqi[moment]);
       anyWeak |= ~isStrong;
@@ -54,7 +57,9 @@ void momentsOf(const float* covariances, size_t gates, const MomentParameters p,
       const Ints isCensored = isBroken | ~isStrong | isIncoherent | (moment == kVradh ? Ints{} : isDistorted);
       store(out + moment * plane + gate, isCensored ? splat(__builtin_nanf("")) : values[moment]);
     }
-    const Ints reasons = (anyWeak & int{kNoise}) | (anyIncoherent & int{kIncoherent});
+    const float leastSignal = p.minSnr[kDbzh] * p.noiseH;
+    const Ints isAllClutter = (totalH > leastSignal) & (signalH < leastSignal);
+    const Ints reasons = (anyWeak & int{kNoise}) | (anyIncoherent & int{kIncoherent}) | (isAllClutter & int{kClutter});
     const Ints flag = (reasons & ~isBroken) | ((isBroken | isClipped) & int{kSaturated});
     store(flags + gate, __builtin_convertvector(flag, Flags));
   }

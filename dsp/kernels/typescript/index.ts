@@ -1,6 +1,23 @@
 import type { Kernels } from "../kernels.ts";
 import { covariances } from "./covariances.ts";
+import { fir } from "./fir.ts";
+import { transform } from "./fourier.ts";
 import { moments } from "./moments.ts";
+import { classify, project, subtract } from "./projection.ts";
+import { modulate, notch, products, unpack } from "./series.ts";
 
 /** The reference that the C++ kernels are tested against, and their stand-in where the addon is missing. */
-export const typescriptKernels: Kernels = { name: "typescript", covariances, moments };
+export const typescriptKernels: Kernels = {
+  name: "typescript",
+  covariances,
+  moments,
+  unpack,
+  modulate,
+  products,
+  notch,
+  project,
+  subtract,
+  classify,
+  transform,
+  fir,
+};

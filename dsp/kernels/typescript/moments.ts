@@ -10,7 +10,7 @@ import {
   SINGLE_CHANNEL_MOMENTS,
 } from "../kernels.ts";
 
-const [DBTH, DBZH, SNRH, VRADH, WRADH, SQIH, ZDR, PHIDP, RHOHV] = MOMENTS.keys();
+const [DBTH, DBZH, SNRH, VRADH, WRADH, SQIH, CCORH, ZDR, PHIDP, RHOHV] = MOMENTS.keys();
 const values = new Float64Array(MOMENTS.length);
 
 /** Pulse-pair and simultaneous H/V estimators (Fukao and Hamazu 2014, chapters 5 and 6), with the noise taken off. */
@@ -26,11 +26,13 @@ export const moments: Kernels["moments"] = (covariances, channels, gates, parame
     const lag1 = Math.sqrt(lag1Re * lag1Re + lag1Im * lag1Im);
     const signalH = powerH - parameters[P.noiseH];
     const signalV = powerV - parameters[P.noiseV];
+    const totalH = covariances[Covariance.totalH * plane + gate] - parameters[P.noiseH];
     const snrH = signalH / parameters[P.noiseH];
     const snrBoth = Math.min(snrH, signalV / parameters[P.noiseV]);
 
     values[DBZH] = toDb(signalH) + parameters[P.unitPowerDbm] + dbzOverDbm[gate];
-    values[DBTH] = values[DBZH];
+    values[DBTH] = toDb(totalH) + parameters[P.unitPowerDbm] + dbzOverDbm[gate];
+    values[CCORH] = Math.min(toDb(signalH / totalH), 0);
     values[SNRH] = toDb(snrH);
     // v = −(vN/π)·arg R1 and σv = (vN/π)·√(2 ln(S/|R1|)).
     values[VRADH] = -mpsPerRad * Math.atan2(lag1Im, lag1Re);
@@ -52,12 +54,15 @@ export const moments: Kernels["moments"] = (covariances, channels, gates, parame
     const isClipped = covariances[Covariance.peak * plane + gate] >= parameters[P.clipLevel];
     let flag = isBroken || isClipped ? GateFlag.saturated : 0;
     for (let moment = 0; moment < count; moment++) {
-      const isWeak = !((moment < SINGLE_CHANNEL_MOMENTS ? snrH : snrBoth) >= parameters[P.minSnr + moment]);
+      const snr = moment === DBTH ? totalH / parameters[P.noiseH] : moment < SINGLE_CHANNEL_MOMENTS ? snrH : snrBoth;
+      const isWeak = !(snr >= parameters[P.minSnr + moment]);
       const isIncoherent = !isWeak && values[SQIH] < parameters[P.minSqi + moment];
       const isDistorted = isClipped && moment !== VRADH && parameters[P.keepSaturated] === 0;
       if (!isBroken) flag |= (isWeak ? GateFlag.noise : 0) | (isIncoherent ? GateFlag.incoherent : 0);
       out[moment * plane + gate] = isBroken || isWeak || isIncoherent || isDistorted ? Number.NaN : values[moment];
     }
-    flags[gate] = flag;
+    const isAllClutter =
+      totalH > parameters[P.minSnr + DBZH] * parameters[P.noiseH] && snrH < parameters[P.minSnr + DBZH];
+    flags[gate] = flag | (isAllClutter && !isBroken ? GateFlag.clutter : 0);
   }
 };

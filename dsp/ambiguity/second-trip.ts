@@ -1,0 +1,83 @@
+import { GateFlag } from "../data/radial.ts";
+import { falseAlarmSqi } from "../moments/detection.ts";
+import { Hidden, type Workspace } from "../workspace.ts";
+import { type Coding, firstBinAround, Trips } from "./trips.ts";
+
+const FALSE_ALARM_RATE = 1e-4;
+/** The least share of the second trip's power that leaks past its notch: phase noise, and the window's sidelobes. */
+const LEAK = 1e-3;
+
+/**
+ * Keeps the first trip alone. Where the second shows as coherent under its own phases, the stronger of the two is
+ * notched out of its spectrum, and what is left gives the weaker one's powers (Zrnić and Mahapatra 1985).
+ */
+export function suppressSecondTrip(work: Workspace, coding: Coding, isUsable: (gate: number) => boolean): void {
+  const { pulses, gates, channels } = work.dwell;
+  const { powerH, powerV, lag1Re, lag1Im, crossRe, crossIm, totalH } = work.planes;
+  const trips = new Trips(work);
+  const [strong, firstBins, counts] = ["strong", "first bins", "counts"].map((name) => work.intPlane(name));
+  const cohered = trips.cohered("cohered", work.series(0), strong.fill(1));
+  const second = work.lagProduct("second", cohered, cohered, 1);
+  const leastSqi = falseAlarmSqi(pulses - 2, FALSE_ALARM_RATE);
+  // Two of the SZ code's eight replicas are enough. A random code needs half of its spectrum.
+  const count = Math.round(pulses * (coding === "sz" ? 0.75 : 0.5));
+  counts.fill(0);
+  for (let gate = 0; gate < gates; gate++) {
+    const size = Math.hypot(second.re[gate], second.im[gate]);
+    const ownSize = Math.hypot(lag1Re[gate], lag1Im[gate]);
+    if (!isUsable(gate)) continue;
+    if (!(size > leastSqi * powerH[gate])) {
+      // An echo that is too faint to be notched out may still be more like the second trip than the first.
+      if (size > ownSize && powerH[gate] > 1.5 * work.noiseH) work.hide(gate, Hidden.all, GateFlag.overlaid);
+      continue;
+    }
+    strong[gate] = size > ownSize ? 1 : 0;
+    const rad = strong[gate] ? Math.atan2(second.im[gate], second.re[gate]) : Math.atan2(lag1Im[gate], lag1Re[gate]);
+    [firstBins[gate], counts[gate]] = [firstBinAround(rad, count, pulses), count];
+  }
+  if (!counts.includes(count)) return;
+
+  const [h, v = h] = Array.from({ length: channels }, (_, channel) =>
+    trips.notched(channel, strong, firstBins, counts),
+  );
+  const [weakH, weakV, weakCross] = [
+    work.lagProduct("H", h, h, 0),
+    work.lagProduct("V", v, v, 0),
+    work.lagProduct("HV", h, v, 0),
+  ];
+  const weakLag = work.lagProduct("weak", h, h, 1);
+  const gain = pulses / (pulses - count);
+  for (let gate = 0; gate < gates; gate++) {
+    if (counts[gate] === 0) continue;
+    const weak = gain * weakH.re[gate] - work.noiseH;
+    const secondPower = strong[gate] ? powerH[gate] - work.noiseH - weak : weak;
+    const first = (all: number, left: number, noise: number) =>
+      strong[gate] ? gain * left : all - gain * left + noise;
+    powerH[gate] = first(powerH[gate], weakH.re[gate], work.noiseH);
+    totalH[gate] = work.notched[gate] > 0 ? Math.max(totalH[gate] - secondPower, powerH[gate]) : powerH[gate];
+    if (channels === 2) {
+      powerV[gate] = first(powerV[gate], weakV.re[gate], work.noiseV);
+      crossRe[gate] = first(crossRe[gate], weakCross.re[gate], 0);
+      crossIm[gate] = first(crossIm[gate], weakCross.im[gate], 0);
+    }
+    let level: number = Hidden.width;
+    if (strong[gate]) {
+      // The notch leaves the first trip coherent by the share of the spectrum that it keeps.
+      lag1Re[gate] = gain * gain * weakLag.re[gate];
+      lag1Im[gate] = gain * gain * weakLag.im[gate];
+      const spectrumLeak =
+        LEAK + tailShare(Math.hypot(second.re[gate], second.im[gate]) / secondPower, count / pulses) * gain;
+      // So few bins are left that noise alone often reaches twice its mean.
+      const isDoubtful = weak < 3 * (spectrumLeak + work.notched[gate]) * secondPower + 2 * work.noiseH;
+      if (isDoubtful) level = Hidden.all;
+    }
+    work.hide(gate, level, GateFlag.overlaid);
+  }
+}
+
+/** The share of a Gaussian spectrum with this lag-1 correlation that lies outside a notch: erfc(x) ≈ e^(−x²)/(1 + 1.3x). */
+export function tailShare(correlation: number, notchShare: number): number {
+  if (!(correlation < 1)) return 0;
+  const squared = (Math.PI * notchShare) ** 2 / (-4 * Math.log(correlation));
+  return Math.exp(-squared) / (1 + 1.3 * Math.sqrt(squared));
+}

@@ -1,0 +1,130 @@
+import { normAt, startOf, TO_NEXT } from "../kernels/tiles.ts";
+import { pulseTimesSeconds, type Timing } from "../waveforms/timing.ts";
+import type { Workspace } from "../workspace.ts";
+import { eigenvectors, polynomials, powerProfile } from "./basis.ts";
+import { CLUTTER_WIDTHS, type Hypotheses, hypothesesOf, WEATHER_WIDTHS } from "./hypotheses.ts";
+import { type NotchResponse, notchResponseOf } from "./notch-response.ts";
+import { restoreWeather } from "./restoration.ts";
+
+const MOST_VECTORS = 48;
+/** Longer dwells are filtered in parts, since the tables grow as the square of the pulses. */
+const MOST_PULSES = 128;
+const LEAST_PART_PULSES = 32;
+/** Of a dwell's pulses, the most that the filter may use up. */
+const MOST_ORDER_SHARE = 0.625;
+
+/** Vectors that hold the widest clutter allowed for, down to 110 dB, and a few more that show what lies beside it. */
+const vectorsFor = (widthRadPerSecond: number, spanSeconds: number): number =>
+  Math.ceil(10 + 2.2 * Math.max(...CLUTTER_WIDTHS) * widthRadPerSecond * spanSeconds);
+
+/** The most pulses that one filter should span. */
+export function longestPart({ prtSeconds }: Timing, widthRadPerSecond: number): number {
+  let pulses = MOST_PULSES;
+  const spanSeconds = () => pulses * prtSeconds[prtSeconds.length - 1];
+  while (pulses > LEAST_PART_PULSES && vectorsFor(widthRadPerSecond, spanSeconds()) > MOST_VECTORS) pulses /= 2;
+  return pulses;
+}
+
+/**
+ * Takes clutter out by projection at the dwell's own pulse times, with no window. `auto` uses the eigenvectors of the
+ * clutter's covariance, and detects it. `regression` uses polynomials (Torres and Zrnić 1999), and filters every gate.
+ */
+export class ProjectionFilter {
+  readonly #timing: Timing;
+  readonly #vectors: Float64Array[];
+  readonly #basis: Float32Array;
+  readonly #mostOrder: number;
+  readonly #profile: number[];
+  readonly #hypotheses: Hypotheses | undefined;
+  readonly #fixedOrder: number | undefined;
+  readonly #mostCorrelation: number;
+  #response: NotchResponse | undefined;
+
+  /** `degree` is that of a regression whose order is not to follow the clutter. */
+  constructor(kind: "auto" | "regression", timing: Timing, widthRadPerSecond: number, degree: number | null) {
+    const times = pulseTimesSeconds(timing);
+    const wanted = Math.max(vectorsFor(widthRadPerSecond, times[times.length - 1]), (degree ?? 0) + 1);
+    const count = Math.min(wanted, MOST_VECTORS, times.length);
+    const vectors = kind === "auto" ? eigenvectors(times, widthRadPerSecond, count) : polynomials(times, count);
+    const profileOf = (widths: number, offset = 0) =>
+      powerProfile(vectors, times, widths * widthRadPerSecond, offset * widthRadPerSecond);
+    this.#timing = timing;
+    this.#vectors = vectors;
+    this.#basis = Float32Array.from(vectors.flatMap((vector) => [...vector]));
+    this.#mostOrder = Math.min(count, Math.floor(MOST_ORDER_SHARE * times.length));
+    this.#profile = profileOf(1);
+    this.#hypotheses = kind === "auto" ? hypothesesOf(profileOf, this.#mostOrder) : undefined;
+    this.#fixedOrder = degree === null ? undefined : Math.min(degree + 1, this.#mostOrder);
+    this.#mostCorrelation = Math.exp(-0.5 * (WEATHER_WIDTHS[0] * widthRadPerSecond * timing.prtSeconds[0]) ** 2);
+  }
+
+  /** Filters the series of the gates that are `allowed`, and returns each gate's order; undefined if all are 0. */
+  remove(work: Workspace, allowed: Int32Array): Int32Array | undefined {
+    const { kernels } = work;
+    const { pulses, gates, channels } = work.dwell;
+    const count = this.#vectors.length;
+    const coefficients = Array.from({ length: channels }, (_, channel) => {
+      const out = work.scratchSeries(`coefficients ${channel}`, count);
+      kernels.project(work.series(channel), pulses, gates, this.#basis, count, out);
+      return out;
+    });
+    const orders = work.intPlane("orders");
+    const hypotheses = this.#hypotheses;
+    if (hypotheses) {
+      kernels.classify(
+        coefficients[0],
+        coefficients[1] ?? null,
+        count,
+        gates,
+        hypotheses.costs,
+        hypotheses.orders.length,
+        orders,
+      );
+    }
+    let filtered = 0;
+    for (let gate = 0; gate < gates; gate++) {
+      if (!allowed[gate]) orders[gate] = 0;
+      else if (hypotheses) orders[gate] = hypotheses.orders[orders[gate]];
+      else orders[gate] = this.#fixedOrder ?? this.#orderOver(work.noiseH, coefficients, startOf(count, gate));
+      work.notched[gate] = orders[gate] / pulses;
+      filtered += orders[gate];
+    }
+    if (filtered === 0) return undefined;
+    orders.fill(0, gates);
+    for (const [channel, own] of coefficients.entries()) {
+      kernels.subtract(work.series(channel), pulses, gates, this.#basis, count, own, orders);
+    }
+    return orders;
+  }
+
+  /** Takes what `guide` has along each gate's vectors out of H. */
+  removeAlong(work: Workspace, guide: Float32Array, orders: Int32Array): void {
+    const { pulses, gates } = work.dwell;
+    const count = this.#vectors.length;
+    const coefficients = work.scratchSeries("coefficients 0", count);
+    work.kernels.project(guide, pulses, gates, this.#basis, count, coefficients);
+    work.kernels.subtract(work.series(0), pulses, gates, this.#basis, count, coefficients, orders);
+  }
+
+  /** Corrects covariances that were taken from the filtered series. */
+  restore(work: Workspace, orders: Int32Array): void {
+    restoreWeather(work, orders, this.prepare(), this.#mostCorrelation);
+  }
+
+  /** Builds the tables now, rather than at the first clutter. */
+  prepare(): NotchResponse {
+    this.#response ??= notchResponseOf(this.#vectors.slice(0, this.#mostOrder), this.#timing);
+    return this.#response;
+  }
+
+  /** Takes all that is in the first two coefficients for clutter, and follows it down to the noise. */
+  #orderOver(noise: number, coefficients: Float32Array[], start: number): number {
+    let strongest = 0;
+    for (const own of coefficients) strongest = Math.max(strongest, normAt(own, start) + normAt(own, start + TO_NEXT));
+    const power = strongest / (this.#profile[0] + this.#profile[1]);
+    if (strongest < 8 * noise) return 0;
+    let order = 1;
+    while (order < this.#mostOrder && power * this.#profile[order] > Math.max(noise / 2, 1e-9 * strongest)) order++;
+    return order;
+  }
+}

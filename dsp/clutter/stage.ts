@@ -1,0 +1,173 @@
+import type { Config } from "../../config/schema/index.ts";
+import { gatesInReach, Stagger } from "../ambiguity/stagger.ts";
+import type { Sz2Clutter } from "../ambiguity/sz2.ts";
+import { Cache } from "../data/cache.ts";
+import { partOf } from "../data/dwell.ts";
+import { GateFlag } from "../data/radial.ts";
+import { Covariance } from "../kernels/kernels.ts";
+import { pairWeights } from "../waveforms/timing.ts";
+import { Hidden, Workspace } from "../workspace.ts";
+import { gatesToFilter } from "./bypass.ts";
+import { longestPart, ProjectionFilter } from "./projection.ts";
+import { Sachi } from "./sachi.ts";
+import { SpectralFilter } from "./spectral.ts";
+import { clutterWidthMps } from "./width.ts";
+
+const MOST_PLANS = 24;
+/** Fewer pulses cannot tell clutter from weather, and a spectrum needs more. */
+const LEAST_PULSES = 8;
+const LEAST_SPECTRAL_PULSES = 12;
+const LEAST_SACHI_PULSES = 24;
+const MOST_SPECTRAL_PULSES = 1024;
+
+type Method = "auto" | "regression" | "gmap" | "clean-ap" | "sachi";
+
+/** Chooses the filter that suits each dwell, keeps its tables, and leaves the weather's covariances in the workspace. */
+export class ClutterStage {
+  readonly #config: Config;
+  readonly #note: (message: string) => void;
+  readonly #projections = new Cache<ProjectionFilter>(MOST_PLANS);
+  readonly #spectrals = new Cache<SpectralFilter>(MOST_PLANS);
+  readonly #sachis = new Cache<Sachi>(MOST_PLANS);
+  #partWork: Workspace | undefined;
+  /** Whether the last dwell's series were filtered too, and not only its covariances. */
+  hasFilteredSeries = false;
+
+  constructor(config: Config, note: (message: string) => void) {
+    this.#config = config;
+    this.#note = note;
+  }
+
+  /** A stagger's covariances are measured here with or without a filter, since the two are interwoven. */
+  run(work: Workspace, stagger: Stagger | undefined): void {
+    const method = this.#methodFor(work);
+    const widthRadPerSecond = method ? this.#widthRadPerSecond(work) : 0;
+    const isProjection = method === "auto" || method === "regression";
+    const longest = isProjection ? longestPart(work.timing, widthRadPerSecond) : MOST_SPECTRAL_PULSES;
+    this.hasFilteredSeries = isProjection && work.dwell.pulses <= longest;
+    if (method && work.dwell.pulses <= longest) {
+      this.#filter(work, stagger, method, widthRadPerSecond);
+      return;
+    }
+    stagger?.measure(() => false);
+    if (method) this.#filterInParts(work, method, widthRadPerSecond, longest);
+  }
+
+  /** A phase code needs the filtered pulses themselves, which only a projection gives. */
+  forSz2(work: Workspace): Sz2Clutter | undefined {
+    if (this.#config.processing.clutter.filter === "none") return undefined;
+    const widthRadPerSecond = this.#widthRadPerSecond(work);
+    const filter = this.#projection(work, "auto", widthRadPerSecond);
+    const isShort = work.dwell.pulses <= longestPart(work.timing, widthRadPerSecond);
+    if (isShort) filter.prepare();
+    return {
+      remove: (wanted) => filter.remove(work, wanted),
+      removeAlong: (guide, orders) => filter.removeAlong(work, guide, orders),
+      restore: (orders) => isShort && filter.restore(work, orders),
+    };
+  }
+
+  #methodFor({ timing, dwell, noiseH }: Workspace): Method | undefined {
+    const { filter } = this.#config.processing.clutter;
+    if (filter === "none") return undefined;
+    if (dwell.pulses < LEAST_PULSES)
+      return void this.#note(`Dwells of under ${LEAST_PULSES} pulses are not filtered for clutter.`);
+    if (filter === "auto") return filter;
+    if (noiseH > 0) {
+      if (filter === "regression") return filter;
+      if (timing.isSteady && dwell.pulses >= LEAST_SPECTRAL_PULSES) return filter === "sachi" ? "gmap" : filter;
+      if (timing.alternates && timing.ratio?.long === 3 && dwell.pulses >= LEAST_SACHI_PULSES) return "sachi";
+    }
+    const needs =
+      filter === "regression"
+        ? ""
+        : `, and ${LEAST_SPECTRAL_PULSES} steady pulses or ${LEAST_SACHI_PULSES} at a 2/3 stagger`;
+    this.#note(`The ${filter} filter needs a noise level${needs}. Where those are lacking, auto runs instead.`);
+    return "auto";
+  }
+
+  #widthRadPerSecond(work: Workspace): number {
+    return (4 * Math.PI * clutterWidthMps(this.#config, work.dwell)) / work.wavelengthM;
+  }
+
+  #projection({ timing }: Workspace, kind: "auto" | "regression", widthRadPerSecond: number): ProjectionFilter {
+    const degree = kind === "regression" ? this.#config.processing.clutter.regression_order : null;
+    return this.#projections.get(
+      `${kind} ${timing.key} ${widthRadPerSecond}`,
+      () => new ProjectionFilter(kind, timing, widthRadPerSecond, degree),
+    );
+  }
+
+  #filter(work: Workspace, stagger: Stagger | undefined, method: Method, widthRadPerSecond: number): void {
+    const { dwell, timing } = work;
+    const allowed = gatesToFilter(this.#config, work, gatesInReach(work));
+    const key = `${method} ${timing.key} ${widthRadPerSecond}`;
+    const widthRadPerPulse = widthRadPerSecond * timing.prtSeconds[0];
+    if (method === "auto" || method === "regression") {
+      const filter = this.#projection(work, method, widthRadPerSecond);
+      filter.prepare();
+      const orders = allowed && filter.remove(work, allowed);
+      if (stagger) stagger.measure(() => false);
+      else if (orders) measureFiltered(work, orders);
+      if (orders) filter.restore(work, orders);
+    } else if (method === "sachi" && stagger) {
+      const startsShort = timing.spacingSeconds[0] === timing.prtSeconds[0];
+      const sachi = this.#sachis.get(key, () => new Sachi(dwell.pulses, startsShort, widthRadPerPulse / 2));
+      stagger.measure((gate) => allowed?.[gate] === 1);
+      if (allowed) sachi.run(work, allowed, stagger.overlaid);
+    } else if (method !== "sachi") {
+      const filter = this.#spectrals.get(key, () => new SpectralFilter(method, dwell.pulses, widthRadPerPulse));
+      if (allowed) filter.run(work, allowed);
+    }
+  }
+
+  /** A gate that is filtered in any part takes the mean of the parts' covariances. */
+  #filterInParts(work: Workspace, method: Method, widthRadPerSecond: number, longest: number): void {
+    const { pulses, gates } = work.dwell;
+    const parts = Math.ceil(pulses / longest);
+    const partPulses = 2 * Math.ceil(pulses / parts / 2);
+    this.#partWork ??= new Workspace(work.kernels, work.wavelengthM);
+    const part = Object.assign(this.#partWork, { noiseH: work.noiseH, noiseV: work.noiseV });
+    const means = work.floats("part means", work.covariances.length).fill(0);
+    const hiddenShares = work.plane("hidden shares").fill(0);
+    for (let index = 0; index < parts; index++) {
+      // Parts overlap a little where they do not divide the dwell. Each starts on the same PRT of a stagger.
+      part.begin(partOf(work.dwell, 2 * Math.floor((index * (pulses - partPulses)) / (parts - 1) / 2), partPulses));
+      const isLikeWhole = Boolean(part.timing.ratio) === Boolean(work.timing.ratio);
+      if (!isLikeWhole) return void this.#note("Long dwells whose PRT changes in blocks are not filtered for clutter.");
+      this.#filter(part, part.timing.ratio && new Stagger(part, part.timing.ratio), method, widthRadPerSecond);
+      for (let at = 0; at < means.length; at++) means[at] += part.covariances[at] / parts;
+      for (let gate = 0; gate < gates; gate++) {
+        work.notched[gate] += part.notched[gate] / parts;
+        if (part.hidden?.[gate]) hiddenShares[gate] += 1 / parts;
+      }
+    }
+    const plane = work.notched.length;
+    for (let gate = 0; gate < gates; gate++) {
+      if (work.notched[gate] === 0) continue;
+      for (const index of Object.values(Covariance)) {
+        if (index !== Covariance.peak && index !== Covariance.totalH)
+          work.covariances[index * plane + gate] = means[index * plane + gate];
+      }
+      if (hiddenShares[gate] >= 0.5) work.hide(gate, Hidden.all, GateFlag.clutter);
+    }
+  }
+}
+
+/** Takes the covariances of the filtered gates from their series. */
+function measureFiltered(work: Workspace, orders: Int32Array): void {
+  const { planes, timing, dwell } = work;
+  const take = (product: { re: Float32Array; im: Float32Array }, re: Float32Array, im?: Float32Array) => {
+    for (let gate = 0; gate < dwell.gates; gate++) {
+      if (orders[gate] === 0) continue;
+      re[gate] = product.re[gate];
+      if (im) im[gate] = product.im[gate];
+    }
+  };
+  const h = work.series(0);
+  take(work.lagProduct("product", h, h, 0), planes.powerH);
+  take(work.lagProduct("product", h, h, 1, pairWeights(timing, timing.prtSeconds[0])), planes.lag1Re, planes.lag1Im);
+  if (dwell.channels === 1) return;
+  take(work.lagProduct("product", work.series(1), work.series(1), 0), planes.powerV);
+  take(work.lagProduct("product", h, work.series(1), 0), planes.crossRe, planes.crossIm);
+}
