@@ -6,6 +6,9 @@ export const LIMITS = {
   gates: 65_536,
   minPulses: 4,
   pulses: 65_536,
+  /** Gates that a chirp may span. */
+  leastChips: 4,
+  chips: 128,
   /** Complex samples in one dwell: pulses × channels × gates. */
   dwellSamples: 2 ** 23,
 } as const;

@@ -7,6 +7,25 @@ const PRESETS: Record<string, ConfigInput> = {
   "x-band": {},
   /** The same with one receiver channel. */
   "x-band-single": { radar: { polarization: "single" } },
+  /** A 2/3 stagger: ±32 m/s to 100 km. */
+  "x-band-staggered": { waveform: { prt_us: [500, 750], gates: 1000 } },
+  /** A long-PRT sweep and then an SZ(8/64) one: ±16 m/s to 150 km. */
+  "x-band-sz2": {
+    waveform: { first_gate_m: 125, gate_spacing_m: 249.827, pulse_width_us: 1.667, gates: 300 },
+    calibration: { radar_constant_db: 78 },
+    scan: {
+      cuts: [
+        { type: "ppi", elevation_deg: 1, waveform: { prt_us: 1000, pulses: 32, gates: 600 } },
+        { type: "ppi", elevation_deg: 1, waveform: { phase_code: "sz-8-64" } },
+      ],
+    },
+  },
+  /** A solid-state transmitter: a chirp 30 gates long, and a short pulse for the first 9 km. */
+  "x-band-chirp": {
+    waveform: { pulse_code: "chirp", pulse_width_us: 20.014 },
+    transmitter: { max_duty_cycle: 0.1, max_pulse_width_us: 50 },
+    calibration: { radar_constant_db: 96 },
+  },
   /** A receiver board on SPI under a fixed antenna: 30 km in 2 MB/s. */
   "x-band-spi": {
     receiver: { type: "spi" },

@@ -3,14 +3,29 @@ import type { Cut, WaveformConfig } from "./schema/scan.ts";
 
 export const SPEED_OF_LIGHT_MPS = 299_792_458;
 
+/** A long pulse that is still to be compressed. Each chip is one gate long. */
+export interface PulseCode {
+  name: Exclude<WaveformConfig["pulse_code"], "none">;
+  chips: number;
+  /** Gates of a one-chip pulse on another frequency. They come first; the long pulse's follow, from the same first range. */
+  fillGates: number;
+}
+
 export const waveformOf = (config: Config, cut: Cut): WaveformConfig => ({ ...config.waveform, ...cut.waveform });
 
-/** The pulse spacings that repeat through a dwell. */
+/** The pulse spacings that repeat: through a dwell, or from dwell to dwell. */
 export const prtPatternSeconds = (waveform: WaveformConfig): number[] =>
   [waveform.prt_us].flat().map((prtUs) => prtUs / 1e6);
 
+/** The waveform of a cut's `index`th dwell. */
+export function waveformOfDwell(waveform: WaveformConfig, index: number): WaveformConfig {
+  const pattern = [waveform.prt_us].flat();
+  return waveform.stagger === "radials" ? { ...waveform, prt_us: pattern[index % pattern.length] } : waveform;
+}
+
 export const channelsOf = (config: Config): 1 | 2 => (config.radar.polarization === "dual" ? 2 : 1);
 
+/** The mean, where dwells differ. */
 export function dwellSecondsOf(waveform: WaveformConfig): number {
   const pattern = prtPatternSeconds(waveform);
   let seconds = 0;
@@ -20,3 +35,23 @@ export function dwellSecondsOf(waveform: WaveformConfig): number {
 
 export const longestDwellSeconds = (config: Config): number =>
   Math.max(...config.scan.cuts.map((cut) => dwellSecondsOf(waveformOf(config, cut))));
+
+export const gateMicroseconds = (waveform: WaveformConfig): number =>
+  (2e6 * waveform.gate_spacing_m) / SPEED_OF_LIGHT_MPS;
+
+export function pulseCodeOf(waveform: WaveformConfig): PulseCode | undefined {
+  if (waveform.pulse_code === "none") return undefined;
+  const chips = Math.round(waveform.pulse_width_us / gateMicroseconds(waveform));
+  // One pulse length is blind. Echoes from there are cut short, and their sidelobes spoil the next two.
+  return { name: waveform.pulse_code, chips, fillGates: waveform.fill_pulse ? Math.min(3 * chips, waveform.gates) : 0 };
+}
+
+/** The length of the pulse once it is compressed. */
+export const resolutionMicroseconds = (waveform: WaveformConfig): number =>
+  waveform.pulse_width_us / (pulseCodeOf(waveform)?.chips ?? 1);
+
+/** The gates that the receiver must deliver. A coded pulse's filter reaches two pulse lengths past the last gate. */
+export function sampledGatesOf(waveform: WaveformConfig): number {
+  const code = pulseCodeOf(waveform);
+  return waveform.gates + (code ? code.fillGates + 2 * code.chips - 1 : 0);
+}

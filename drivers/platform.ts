@@ -15,6 +15,8 @@ export interface Platform {
   count(fault: LinkFault): void;
 }
 
+export type Buses = Pick<Platform, "clock" | "openSpi">;
+
 /** Sets up a device that has been opened, and does not leave it open if that fails. */
 export function closingOnError<T>(device: { close(): void }, setUp: () => T): T {
   try {

@@ -1,27 +1,13 @@
-import { LIMITS } from "../limits.ts";
 import type { Config } from "../schema/index.ts";
 import type { Cut } from "../schema/scan.ts";
-import { channelsOf, prtPatternSeconds, SPEED_OF_LIGHT_MPS, waveformOf } from "../waveform.ts";
+import { waveformOf } from "../waveform.ts";
 import { type Fault, fault, waveformKey } from "./fault.ts";
+import { waveformFaults } from "./waveform.ts";
 import { wiringFaults } from "./wiring.ts";
 
 function* cutFaults(config: Config, cut: Cut, index: number): Generator<Fault> {
-  const waveform = waveformOf(config, cut);
-  const samples = waveform.pulses * waveform.gates * channelsOf(config);
-  if (samples > LIMITS.dwellSamples) {
-    const problem = `makes a dwell of ${samples} samples, over the limit of ${LIMITS.dwellSamples}: use fewer pulses`;
-    yield fault(waveformKey(cut, index, "pulses"), problem);
-  }
-
-  const reachM = (SPEED_OF_LIGHT_MPS * Math.min(...prtPatternSeconds(waveform))) / 2;
-  const gatesInReach = Math.floor((reachM - waveform.first_gate_m) / waveform.gate_spacing_m) + 1;
-  if (waveform.gates > gatesInReach) {
-    const mend = gatesInReach > 0 ? `use at most ${gatesInReach} gates` : "use a nearer first_gate_m";
-    yield fault(
-      waveformKey(cut, index, "gates"),
-      `runs past the unambiguous range of ${(reachM / 1000).toFixed(1)} km: ${mend}, or a longer prt_us`,
-    );
-  }
+  for (const [key, problem] of waveformFaults(config, waveformOf(config, cut)))
+    yield fault(waveformKey(cut, index, key), problem);
   if (cut.type === "sector" && cut.from_azimuth_deg % 360 === cut.to_azimuth_deg % 360) {
     yield fault(`scan.cuts.${index}.to_azimuth_deg`, "equals from_azimuth_deg: for a whole circle use type ppi");
   }
@@ -63,7 +49,7 @@ export function* faultsBetweenKeys(config: Config): Generator<Fault> {
     if (config.receiver.replay.file === undefined) {
       yield fault("receiver.type", "is replay, so receiver.replay.file must name a recording");
     }
-    // A recording brings its own scan.
+    // A recording brings its own scan, and its gates are known only once it is read.
     return;
   }
   for (const [index, cut] of config.scan.cuts.entries()) yield* cutFaults(config, cut, index);

@@ -18,7 +18,17 @@ export const antennaSection = section("What points the beam.", {
   rotctld: section("A rotator behind Hamlib's rotctld.", {
     host: text(253, "Where rotctld runs.").min(1).default("127.0.0.1"),
     port: count(1, 65_535, "Its port.").default(4533),
-    tolerance_deg: quantity("°", 0.01, 10, "How near its goal the rotator comes to rest.").default(0.2),
+    tolerance_deg: quantity("°", 0.01, 10, "How near its goal the rotator comes to rest, by its own readings.").default(
+      0.6,
+    ),
+    least_azimuth_deg: quantity(
+      "°",
+      -360,
+      360,
+      "Its anticlockwise stop. With null, 0 if it can turn from 0 to 360, or else what rotctld says.",
+    )
+      .nullable()
+      .default(null),
     azimuth_offset_deg: quantity("°", -360, 360, "The azimuth at which the rotator reads zero.").default(0),
   }),
   ssi: section("Absolute encoders: on an antenna that turns by itself, or on a rotator for finer angles.", {

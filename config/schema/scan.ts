@@ -1,15 +1,24 @@
 import { z } from "zod";
 import { LIMITS } from "../limits.ts";
-import { azimuth, count, elevation, list, quantity, section } from "./keys.ts";
+import { azimuth, choice, count, elevation, list, quantity, section, toggle } from "./keys.ts";
 
 const prt = quantity("µs", 5, 100_000, "Time from a pulse to the next.");
 
 const waveformKeys = {
   prt_us: z
     .union([prt, z.array(prt).min(1).max(64)])
-    .meta({ description: "Time from a pulse to the next. A list is repeated through the dwell." }),
+    .meta({ description: "Time from a pulse to the next. A list is used in turn." }),
+  stagger: choice(
+    ["pulses", "radials"],
+    "Whether a list of PRTs turns from pulse to pulse, or from radial to radial for dual PRF.",
+  ),
   pulses: count(LIMITS.minPulses, LIMITS.pulses, "Pulses in one radial."),
   pulse_width_us: quantity("µs", 0.001, 1000, "Length of the transmitted pulse."),
+  pulse_code: choice(
+    ["none", "barker-7", "barker-11", "barker-13", "chirp"],
+    "Code within a long pulse, with one chip to a gate.",
+  ),
+  fill_pulse: toggle("With a pulse code, a short pulse on another frequency fills the blind range."),
   phase_code: z
     .union([
       z.enum(["none", "sz-8-64", "random"]),
@@ -28,6 +37,9 @@ export const waveformSection = section("What is sent and sampled. A cut may repl
   prt_us: waveformKeys.prt_us.default(500),
   pulses: waveformKeys.pulses.default(64),
   pulse_width_us: waveformKeys.pulse_width_us.default(0.667),
+  stagger: waveformKeys.stagger.default("pulses"),
+  pulse_code: waveformKeys.pulse_code.default("none"),
+  fill_pulse: waveformKeys.fill_pulse.default(true),
   phase_code: waveformKeys.phase_code.default("none"),
   gates: waveformKeys.gates.default(600),
   first_gate_m: waveformKeys.first_gate_m.default(150),

@@ -1,9 +1,44 @@
-import { azimuth, choice, count, filePath, quantity, section } from "./keys.ts";
+import { z } from "zod";
+import { azimuth, choice, count, filePath, list, quantity, section } from "./keys.ts";
+
+const echoKeys = {
+  snr_db: quantity("dB", -50, 120, "Signal-to-noise ratio in H; null for no weather.").nullable(),
+  velocity_mps: quantity("m/s", -200, 200, "Radial velocity, positive away."),
+  velocity_spread_mps: quantity("m/s", 0, 200, "Each gate's velocity is drawn from within this much of that."),
+  width_mps: quantity("m/s", 0, 30, "Spectrum width."),
+  zdr_db: quantity("dB", -10, 10, "Differential reflectivity."),
+  phidp_deg: quantity("°", -180, 180, "Differential phase."),
+  rhohv: quantity("", 0, 1, "Correlation of H and V."),
+  clutter_to_noise_db: quantity("dB", -50, 120, "Ground clutter over noise; null for none.").nullable(),
+};
+
+const band = z
+  .strictObject(echoKeys)
+  .partial()
+  .extend({
+    from_m: quantity("m", 0, 1e7, "Range where the band starts.").default(0),
+    to_m: quantity("m", 0, 1e7, "Range where it ends.").default(1e7),
+  });
 
 export const simulatorSection = section("The simulated radar and its weather.", {
   seed: count(0, 2 ** 32 - 1, "The same seed gives the same samples.").default(1),
-  adc_bits: count(8, 16, "Resolution of the simulated ADC.").default(16),
-  clutter_width_mps: quantity("m/s", 0, 5, "Spectrum width of ground clutter.").default(0.15),
+  adc_bits: count(8, 24, "Resolution of the simulated ADC. With over 16 bits, samples are floats.").default(16),
+  range_m: quantity("m", 0, 2e6, "Echoes come from this far, and fold. With null, from the last gate of any cut.")
+    .nullable()
+    .default(null),
+  noise_error_db: quantity("dB", -20, 20, "How far the real noise is over the calibration's.").default(0),
+  phase_error_deg: quantity("°", 0, 20, "RMS error of the phase shifter's states. The burst shows it.").default(0),
+  clutter: section("The ground, wherever the scene has some.", {
+    width_mps: quantity("m/s", 0, 5, "Its spectrum width.").default(0.15),
+    zdr_db: quantity("dB", -20, 20, "Its ZDR. With null, each gate's is within ±4 dB.").nullable().default(null),
+    phidp_deg: quantity("°", -180, 180, "Its differential phase. With null, any.").nullable().default(null),
+    rhohv: quantity("", 0, 1, "Its correlation of H and V.").default(0.9),
+  }),
+  interference: section("Bursts from another transmitter.", {
+    pulse_share: quantity("", 0, 1, "Share of the pulses that hear one.").default(0),
+    gates: count(1, 65_536, "Gates that a burst lasts.").default(50),
+    over_noise_db: quantity("dB", -20, 100, "Its power over the noise.").default(30),
+  }),
   scene: choice(["storms", "uniform", "cfradial"], "What the radar sees. Each has its keys below.").default("storms"),
   storms: section("Storm cells and a band of rain, carried by a sheared wind.", {
     cells: count(0, 64, "Cells in a square 160 km wide around the radar.").default(26),
@@ -16,14 +51,16 @@ export const simulatorSection = section("The simulated radar and its weather.", 
       .nullable()
       .default(38),
   }),
-  uniform: section("The same echo in every gate.", {
-    snr_db: quantity("dB", -50, 120, "Signal-to-noise ratio in H; null for no weather.").nullable().default(20),
-    velocity_mps: quantity("m/s", -200, 200, "Radial velocity, positive away.").default(5),
-    width_mps: quantity("m/s", 0, 30, "Spectrum width.").default(2),
-    zdr_db: quantity("dB", -10, 10, "Differential reflectivity.").default(1),
-    phidp_deg: quantity("°", -180, 180, "Differential phase.").default(30),
-    rhohv: quantity("", 0, 1, "Correlation of H and V.").default(0.98),
-    clutter_to_noise_db: quantity("dB", -50, 120, "Ground clutter over noise; null for none.").nullable().default(null),
+  uniform: section("The same echo in every gate, or in bands of range.", {
+    snr_db: echoKeys.snr_db.default(20),
+    velocity_mps: echoKeys.velocity_mps.default(5),
+    velocity_spread_mps: echoKeys.velocity_spread_mps.default(0),
+    width_mps: echoKeys.width_mps.default(2),
+    zdr_db: echoKeys.zdr_db.default(1),
+    phidp_deg: echoKeys.phidp_deg.default(30),
+    rhohv: echoKeys.rhohv.default(0.98),
+    clutter_to_noise_db: echoKeys.clutter_to_noise_db.default(null),
+    bands: list(band, 0, 64, "Stretches of range that replace any of those keys. Later ones win.").default([]),
   }),
   cfradial: section("The moments of a real sweep.", {
     file: filePath("CfRadial 1 file in netCDF-4.").optional(),

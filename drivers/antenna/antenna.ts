@@ -11,6 +11,7 @@ export interface Arc {
   toDeg: number;
   /** The angle of the other axis. */
   heldDeg: number;
+  stepDeg: number;
 }
 
 /** A stretch of a sweep that needs no reversal. The radar is silent on the approach, and transmits on the run. */

@@ -9,7 +9,7 @@ import { SpinningAntenna } from "./spinning.ts";
 export async function openAntenna(config: Config, platform: Platform): Promise<Antenna> {
   switch (config.antenna.type) {
     case "electronic":
-      return electronicAntenna(config, openPhaseShifter(config, platform));
+      return electronicAntenna(config, openPhaseShifter(config, platform), platform.clock);
     case "rotctld":
       return Rotator.open(config, platform);
     case "ssi":

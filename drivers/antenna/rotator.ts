@@ -1,7 +1,7 @@
 import { VirgaError } from "../../config/error.ts";
 import type { Config } from "../../config/schema/index.ts";
 import type { Pointing } from "../../dsp/physics/angles.ts";
-import type { Platform } from "../platform.ts";
+import type { Buses } from "../platform.ts";
 import type { Antenna, Arc, IsDone, Leg } from "./antenna.ts";
 import { type Limits, Rotctld } from "./rotctld.ts";
 import { SsiEncoders } from "./ssi.ts";
@@ -12,6 +12,7 @@ const LONGEST_GAP_SECONDS = 1;
 /** A rotator that gets no nearer for this long has arrived, or else has stalled. */
 const SETTLE_SECONDS = 0.15;
 const STALL_SECONDS = 5;
+const WRONG_WAY_DEG = 5;
 
 type Range = Limits["azimuthDeg"];
 
@@ -39,17 +40,19 @@ export class Rotator implements Antenna {
   readonly track: Track;
   readonly #daemon: Rotctld;
   readonly #config: Config["antenna"]["rotctld"];
-  readonly #platform: Platform;
+  readonly #platform: Buses;
   readonly #limits: Limits;
   readonly #readings = new Track(LONGEST_GAP_SECONDS);
   readonly #encoders: SsiEncoders | undefined;
   /** In the rotator's own angles. */
   #position: Pointing;
   #askedSeconds = Number.NEGATIVE_INFINITY;
+  /** The elevation of an antenna on a rotator that turns in azimuth alone. */
+  #tiltDeg = 0;
   #hasMoved = false;
   #failure: unknown;
 
-  static async open(config: Config, platform: Platform): Promise<Rotator> {
+  static async open(config: Config, platform: Buses): Promise<Rotator> {
     const daemon = new Rotctld(config.antenna.rotctld.host, config.antenna.rotctld.port);
     try {
       return new Rotator(config, platform, daemon, await daemon.limits(), await daemon.position());
@@ -59,13 +62,18 @@ export class Rotator implements Antenna {
     }
   }
 
-  private constructor(config: Config, platform: Platform, daemon: Rotctld, limits: Limits, position: Pointing) {
+  private constructor(config: Config, platform: Buses, daemon: Rotctld, limits: Limits, position: Pointing) {
     const { rotctld, ssi } = config.antenna;
     this.#daemon = daemon;
     this.#config = rotctld;
     this.#platform = platform;
-    this.#limits = limits;
+    // Hamlib offers negative azimuths on many rotators, and then sends −10° as 350°: the long way round.
+    const { leastDeg, mostDeg } = limits.azimuthDeg;
+    const stopDeg = rotctld.least_azimuth_deg ?? (mostDeg >= 360 ? Math.max(leastDeg, 0) : leastDeg);
+    this.#limits = { ...limits, azimuthDeg: { leastDeg: stopDeg, mostDeg } };
     this.#position = position;
+    const [cut] = config.scan.cuts;
+    if (limits.elevationDeg.mostDeg === 0 && "elevation_deg" in cut) this.#tiltDeg = cut.elevation_deg;
     if (ssi.azimuth.device ?? ssi.elevation.device) {
       this.#encoders = new SsiEncoders(config, platform, () => this.#readings.latest);
     }
@@ -84,23 +92,38 @@ export class Rotator implements Antenna {
         this.#position = position;
         this.#askedSeconds = startSeconds;
         const azimuthDeg = position.azimuthDeg + this.#config.azimuth_offset_deg;
-        this.#readings.add((startSeconds + clock.nowSeconds()) / 2, { ...position, azimuthDeg });
+        this.#readings.add((startSeconds + clock.nowSeconds()) / 2, {
+          azimuthDeg,
+          elevationDeg: position.elevationDeg + this.#tiltDeg,
+        });
       }),
     );
   }
 
-  async aim({ azimuthDeg, elevationDeg }: Pointing): Promise<IsDone> {
-    const [[goalDeg]] = this.#stretches(azimuthDeg, azimuthDeg);
-    return this.#goTo({ azimuthDeg: goalDeg, elevationDeg });
+  async aim(beam: Pointing): Promise<IsDone> {
+    return this.#goTo(this.goalOf(beam));
   }
 
-  legs({ axis, fromDeg, toDeg, heldDeg }: Arc): Leg[] {
+  /** In the rotator's own angles. Like `legs`, it moves nothing, and throws for what is out of reach. */
+  goalOf({ azimuthDeg, elevationDeg }: Pointing): Pointing {
+    return {
+      azimuthDeg: this.#stretches(azimuthDeg, azimuthDeg)[0][0],
+      elevationDeg: this.#reachable(elevationDeg, 0),
+    };
+  }
+
+  legs({ axis, fromDeg, toDeg, heldDeg, stepDeg }: Arc): Leg[] {
     if (axis === "elevationDeg") {
       const [[azimuthDeg]] = this.#stretches(heldDeg, heldDeg);
-      return [this.#leg([fromDeg, toDeg].map((elevationDeg) => ({ azimuthDeg, elevationDeg })))];
+      // It is enough to pass the centre of the last cell.
+      return [
+        this.#leg(
+          [fromDeg, toDeg].map((endDeg) => ({ azimuthDeg, elevationDeg: this.#reachable(endDeg, 0.49 * stepDeg) })),
+        ),
+      ];
     }
     return this.#stretches(fromDeg, toDeg).map((endsDeg) =>
-      this.#leg(endsDeg.map((azimuthDeg) => ({ azimuthDeg, elevationDeg: heldDeg }))),
+      this.#leg(endsDeg.map((azimuthDeg) => ({ azimuthDeg, elevationDeg: this.#reachable(heldDeg, 0) }))),
     );
   }
 
@@ -115,6 +138,13 @@ export class Rotator implements Antenna {
     const stretches = stretchesOf(fromDeg - offsetDeg, toDeg - offsetDeg, range, this.#position.azimuthDeg);
     if (stretches.length > 0) return stretches;
     throw this.#outOfReach("azimuth", fromDeg === toDeg ? `${fromDeg}°` : `${fromDeg}° to ${toDeg}°`, range);
+  }
+
+  #reachable(elevationDeg: number, slackDeg: number): number {
+    const range = this.#limits.elevationDeg;
+    const nearestDeg = Math.min(Math.max(elevationDeg - this.#tiltDeg, range.leastDeg), range.mostDeg);
+    if (Math.abs(nearestDeg + this.#tiltDeg - elevationDeg) <= slackDeg) return nearestDeg;
+    throw this.#outOfReach("elevation", `${elevationDeg}°`, range);
   }
 
   #outOfReach(axis: string, wanted: string, { leastDeg, mostDeg }: Range): VirgaError {
@@ -137,10 +167,6 @@ export class Rotator implements Antenna {
   }
 
   #goTo(goal: Pointing): IsDone {
-    const range = this.#limits.elevationDeg;
-    if (goal.elevationDeg < range.leastDeg || goal.elevationDeg > range.mostDeg) {
-      throw this.#outOfReach("elevation", `${goal.elevationDeg}°`, range);
-    }
     this.#hasMoved = true;
     this.#await(this.#daemon.goTo(goal));
     const { clock } = this.#platform;
@@ -149,6 +175,12 @@ export class Rotator implements Antenna {
       const distanceDeg = this.#distanceDeg(goal);
       if (distanceDeg < nearest.distanceDeg) nearest = { distanceDeg, seconds: clock.nowSeconds() };
       if (distanceDeg <= this.#config.tolerance_deg) return clock.nowSeconds() - nearest.seconds >= SETTLE_SECONDS;
+      if (distanceDeg > nearest.distanceDeg + WRONG_WAY_DEG) {
+        throw new VirgaError(
+          "device",
+          "The rotator turns away from its goal. Check antenna.rotctld.least_azimuth_deg.",
+        );
+      }
       if (clock.nowSeconds() - nearest.seconds < STALL_SECONDS) return false;
       const mend = "Check its motor, or raise antenna.rotctld.tolerance_deg.";
       throw new VirgaError("device", `The rotator has stopped ${distanceDeg.toFixed(1)}° from its goal. ${mend}`);

@@ -16,6 +16,8 @@ export class SpinningAntenna implements Antenna {
   readonly track: Track;
   readonly #encoders: SsiEncoders;
   readonly #speedDegPerSecond: number;
+  /** Several steps of the encoder too, so that none can jump the stretch in which a sector starts. */
+  readonly #leadDeg: number;
   #mark: { seconds: number; azimuthDeg: number } | undefined;
   /** 1 for clockwise, −1 against, and 0 until it has been seen to turn. */
   #sense = 0;
@@ -25,6 +27,7 @@ export class SpinningAntenna implements Antenna {
     const mounted = { azimuthDeg: 0, elevationDeg: "elevation_deg" in cut ? cut.elevation_deg : 90 };
     this.#encoders = new SsiEncoders(config, platform, () => mounted);
     this.#speedDegPerSecond = config.antenna.speed_deg_per_s;
+    this.#leadDeg = this.#speedDegPerSecond * LEAD_SECONDS + (3 * 360) / 2 ** config.antenna.ssi.azimuth.bits;
     this.track = this.#encoders.track;
   }
 
@@ -42,7 +45,7 @@ export class SpinningAntenna implements Antenna {
 
   legs({ fromDeg, toDeg }: Arc): Leg[] {
     const azimuthDeg = () => this.track.latest?.azimuthDeg ?? Number.NaN;
-    const leadDeg = this.#speedDegPerSecond * LEAD_SECONDS;
+    const leadDeg = this.#leadDeg;
     const isCircle = toDeg - fromDeg >= 360;
     const aheadDeg = () => this.#sense * turnDeg(azimuthDeg(), wrapDeg(this.#sense > 0 ? fromDeg : toDeg));
     return [

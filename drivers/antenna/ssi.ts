@@ -1,7 +1,7 @@
 import { VirgaError } from "../../config/error.ts";
 import type { Config } from "../../config/schema/index.ts";
 import { type Pointing, turnDeg, wrapDeg } from "../../dsp/physics/angles.ts";
-import { closeQuietly, closingOnError, type Platform } from "../platform.ts";
+import { type Buses, closeQuietly, closingOnError } from "../platform.ts";
 import type { OpenSpi, SpiPort } from "../spi/port.ts";
 import { Track } from "./track.ts";
 
@@ -44,14 +44,14 @@ export function readEncoder(port: SpiPort, encoder: EncoderConfig): number {
 export class SsiEncoders {
   readonly track = new Track(SILENCE_SECONDS);
   readonly #config: Config["antenna"];
-  readonly #platform: Platform;
+  readonly #platform: Buses;
   readonly #ports = new Map<"azimuth" | "elevation", SpiPort>();
   readonly #unmeasured: () => Pointing | undefined;
   readonly #openedSeconds: number;
   #readSeconds = Number.NEGATIVE_INFINITY;
 
   /** `unmeasured` gives the angle of an axis that has no encoder. */
-  constructor({ antenna }: Config, platform: Platform, unmeasured: () => Pointing | undefined) {
+  constructor({ antenna }: Config, platform: Buses, unmeasured: () => Pointing | undefined) {
     this.#config = antenna;
     this.#platform = platform;
     this.#unmeasured = unmeasured;

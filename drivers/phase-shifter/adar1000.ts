@@ -84,10 +84,12 @@ export class Adar1000 implements PhaseShifter {
           this.#send(place >> 2, base + 2 * (place & 3) + part, value);
       }
     }
-    for (const chip of this.#chips) {
-      this.#send(chip, Register.load, LOAD_RX_AND_TX);
-      this.#confirm(chip);
-    }
+    for (const chip of this.#chips) this.#send(chip, Register.load, LOAD_RX_AND_TX);
+    this.confirm();
+  }
+
+  confirm(): void {
+    for (const chip of this.#chips) this.#confirm(chip);
   }
 
   close(): void {

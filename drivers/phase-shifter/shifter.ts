@@ -4,6 +4,8 @@ import { turnDeg } from "../../dsp/physics/angles.ts";
 export interface PhaseShifter {
   /** Puts the part at each port into its state, and resolves once they are latched. */
   write(states: Map<number, number>): Promise<void>;
+  /** Throws if the parts are no longer as they were set. Those that cannot be read lack it. */
+  confirm?(): void;
   close(): void;
 }
 

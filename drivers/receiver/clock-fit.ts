@@ -9,10 +9,12 @@ export class ClockFit {
   #offsetSeconds = Number.POSITIVE_INFINITY;
   #seenSeconds = 0;
 
-  observe(deviceSeconds: number, hostSeconds: number): void {
+  /** Returns how much later this news is than the best. */
+  observe(deviceSeconds: number, hostSeconds: number): number {
     const loosened = this.#offsetSeconds + MOST_DRIFT * Math.abs(hostSeconds - this.#seenSeconds);
     this.#offsetSeconds = Math.min(loosened, hostSeconds - deviceSeconds);
     this.#seenSeconds = hostSeconds;
+    return hostSeconds - deviceSeconds - this.#offsetSeconds;
   }
 
   hostSeconds(deviceSeconds: number): number {

@@ -39,7 +39,7 @@ export class FrameHistory {
     const Store = sampling.holdsFloats ? Float32Array : Int16Array;
     this.#receiver = receiver;
     this.#sampling = sampling;
-    this.#longestPrtSeconds = longestPrtSeconds;
+    this.#longestPrtSeconds = longestPrtSeconds + (sampling.jitterSeconds ?? 0);
     this.#frameLength = 2 * sampling.channels * sampling.gates;
     this.#held = new Array(places).fill(undefined);
     this.#store = new Store(places * this.#frameLength);
@@ -64,7 +64,7 @@ export class FrameHistory {
 
   /** Undefined unless the frames are all there, one after another, with known angles. Valid until the next call. */
   dwell(firstSerial: number, pulses: number): DwellBody | undefined {
-    const { holdsFloats: _, ...sampling } = this.#sampling;
+    const { holdsFloats: _floats, jitterSeconds: _jitter, ...sampling } = this.#sampling;
     const [prtSeconds, phaseRad, azimuthDeg, elevationDeg] = Array.from({ length: 4 }, () => new Float64Array(pulses));
     const first = this.at(firstSerial);
     for (let pulse = 0, previous = first; pulse < pulses; pulse++) {

@@ -5,8 +5,10 @@ import type { BeamPath } from "./source.ts";
 /** How a receiver really samples a waveform, to the step of its own clock. */
 export interface Sampling
   extends GateGeometry,
-    Pick<Dwell, "channels" | "sampleScale" | "clipLevel" | "pulseWidthSeconds" | "coherentSums"> {
+    Pick<Dwell, "channels" | "sampleScale" | "clipLevel" | "pulseWidthSeconds" | "coherentSums" | "pulseCode"> {
   holdsFloats: boolean;
+  /** How late a pulse may be and still follow on. */
+  jitterSeconds?: number;
 }
 
 /** One dwell's worth of pulses, to be fired straight after the table before it. */

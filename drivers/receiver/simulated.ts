@@ -39,7 +39,7 @@ export class SimulatedReceiver implements Receiver {
 
   prepare(waveform: WaveformConfig): Sampling {
     this.#waveform = waveform;
-    return { ...this.#simulator.samplingOf(waveform), holdsFloats: false };
+    return this.#simulator.samplingOf(waveform);
   }
 
   fire(table: PulseTable): void {
@@ -54,14 +54,14 @@ export class SimulatedReceiver implements Receiver {
     if (!this.#made || this.#clock.nowSeconds() < endSeconds) {
       return this.#clock.sleep(Math.min(endSeconds - this.#clock.nowSeconds(), LONGEST_WAIT_SECONDS));
     }
-    const { samples } = this.#made;
+    const { samples, phaseRad } = this.#made;
     const length = samples.length / table.frames;
     for (let index = 0; index < table.frames; index++) {
       sink.frame(table, index, {
         count: this.#count++,
         deviceSeconds: this.#startSeconds - this.#epochSeconds,
         hostSeconds: this.#startSeconds,
-        burst: undefined,
+        burst: { re: Math.cos(phaseRad[index]), im: Math.sin(phaseRad[index]) },
         samples: samples.subarray(index * length, (index + 1) * length),
       });
       this.#startSeconds += table.prtSeconds[index];

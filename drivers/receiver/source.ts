@@ -1,8 +1,9 @@
 import type { Config } from "../../config/schema/index.ts";
 import type { WaveformConfig } from "../../config/schema/scan.ts";
-import { prtPatternSeconds } from "../../config/waveform.ts";
+import { dwellSecondsOf, prtPatternSeconds } from "../../config/waveform.ts";
 import type { Dwell, PulseTrain, ScanPosition } from "../../dsp/data/dwell.ts";
 import { type Pointing, wrapDeg } from "../../dsp/physics/angles.ts";
+import { RAD_PER_DEG } from "../../dsp/physics/units.ts";
 import { codePhaseRad } from "../../dsp/waveforms/phase-codes.ts";
 
 /** Something that the user should know about the input: what was lost, or what had to be assumed. */
@@ -41,6 +42,9 @@ export function plannedPulses(waveform: WaveformConfig, firstPulse = 0): Pick<Pu
   };
 }
 
+export const scanRateOf = ({ centre, turn }: BeamPath, dwellSeconds: number): number =>
+  Math.hypot(turn.azimuthDeg * Math.cos(centre.elevationDeg * RAD_PER_DEG), turn.elevationDeg) / dwellSeconds;
+
 export function pointingOnPath({ centre, turn }: BeamPath, pulse: number, pulses: number): Pointing {
   const fromCentre = (pulse + 0.5) / pulses - 0.5;
   return {
@@ -56,6 +60,7 @@ export function plannedTrain({ waveform, ...path }: DwellRequest, startUnixSecon
     startUnixSeconds,
     pulseWidthSeconds: waveform.pulse_width_us / 1e6,
     ...plannedPulses(waveform),
+    scanRateDegPerSecond: scanRateOf(path, dwellSecondsOf(waveform)),
     azimuthDeg: Float64Array.from(beams, ({ azimuthDeg }) => azimuthDeg),
     elevationDeg: Float64Array.from(beams, ({ elevationDeg }) => elevationDeg),
   };

@@ -14,7 +14,7 @@ export const asReplay = (settings: Settings, file: string): Settings =>
 
 export function* calibrationWarnings({ calibration }: Config): Generator<string> {
   if (calibration.noise_h_dbm === null) {
-    yield "The recording states no noise level, so only phases are reported. Set calibration.noise_h_dbm.";
+    yield "The recording states no noise level, so a radial with no empty gates has only phases. Set calibration.noise_h_dbm.";
   }
   if (calibration.radar_constant_db === null) {
     yield "The recording is not calibrated, so it has no reflectivity. Set calibration.radar_constant_db.";

@@ -50,11 +50,11 @@ export function addEcho(echo: Echo, wavelengthM: number, times: PulseTimes, seri
   const own = sizeV * Math.sqrt(1 - echo.rhohv ** 2);
   const keyV = hash(echo.key, -1);
 
-  const startRad = (radPerSecond * times.startSeconds) % (2 * Math.PI);
+  const startRad = (radPerSecond * (times.startSeconds + times.offsetSeconds[0])) % (2 * Math.PI);
   let dopplerRe = Math.cos(startRad);
   let dopplerIm = Math.sin(startRad);
   let [stepSeconds, stepRe, stepIm] = [0, 1, 0];
-  let nextKnot = 0;
+  let nextKnot = Number.NEGATIVE_INFINITY;
   for (let pulse = 0; pulse < times.offsetSeconds.length; pulse++) {
     const position = startPosition + times.offsetSeconds[pulse] * knotsPerSecond;
     const from = Math.floor(position + 0.5);

@@ -1,41 +1,46 @@
+import { LIMITS } from "../../config/limits.ts";
 import type { Config } from "../../config/schema/index.ts";
 import type { WaveformConfig } from "../../config/schema/scan.ts";
-import { channelsOf } from "../../config/waveform.ts";
+import { channelsOf, type PulseCode, pulseCodeOf, sampledGatesOf, waveformOf } from "../../config/waveform.ts";
+import { Cache } from "../../dsp/data/cache.ts";
 import {
   CLIP_SHARE_OF_FULL_SCALE,
   type Dwell,
   type GateGeometry,
+  gateRangeM,
   INT16_FULL_SCALE,
   middleOf,
   type PulseTrain,
+  type Samples,
 } from "../../dsp/data/dwell.ts";
-import { calibratedNoiseDbm, fillDbzOverDbm, fullScaleVolts } from "../../dsp/physics/calibration.ts";
-import { wavelengthM } from "../../dsp/physics/propagation.ts";
+import { fillDbzOverDbm } from "../../dsp/physics/calibration.ts";
+import { unambiguousRangeM } from "../../dsp/physics/propagation.ts";
 import { fromDb, RAD_PER_DEG } from "../../dsp/physics/units.ts";
+import { type Chip, chipsOf } from "../../dsp/waveforms/pulse-codes.ts";
 import type { Sampling } from "../receiver/receiver.ts";
 import { type DwellRequest, plannedTrain } from "../receiver/source.ts";
-import { addEcho, type PulseTimes } from "./echo.ts";
-import { gaussianIm, gaussianRe, hash, uniform } from "./random.ts";
+import { Adc } from "./adc.ts";
+import { gaussianRe, hash } from "./random.ts";
+import { addScatterers, type Lit } from "./scatterers.ts";
 import { type Scene, TRUTH_FIELDS, type Truth } from "./scenes/scene.ts";
 import { stormScene } from "./scenes/storms.ts";
 import { sweepScene } from "./scenes/sweep.ts";
 import { uniformScene } from "./scenes/uniform.ts";
-
-/** An echo this far under the noise is not worth making. */
-const FAINTEST_SNR_DB = -50;
-const CLUTTER_RHOHV = 0.9;
+import { addTimes, tripsOf } from "./trips.ts";
 
 export interface Simulated {
   dwell: Dwell;
+  /** Of the waveform's gates; with a phase code, out to the end of the scene. */
   truth: Truth;
 }
 
-interface Buffers {
-  samples: Int16Array;
-  truth: Truth;
-  noiseDbz: Float32Array;
-  /** One gate's voltages: H and V, real and imaginary, for each pulse. */
-  series: Float64Array;
+interface Buffers extends Lit {
+  samples: Samples;
+  /** Voltages of one gate: H and V, real and imaginary, for each pulse. As heard, and from one trip. */
+  heard: Float64Array;
+  echo: Float64Array;
+  /** Those of the gates that a coded pulse is passing. */
+  passing: Float64Array[];
 }
 
 async function sceneOf(config: Config): Promise<Scene> {
@@ -46,26 +51,15 @@ async function sceneOf(config: Config): Promise<Scene> {
   return sweepScene(await readCfRadialSweep(cfradial.file ?? "", cfradial.sweep));
 }
 
-/** Multiplies each pulse's voltages by what was sent. */
-function turn(series: Float64Array, re: Float64Array, im: Float64Array): void {
-  for (let at = 0; at < series.length; at += 2) {
-    const pulse = at >> 2;
-    const turnedRe = series[at] * re[pulse] - series[at + 1] * im[pulse];
-    series[at + 1] = series[at] * im[pulse] + series[at + 1] * re[pulse];
-    series[at] = turnedRe;
-  }
-}
-
 /** A radar that is exactly as its config describes it, so that processing by that config gives back the scene. */
 export class Simulator {
   readonly #config: Config;
   readonly #scene: Scene;
-  readonly epochUnixSeconds: number;
-  readonly #sampleScale: number;
-  /** In counts squared. */
-  readonly #noise: number[];
-  readonly #buffers = new Map<string, Buffers>();
-  #pulsesSent = 0;
+  readonly #epochUnixSeconds: number;
+  readonly #adc: Adc;
+  readonly #rangeM: number;
+  readonly #chips = new Cache<Chip[]>(64);
+  readonly #buffers = new Cache<Buffers>(64);
 
   /** The scene's clock reads 0 at `epochUnixSeconds`. */
   static async create(config: Config, epochUnixSeconds: number): Promise<Simulator> {
@@ -73,22 +67,28 @@ export class Simulator {
   }
 
   constructor(config: Config, scene: Scene, epochUnixSeconds: number) {
+    const waveforms = config.scan.cuts.map((cut) => waveformOf(config, cut));
+    const lastGatesM = waveforms.map(
+      ({ first_gate_m, gates, gate_spacing_m }) => first_gate_m + (gates - 1) * gate_spacing_m,
+    );
     this.#config = config;
     this.#scene = scene;
-    this.epochUnixSeconds = epochUnixSeconds;
-    this.#sampleScale = fullScaleVolts(config) / INT16_FULL_SCALE;
-    this.#noise = calibratedNoiseDbm(config).map((dbm) => fromDb(dbm ?? 0) / this.#sampleScale ** 2);
+    this.#epochUnixSeconds = epochUnixSeconds;
+    this.#adc = new Adc(config);
+    this.#rangeM = config.simulator.range_m ?? Math.max(...lastGatesM);
   }
 
-  samplingOf(waveform: WaveformConfig): Omit<Sampling, "holdsFloats"> {
+  samplingOf(waveform: WaveformConfig): Sampling {
     return {
-      gates: waveform.gates,
+      gates: sampledGatesOf(waveform),
       firstGateM: waveform.first_gate_m,
       gateSpacingM: waveform.gate_spacing_m,
       pulseWidthSeconds: waveform.pulse_width_us / 1e6,
+      pulseCode: pulseCodeOf(waveform),
       channels: channelsOf(this.#config),
-      sampleScale: this.#sampleScale,
+      sampleScale: this.#adc.sampleScale,
       clipLevel: CLIP_SHARE_OF_FULL_SCALE * INT16_FULL_SCALE,
+      holdsFloats: this.#adc.holdsFloats,
     };
   }
 
@@ -96,106 +96,109 @@ export class Simulator {
   observe(
     request: DwellRequest,
     startSeconds: number,
-    train: PulseTrain = plannedTrain(request, this.epochUnixSeconds + startSeconds),
+    train: PulseTrain = plannedTrain(request, this.#epochUnixSeconds + startSeconds),
   ): Simulated {
-    const { pulses, gates, first_gate_m: firstGateM, gate_spacing_m: gateSpacingM } = request.waveform;
-    const geometry = { gates, firstGateM, gateSpacingM };
-    const buffers = this.#buffersFor(pulses, geometry);
-    const { samples, truth, noiseDbz } = buffers;
-    const offsetSeconds = new Float64Array(pulses);
-    for (let pulse = 1; pulse < pulses; pulse++) {
-      offsetSeconds[pulse] = offsetSeconds[pulse - 1] + train.prtSeconds[pulse - 1];
-    }
-
+    const { waveform } = request;
+    const { holdsFloats: _, ...sampling } = this.samplingOf(waveform);
+    const { pulseCode, gateSpacingM } = sampling;
+    const heardGates = sampling.gates - (pulseCode?.fillGates ?? 0);
+    const isFolded = unambiguousRangeM(Math.min(...new Set(train.prtSeconds))) + sampling.firstGateM <= this.#rangeM;
+    const rangeGates = Math.min(
+      Math.floor((this.#rangeM - sampling.firstGateM) / gateSpacingM + 1e-6) + 1,
+      4 * LIMITS.gates,
+    );
+    const lit = { ...sampling, gates: Math.max(heardGates, isFolded ? rangeGates : 0) };
+    const buffers = this.#buffersFor(waveform.pulses, sampling, lit);
+    const { truth, noiseDbz, heard, echo } = buffers;
     for (const name of TRUTH_FIELDS) truth[name].fill(Number.NaN);
-    this.#scene({ ...middleOf(train), ...geometry, timeSeconds: startSeconds, noiseDbz }, truth);
+    this.#scene({ ...middleOf(train), ...lit, timeSeconds: startSeconds, noiseDbz }, truth);
 
-    const dwell = { ...this.samplingOf(request.waveform), ...train, scan: request.scan, pulses, samples };
-    const gain = 10 ** (-(train.lossDb ?? 0) / 20);
-    const isPlain = gain === 1 && train.phaseRad.every((phase) => phase === 0);
-    const [turnRe, turnIm] = [Math.cos, Math.sin].map((part) => train.phaseRad.map((phase) => gain * part(phase)));
-    for (let gate = 0; gate < gates; gate++) {
-      const gateKey = hash(hash(1, this.#config.simulator.seed), gate);
-      this.#sumEchoes(gate, gateKey, { startSeconds, offsetSeconds }, buffers);
-      if (!isPlain) turn(buffers.series, turnRe, turnIm);
-      this.#digitise(gate, gateKey, buffers.series, dwell);
-    }
-    this.#pulsesSent += pulses;
-    return { dwell, truth };
-  }
-
-  #sumEchoes(gate: number, gateKey: number, times: PulseTimes, { truth, noiseDbz, series }: Buffers): void {
-    const { calibration, radar, simulator } = this.#config;
-    const wavelength = wavelengthM(radar.frequency_mhz);
-    series.fill(0);
-    const snrDb = truth.DBZH[gate] - noiseDbz[gate];
-    if (snrDb > FAINTEST_SNR_DB) {
-      const powerH = this.#noise[0] * fromDb(snrDb);
-      const weather = {
-        key: hash(gateKey, 0),
-        powerH,
-        powerV: powerH / fromDb(truth.ZDR[gate] - calibration.zdr_correction_db),
-        velocityMps: truth.VRADH[gate],
-        widthMps: truth.WRADH[gate],
-        phidpRad: (truth.PHIDP[gate] + calibration.system_phidp_deg) * RAD_PER_DEG,
-        rhohv: truth.RHOHV[gate],
-      };
-      addEcho(weather, wavelength, times, series);
-    }
-    const cnrDb = truth.CLUTTER_DBZ[gate] - noiseDbz[gate];
-    if (cnrDb > FAINTEST_SNR_DB) {
-      // The ground has any differential phase, and a ZDR within ±4 dB.
-      const key = hash(gateKey, 1);
-      const powerH = this.#noise[0] * fromDb(cnrDb);
-      const clutter = {
-        key,
-        powerH,
-        powerV: powerH * fromDb(8 * uniform(key, -2) - 4),
-        velocityMps: 0,
-        widthMps: simulator.clutter_width_mps,
-        phidpRad: 2 * Math.PI * uniform(key, -3),
-        rhohv: CLUTTER_RHOHV,
-      };
-      addEcho(clutter, wavelength, times, series);
-    }
-  }
-
-  /** Adds the receiver's noise, then rounds and clips as the ADC does. Its codes are the top bits of an int16. */
-  #digitise(gate: number, gateKey: number, series: Float64Array, { samples, pulses, channels, gates }: Dwell): void {
-    const step = 2 ** (16 - this.#config.simulator.adc_bits);
-    const perStep = 1 / step;
-    const top = INT16_FULL_SCALE - step;
-    for (let channel = 0; channel < channels; channel++) {
-      // The calibrated noise includes that of rounding, which is step²/12 in each of I and Q.
-      const noiseSize = Math.sqrt(this.#noise[channel] - step ** 2 / 6);
-      const noiseKey = hash(gateKey, 2 + channel);
-      for (let pulse = 0; pulse < pulses; pulse++) {
-        const bits = hash(noiseKey, this.#pulsesSent + pulse);
-        const i = step * Math.floor((series[4 * pulse + 2 * channel] + noiseSize * gaussianRe(bits)) * perStep + 0.5);
-        const q =
-          step * Math.floor((series[4 * pulse + 2 * channel + 1] + noiseSize * gaussianIm(bits)) * perStep + 0.5);
-        const at = 2 * ((pulse * channels + channel) * gates + gate);
-        samples[at] = Math.min(Math.max(i, -INT16_FULL_SCALE), top);
-        samples[at + 1] = Math.min(Math.max(q, -INT16_FULL_SCALE), top);
+    const sentRad = train.phaseRad.map((rad) => rad + this.#phaseErrorRad(rad));
+    const phaseRad = this.#config.receiver.burst ? sentRad : train.phaseRad;
+    const dwell = {
+      ...sampling,
+      ...train,
+      phaseRad,
+      scan: request.scan,
+      pulses: waveform.pulses,
+      samples: buffers.samples,
+    };
+    const trips = tripsOf(train, sentRad, gateSpacingM, isFolded ? lit.gates : 1);
+    const listeningM = train.prtSeconds.map(unambiguousRangeM);
+    this.#adc.sample(dwell, () => {
+      for (let gate = 0; gate < heardGates; gate++) {
+        heard.fill(0);
+        for (const { gateOffset, offsetSeconds, factorRe, factorIm } of trips) {
+          if (gate + gateOffset >= lit.gates) continue;
+          addScatterers(this.#config, buffers, gate + gateOffset, { startSeconds, offsetSeconds }, echo.fill(0));
+          addTimes(heard, echo, factorRe, factorIm);
+        }
+        if (pulseCode) this.#stretch(gate, pulseCode, buffers, dwell);
+        this.#adc.digitise(gate + (pulseCode?.fillGates ?? 0), heard, dwell);
       }
-    }
+    });
+    if (isFolded) blankPastNextPulse(dwell, listeningM);
+    const truthGates = waveform.phase_code === "none" || !isFolded ? waveform.gates : lit.gates;
+    return {
+      dwell,
+      truth: Object.fromEntries(TRUTH_FIELDS.map((name) => [name, truth[name].subarray(0, truthGates)])) as Truth,
+    };
   }
 
-  #buffersFor(pulses: number, geometry: GateGeometry): Buffers {
-    const key = `${pulses} ${geometry.gates} ${geometry.firstGateM} ${geometry.gateSpacingM}`;
-    let buffers = this.#buffers.get(key);
-    if (!buffers) {
-      const perGate = () => new Float32Array(geometry.gates);
+  /** Each of the shifter's states has its own lasting error. */
+  #phaseErrorRad(commandedRad: number): number {
+    const { phase_error_deg: rmsDeg, seed } = this.#config.simulator;
+    const state = Math.round((4096 * commandedRad) / (2 * Math.PI)) & 4095;
+    return rmsDeg && rmsDeg * RAD_PER_DEG * Math.SQRT2 * gaussianRe(hash(hash(3, seed), state));
+  }
+
+  /** Digitises a gate's short-pulse echo, and turns it into what the long pulse gives there. Gates come in order. */
+  #stretch(gate: number, code: PulseCode, { heard, passing }: Buffers, dwell: Dwell): void {
+    const chips = this.#chips.get(`${code.name} ${code.chips}`, () => chipsOf(code));
+    passing[gate % chips.length].set(heard);
+    if (gate < code.fillGates) this.#adc.digitise(gate, heard, dwell);
+    heard.fill(0);
+    if (gateRangeM(dwell, gate) < chips.length * dwell.gateSpacingM) return;
+    chips.slice(0, gate + 1).forEach(({ amplitude, phaseRad }, chip) => {
+      const [from, re, im] = [
+        passing[(gate - chip) % chips.length],
+        amplitude * Math.cos(phaseRad),
+        amplitude * Math.sin(phaseRad),
+      ];
+      for (let at = 0; at < heard.length; at += 2) {
+        heard[at] += from[at] * re - from[at + 1] * im;
+        heard[at + 1] += from[at] * im + from[at + 1] * re;
+      }
+    });
+  }
+
+  #buffersFor(pulses: number, sampling: Omit<Sampling, "holdsFloats">, lit: GateGeometry): Buffers {
+    return this.#buffers.get(JSON.stringify([pulses, sampling, lit.gates]), () => {
+      const noiseDbm = this.#config.calibration.noise_h_dbm ?? 0;
+      const perGate = () => new Float32Array(lit.gates);
+      const voltages = () => new Float64Array(4 * pulses);
       const dbzOverDbm = perGate();
-      fillDbzOverDbm(this.#config, geometry, dbzOverDbm);
-      buffers = {
-        samples: new Int16Array(2 * pulses * channelsOf(this.#config) * geometry.gates),
+      fillDbzOverDbm(this.#config, lit, dbzOverDbm);
+      return {
+        samples: new (this.#adc.holdsFloats ? Float32Array : Int16Array)(
+          2 * pulses * sampling.channels * sampling.gates,
+        ),
         truth: Object.fromEntries(TRUTH_FIELDS.map((name) => [name, perGate()])) as Truth,
-        noiseDbz: dbzOverDbm.map((db) => db + (this.#config.calibration.noise_h_dbm ?? 0)),
-        series: new Float64Array(4 * pulses),
+        noiseDbz: dbzOverDbm.map((db) => db + noiseDbm),
+        noise: fromDb(noiseDbm) / this.#adc.sampleScale ** 2,
+        heard: voltages(),
+        echo: voltages(),
+        passing: Array.from({ length: sampling.pulseCode?.chips ?? 0 }, voltages),
       };
-      this.#buffers.set(key, buffers);
-    }
-    return buffers;
+    });
+  }
+}
+
+/** A receiver gives zeros for gates that lie past the next pulse. */
+function blankPastNextPulse(dwell: Dwell, listeningM: Float64Array): void {
+  const { samples, channels, gates } = dwell;
+  for (let row = 0; row < dwell.pulses * channels && !dwell.pulseCode; row++) {
+    const heard = Math.ceil((listeningM[Math.floor(row / channels)] - dwell.firstGateM) / dwell.gateSpacingM);
+    samples.fill(0, 2 * (row * gates + Math.min(heard, gates)), 2 * (row + 1) * gates);
   }
 }

@@ -1,5 +1,6 @@
 import { createConfig } from "../../config/loading/resolve.ts";
 import { Simulator } from "../../drivers/simulator/simulator.ts";
+import { wrapRad } from "../../dsp/ambiguity/unfold.ts";
 import type { Dwell } from "../../dsp/data/dwell.ts";
 import type { Kernels } from "../../dsp/kernels/kernels.ts";
 import { Pipeline } from "../../dsp/pipeline.ts";
@@ -40,11 +41,21 @@ export function timePipeline(pipeline: Pipeline, dwell: Dwell, seconds: number):
 
 export async function measureCase(benchCase: BenchCase, kernels: Kernels, seconds: number): Promise<CaseResult> {
   const config = createConfig(benchCase.config);
-  const { dwell, truth } = (await Simulator.create(config, 0)).observe(scanPlan(config).next().value, 0);
-  const pipeline = new Pipeline(config, kernels);
+  const [simulator, plan, pipeline] = [
+    await Simulator.create(config, 0),
+    scanPlan(config),
+    new Pipeline(config, kernels),
+  ];
+  for (const _ of config.scan.cuts.slice(1)) pipeline.process(simulator.observe(plan.next().value, 0).dwell);
+  const { dwell, truth } = simulator.observe(plan.next().value, 1);
   const timing = timePipeline(pipeline, dwell, seconds);
 
-  const { DBZH = [], VRADH = [] } = pipeline.process(dwell).fields;
+  const {
+    fields: { DBZH = [], VRADH = [] },
+    nyquistMps,
+  } = pipeline.process(dwell);
+  const errorMps = (gate: number) =>
+    (nyquistMps / Math.PI) * wrapRad((Math.PI * (VRADH[gate] - truth.VRADH[gate])) / nyquistMps);
   const kept = [...DBZH.keys()].filter((gate) => !Number.isNaN(DBZH[gate] + VRADH[gate]));
   const mean = (value: (gate: number) => number) => kept.reduce((sum, gate) => sum + value(gate), 0) / kept.length;
   return {
@@ -53,7 +64,7 @@ export async function measureCase(benchCase: BenchCase, kernels: Kernels, second
       mean((gate) => DBZH[gate] - truth.DBZH[gate]),
       3,
     ),
-    velocity_rms_mps: rounded(Math.sqrt(mean((gate) => (VRADH[gate] - truth.VRADH[gate]) ** 2)), 3),
+    velocity_rms_mps: rounded(Math.sqrt(mean((gate) => errorMps(gate) ** 2)), 3),
     kept_share: rounded(kept.length / DBZH.length, 4),
   };
 }

@@ -2,22 +2,24 @@ import { coherentSumsOf } from "../../config/devices.ts";
 import { LIMITS } from "../../config/limits.ts";
 import { refuseFaults, type Settings } from "../../config/loading/resolve.ts";
 import { type Fault, fault, waveformKey } from "../../config/rules/fault.ts";
+import type { WaveformFault } from "../../config/rules/waveform.ts";
 import type { Config } from "../../config/schema/index.ts";
-import type { Cut, WaveformConfig } from "../../config/schema/scan.ts";
+import type { Cut } from "../../config/schema/scan.ts";
 import { prtPatternSeconds, waveformOf } from "../../config/waveform.ts";
 import { gateLayoutOf, gateSpacingProblem } from "../../drivers/receiver/stream/gates.ts";
+import { distinctPrtSeconds, ratioOf } from "../../dsp/waveforms/timing.ts";
 import { antennaFaults } from "./antenna-faults.ts";
 import { dutyCycleOf, type Figures, figuresOf, linkMbPerS, spiCapacityMbPerS } from "./figures.ts";
 
-type CutFault = [key: keyof WaveformConfig, problem: string];
-
 const percent = (share: number): string => `${Number((100 * share).toPrecision(3))}%`;
 
-function* transmitterFaults(config: Config, cut: Cut): Generator<CutFault> {
+function* transmitterFaults(config: Config, cut: Cut): Generator<WaveformFault> {
   const { max_duty_cycle: mostDuty, max_pulse_width_us: mostUs } = config.transmitter;
   const widthUs = waveformOf(config, cut).pulse_width_us;
   const duty = dutyCycleOf(config, cut);
-  if (widthUs > mostUs) {
+  if (widthUs >= 1e6 * Math.min(...prtPatternSeconds(waveformOf(config, cut)))) {
+    yield ["pulse_width_us", "is not shorter than the shortest PRT"];
+  } else if (widthUs > mostUs) {
     yield ["pulse_width_us", `is over transmitter.max_pulse_width_us: use at most ${mostUs}`];
   } else if (duty > mostDuty * (1 + 1e-9)) {
     const mend = `use at most ${Math.floor((1000 * widthUs * mostDuty) / duty) / 1000}, or a longer prt_us`;
@@ -28,7 +30,7 @@ function* transmitterFaults(config: Config, cut: Cut): Generator<CutFault> {
   }
 }
 
-function* boardFaults(config: Config, cut: Cut): Generator<CutFault> {
+function* boardFaults(config: Config, cut: Cut): Generator<WaveformFault> {
   const waveform = waveformOf(config, cut);
   const sums = coherentSumsOf(config);
   if (waveform.pulses % sums !== 0 || waveform.pulses / sums < LIMITS.minPulses) {
@@ -47,16 +49,18 @@ function* boardFaults(config: Config, cut: Cut): Generator<CutFault> {
   }
 }
 
-function* streamFaults(config: Config, cut: Cut): Generator<CutFault> {
+function* streamFaults(config: Config, cut: Cut): Generator<WaveformFault> {
   const waveform = waveformOf(config, cut);
   const rateHz = config.receiver.iio.sample_rate_hz;
   const first = waveformOf(config, config.scan.cuts[0]);
-  for (const key of ["prt_us", "pulse_width_us"] as const) {
+  for (const key of ["prt_us", "pulse_width_us", "gate_spacing_m"] as const) {
     if (String(waveform[key]) !== String(first[key]))
-      yield [key, "differs between cuts, but with iio the transmitter sets it"];
+      yield [key, "differs between cuts, but with iio it must stay as it is calibrated"];
   }
   if (waveform.phase_code !== "none")
     yield ["phase_code", "cannot be commanded with iio: the burst gives each pulse's phase"];
+  if (waveform.pulse_code !== "none") yield ["pulse_code", "needs a receiver that times the pulse itself: use spi"];
+  if (waveform.stagger === "radials") yield ["stagger", "cannot be commanded with iio: the transmitter sets the PRT"];
   const problem = gateSpacingProblem(waveform, rateHz);
   if (problem) yield ["gate_spacing_m", problem];
   const { firstSample, gateSamples } = gateLayoutOf(waveform, rateHz);
@@ -64,11 +68,30 @@ function* streamFaults(config: Config, cut: Cut): Generator<CutFault> {
   if (waveform.gates > fitting) yield ["gates", `runs into the next pulse: use at most ${Math.max(fitting, 0)} gates`];
 }
 
+/** Methods that would not run as the config says. */
+function* methodFaults(config: Config, cut: Cut): Generator<WaveformFault> {
+  const waveform = waveformOf(config, cut);
+  const pattern = prtPatternSeconds(waveform);
+  const [short, long, third] = distinctPrtSeconds({ prtSeconds: Float64Array.from([...pattern, 0]) });
+  const ratio = long && !third ? ratioOf(short, long) : undefined;
+  const { filter } = config.processing.clutter;
+  if (long && !ratio) {
+    yield ["prt_us", "cannot be unfolded: use two PRTs in a ratio such as 2/3, 3/4 or 4/5"];
+  } else if (long && waveform.stagger === "pulses") {
+    const isSpectral = filter === "gmap" || filter === "clean-ap" || filter === "sachi";
+    if (isSpectral && !(ratio?.long === 3 && pattern.length === 2)) {
+      yield ["prt_us", `is a stagger that ${filter} cannot filter: alternate two PRTs at 2/3, or use the filter auto`];
+    }
+    if (waveform.phase_code === "sz-8-64") yield ["phase_code", "needs a steady prt_us"];
+  }
+}
+
 function* hardwareFaults(config: Config): Generator<Fault> {
   const { type } = config.receiver;
   for (const [index, cut] of config.scan.cuts.entries()) {
     const faults = [
       ...transmitterFaults(config, cut),
+      ...methodFaults(config, cut),
       ...(type === "spi" ? boardFaults(config, cut) : []),
       ...(type === "iio" ? streamFaults(config, cut) : []),
     ];
@@ -81,6 +104,14 @@ function* loadFaults(config: Config, { cuts }: Figures): Generator<Fault> {
   const budget = config.loop.budget_share;
   if (cuts.every(({ radials, blanked_radials: blanked }) => blanked === radials)) {
     yield fault("transmitter.blanked_sectors", "covers every beam of the scan");
+  }
+  const streamShare = config.receiver.type === "iio" ? (cuts[0].link_share ?? 0) : 0;
+  if (streamShare > budget) {
+    const mend = `use at most ${Number(((config.receiver.iio.sample_rate_hz * budget) / streamShare).toPrecision(1)) / 2} Hz`;
+    yield fault(
+      "receiver.iio.sample_rate_hz",
+      `makes cutting the stream take ${percent(streamShare)} of a core on this machine: ${mend}`,
+    );
   }
   for (const [index, { dsp_share: share }] of cuts.entries()) {
     if (share <= budget) continue;

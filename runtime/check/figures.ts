@@ -1,7 +1,16 @@
 import { isMechanical } from "../../config/devices.ts";
 import type { Config } from "../../config/schema/index.ts";
 import type { Cut } from "../../config/schema/scan.ts";
-import { channelsOf, dwellSecondsOf, prtPatternSeconds, waveformOf } from "../../config/waveform.ts";
+import {
+  channelsOf,
+  dwellSecondsOf,
+  prtPatternSeconds,
+  pulseCodeOf,
+  resolutionMicroseconds,
+  sampledGatesOf,
+  waveformOf,
+  waveformOfDwell,
+} from "../../config/waveform.ts";
 import { frameBytesOf } from "../../drivers/receiver/board/protocol.ts";
 import { iioChannelsOf } from "../../drivers/receiver/iio/receiver.ts";
 import { selectKernels } from "../../dsp/kernels/select.ts";
@@ -12,6 +21,7 @@ import { encodeRadial } from "../mqtt/codec.ts";
 import { scaledRadial } from "../records/radial.ts";
 import { isPathBlanked } from "../scan/blanking.ts";
 import { beamPaths } from "../scan/plan.ts";
+import { streamLoadShare } from "./stream-load.ts";
 import { summedWaveform, trialDwells } from "./trial-dwells.ts";
 
 const TIMING_SECONDS = 0.08;
@@ -33,7 +43,6 @@ export interface CutFigures {
   duty_cycle: number;
   /** Null on the simulator. */
   link_mb_per_s: number | null;
-  /** Null except on SPI. */
   link_share: number | null;
   mqtt_kb_per_s: number;
   dsp_ms: number;
@@ -54,12 +63,17 @@ export function linkMbPerS(config: Config, cut: Cut): number | null {
   if (type === "iio") return (4 * iioChannelsOf(config) * iio.sample_rate_hz) / 1e6;
   if (type !== "spi") return null;
   const waveform = summedWaveform(config, waveformOf(config, cut));
-  return (frameBytesOf(channelsOf(config), waveform.gates) * waveform.pulses) / dwellSecondsOf(waveform) / 1e6;
+  return (
+    (frameBytesOf(channelsOf(config), sampledGatesOf(waveform)) * waveform.pulses) / dwellSecondsOf(waveform) / 1e6
+  );
 }
 
 export function dutyCycleOf(config: Config, cut: Cut): number {
   const waveform = waveformOf(config, cut);
-  return (waveform.pulses * waveform.pulse_width_us) / 1e6 / dwellSecondsOf(waveform);
+  const fillUs = pulseCodeOf(waveform)?.fillGates ? resolutionMicroseconds(waveform) : 0;
+  // With dual PRF, a whole dwell runs at the shorter PRT.
+  const seconds = Math.min(...[0, 1].map((index) => dwellSecondsOf(waveformOfDwell(waveform, index))));
+  return (waveform.pulses * (waveform.pulse_width_us + fillUs)) / 1e6 / seconds;
 }
 
 function scanFigures(config: Config, cut: Cut, dwellSeconds: number) {
@@ -81,28 +95,34 @@ export function figuresOf(config: Config): Figures {
   const { kernels } = selectKernels(config.processing.kernels);
   const pipeline = new Pipeline(config, kernels);
   const cuts: CutFigures[] = [];
+  const streamShare =
+    config.receiver.type === "iio" ? streamLoadShare(config, waveformOf(config, config.scan.cuts[0])) : undefined;
   for (const { cuts: indices, dwell } of trialDwells(config)) {
-    const dspMs = timePipeline(pipeline, dwell, TIMING_SECONDS).least_ms;
+    // The first run is the one that follows the dwell before it, as dual PRF needs.
     const radial = pipeline.process(dwell);
+    const dspMs = timePipeline(pipeline, dwell, TIMING_SECONDS).least_ms;
     const radialBytes = encodeRadial({ ...scaledRadial(radial), sequence: 0, config_revision: "" }).length;
     for (const index of indices) {
       const cut = config.scan.cuts[index];
       const waveform = waveformOf(config, cut);
       const dwellSeconds = dwellSecondsOf(waveform);
       const scan = scanFigures(config, cut, dwellSeconds);
+      const pattern = prtPatternSeconds(waveform);
+      const longestPrtSeconds =
+        radial.unfolding === "staggered" && pattern.length === 2 ? Math.max(...pattern) : Math.min(...pattern);
       const link = linkMbPerS(config, cut);
       cuts[index] = {
         type: cut.type,
         ...scan,
         dwell_ms: 1000 * dwellSeconds,
-        unambiguous_range_km: unambiguousRangeM(Math.min(...prtPatternSeconds(waveform))) / 1000,
+        unambiguous_range_km: unambiguousRangeM(longestPrtSeconds) / 1000,
         last_gate_km: (radial.firstGateM + (radial.gates - 1) * radial.gateSpacingM) / 1000,
-        range_resolution_m: unambiguousRangeM(waveform.pulse_width_us / 1e6),
+        range_resolution_m: unambiguousRangeM(resolutionMicroseconds(waveform) / 1e6),
         nyquist_mps: radial.nyquistMps,
         velocity_resolution_mps: wavelengthM(config.radar.frequency_mhz) / (2 * dwellSeconds),
         duty_cycle: dutyCycleOf(config, cut),
         link_mb_per_s: link,
-        link_share: link !== null && config.receiver.type === "spi" ? link / spiCapacityMbPerS(config) : null,
+        link_share: link === null ? null : (streamShare ?? link / spiCapacityMbPerS(config)),
         mqtt_kb_per_s: (radialBytes * scan.radials) / scan.duration_s / 1000,
         dsp_ms: dspMs,
         dsp_share: dspMs / 1000 / dwellSeconds,

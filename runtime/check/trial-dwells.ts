@@ -1,11 +1,11 @@
 import { coherentSumsOf } from "../../config/devices.ts";
 import type { Config } from "../../config/schema/index.ts";
 import type { WaveformConfig } from "../../config/schema/scan.ts";
-import { waveformOf } from "../../config/waveform.ts";
+import { waveformOf, waveformOfDwell } from "../../config/waveform.ts";
 import { uniformScene } from "../../drivers/simulator/scenes/uniform.ts";
 import { Simulator } from "../../drivers/simulator/simulator.ts";
 import type { Dwell } from "../../dsp/data/dwell.ts";
-import { STILL } from "../scan/plan.ts";
+import { plannedScanRate, STILL } from "../scan/plan.ts";
 
 const FULL_SCALE_OVER_NOISE_DB = 80;
 /** Weather and clutter in every gate: the most work that a dwell can be. */
@@ -33,14 +33,25 @@ export function* trialDwells(config: Config): Generator<{ cuts: number[]; dwell:
     ...config,
     receiver: { ...config.receiver, full_scale_dbm: noiseDbm + FULL_SCALE_OVER_NOISE_DB },
     calibration: { ...config.calibration, noise_h_dbm: noiseDbm, noise_v_dbm: null, radar_constant_db: 0 },
-    simulator: { ...config.simulator, adc_bits: 16, uniform: { ...config.simulator.uniform, ...BUSY } },
+    simulator: {
+      ...config.simulator,
+      adc_bits: 16,
+      noise_error_db: 0,
+      uniform: { ...config.simulator.uniform, ...BUSY, bands: [] },
+    },
   };
-  const keys = config.scan.cuts.map((cut) => JSON.stringify(summedWaveform(config, waveformOf(config, cut))));
+  const keys = config.scan.cuts.map((cut) =>
+    JSON.stringify([summedWaveform(config, waveformOf(config, cut)), plannedScanRate(config, cut)]),
+  );
   for (const key of new Set(keys)) {
-    const scan = { volume: 0, sweep: 0, mode: "fixed", fixedAngleDeg: 0 } as const;
-    const request = { scan, waveform: JSON.parse(key), centre: STILL, turn: STILL };
-    const { dwell } = new Simulator(trial, uniformScene(trial), 0).observe(request, 0);
-    const samples = config.receiver.type === "iio" ? Float32Array.from(dwell.samples) : dwell.samples;
-    yield { cuts: [...keys.keys()].filter((cut) => keys[cut] === key), dwell: { ...dwell, samples } };
+    const [waveform, scanRateDegPerSecond] = JSON.parse(key);
+    const cuts = [...keys.keys()].filter((cut) => keys[cut] === key);
+    const scan = { volume: 0, sweep: cuts[0], mode: "fixed", fixedAngleDeg: 0 } as const;
+    for (const index of waveform.stagger === "radials" ? [0, 1] : [0]) {
+      const request = { scan, waveform: waveformOfDwell(waveform, index), centre: STILL, turn: STILL };
+      const { dwell } = new Simulator(trial, uniformScene(trial), 0).observe(request, 0);
+      const samples = config.receiver.type === "iio" ? Float32Array.from(dwell.samples) : dwell.samples;
+      yield { cuts, dwell: { ...dwell, samples, scanRateDegPerSecond } };
+    }
   }
 }

@@ -76,6 +76,19 @@ function addConfig(program: Command): void {
   withExample(reference, "virga config reference | grep prt").action(() => void process.stdout.write(referencePage()));
 }
 
+function addCalibrate(program: Command): void {
+  const example = "virga calibrate phase tower.iwrf > phases.yaml";
+  const calibrate = withExample(program.command("calibrate").description("measure the radar itself"), example);
+  const phase = calibrate
+    .command("phase")
+    .description("measure the phase shifter's errors on a fixed target, and print them as a config")
+    .argument("<file>", "a phase-coded recording, with the antenna at rest on the target")
+    .option("--range-m <metres>", "range of the target (default: the steadiest gate)", numberIn(0, 1e6, "number"))
+    .option("--json", JSON_HELP)
+    .action(async (file, options) => (await import("./commands/calibrate-phase.ts")).calibratePhase(file, options));
+  withExample(withSettingOptions(phase), example);
+}
+
 function addDoctor(program: Command): void {
   const command = program
     .command("doctor")
@@ -103,6 +116,6 @@ export function createProgram(): Command {
     .description("The software inside a small weather radar: I/Q in, calibrated radials out.")
     .version(VERSION)
     .showHelpAfterError("Add --help to see the options.");
-  for (const add of [addRun, addProcess, addSimulate, addConfig, addDoctor, addBench]) add(program);
+  for (const add of [addRun, addProcess, addSimulate, addConfig, addCalibrate, addDoctor, addBench]) add(program);
   return withExample(program, "virga run");
 }

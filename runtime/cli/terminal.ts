@@ -1,12 +1,14 @@
+import type { TextOutput } from "../service/background-output.ts";
+
 const REDRAW_MS = 100;
 const BAR_WIDTH = 30;
 
 /** One line that is drawn over itself on a terminal, and not at all elsewhere. */
 export class LiveLine {
-  readonly #stream: NodeJS.WriteStream;
+  readonly #stream: TextOutput;
   #drawnMs = Number.NEGATIVE_INFINITY;
 
-  constructor(stream: NodeJS.WriteStream) {
+  constructor(stream: TextOutput) {
     this.#stream = stream;
   }
 

@@ -5,8 +5,9 @@ import { causeOf } from "../../config/error.ts";
 import type { Settings } from "../../config/loading/resolve.ts";
 import type { Config } from "../../config/schema/index.ts";
 import { waveformOf } from "../../config/waveform.ts";
-import { Rotctld } from "../../drivers/antenna/rotctld.ts";
+import { Rotator } from "../../drivers/antenna/rotator.ts";
 import { openEncoder, readEncoder } from "../../drivers/antenna/ssi.ts";
+import { systemClock } from "../../drivers/clock.ts";
 import { findGpioChip, GPIO_ROOT } from "../../drivers/gpio/sysfs.ts";
 import { openBoardPort } from "../../drivers/receiver/board/board.ts";
 import { BoardLink } from "../../drivers/receiver/board/link.ts";
@@ -16,6 +17,8 @@ import { checkedRateHz, iioChannelsOf } from "../../drivers/receiver/iio/receive
 import { openRecording } from "../../drivers/recordings/open.ts";
 import { loadNative, openSpi, type SpiPort, spiMessageLimitBytes } from "../../drivers/spi/port.ts";
 import { linkMbPerS } from "../check/figures.ts";
+import { AngleGrid } from "../scan/grid.ts";
+import { beamPaths } from "../scan/plan.ts";
 import { type Check, Warning } from "./finding.ts";
 
 /** Past this rate, the cost of each system call matters. */
@@ -82,14 +85,16 @@ function checkIio(config: Config): string {
   return `${device.id}, to sample at ${attributes.length > 0 ? wantedHz : checkedRateHz(device, config)} Hz.`;
 }
 
-async function checkRotator({ antenna: { rotctld } }: Config): Promise<string> {
-  const daemon = new Rotctld(rotctld.host, rotctld.port);
+async function checkRotator(config: Config): Promise<string> {
+  const rotator = await Rotator.open(config, { clock: systemClock, openSpi });
   try {
-    const { azimuthDeg: range } = await daemon.limits();
-    const { azimuthDeg, elevationDeg } = await daemon.position();
-    return `At azimuth ${azimuthDeg}°, elevation ${elevationDeg}°. It turns from ${range.leastDeg}° to ${range.mostDeg}°.`;
+    for (const cut of config.scan.cuts) {
+      if ("step_deg" in cut) rotator.legs(new AngleGrid([...beamPaths(cut)]).arc);
+      else for (const { centre } of beamPaths({ ...cut, radials: 1 })) rotator.goalOf(centre);
+    }
+    return "It answers, and every cut is within its stops.";
   } finally {
-    daemon.close(false);
+    rotator.close();
   }
 }
 

@@ -18,10 +18,15 @@ const counters = countersIn(data.counters);
 const signals = signalsIn(data.signals);
 const tell = (message: ToMain) => parentPort?.postMessage(message);
 
+let pipeline: Pipeline | undefined;
+
 function processorFor(config: Config): DwellProcessor {
   const { kernels, warning } = selectKernels(config.processing.kernels);
-  const processor = new DwellProcessor(config, new Pipeline(config, kernels), counters, clock.nowSeconds);
+  pipeline = new Pipeline(config, kernels, pipeline);
+  const processor = new DwellProcessor(config, pipeline, counters, clock.nowSeconds);
   for (const { dwell } of trialDwells(config)) processor.rehearse(dwell);
+  if (config.receiver.type !== "replay") pipeline.forget();
+  pipeline.onNotice = (message) => tell({ kind: "notice", message });
   tell({ kind: "config", config, kernels: kernels.name, warning });
   return processor;
 }

@@ -1,4 +1,4 @@
-import type { Dwell } from "../../dsp/data/dwell.ts";
+import { type Dwell, rangeGatesOf } from "../../dsp/data/dwell.ts";
 import { FIELDS, type FieldName, GateFlag, type Radial } from "../../dsp/data/radial.ts";
 import type { ShedWork } from "./governor.ts";
 
@@ -7,7 +7,7 @@ const POLARIMETRIC: readonly FieldName[] = ["ZDR", "PHIDP", "RHOHV"];
 /** The part of a dwell that is still processed. Its samples are moved up in place. */
 export function narrowed(dwell: Dwell, shed: readonly ShedWork[]): Dwell {
   const channels = shed.includes("polarimetry") ? 1 : dwell.channels;
-  const gates = shed.includes("far-gates") ? Math.ceil(dwell.gates / 2) : dwell.gates;
+  const gates = dwell.gates - (shed.includes("far-gates") ? rangeGatesOf(dwell) >> 1 : 0);
   for (let row = 1; row < dwell.pulses * channels; row++) {
     const from = 2 * dwell.gates * (Math.floor(row / channels) * dwell.channels + (row % channels));
     dwell.samples.copyWithin(2 * row * gates, from, from + 2 * gates);
@@ -22,8 +22,8 @@ export class Widener {
 
   /** The result is valid until the next call. */
   widened(radial: Radial, narrow: Dwell, whole: Dwell): Radial {
-    const gates = narrow.gates < whole.gates ? Math.max(whole.gates, radial.gates) : radial.gates;
-    const lacksV = narrow.channels < whole.channels;
+    const gates = narrow.gates < whole.gates ? Math.max(rangeGatesOf(whole), radial.gates) : radial.gates;
+    const lacksV = narrow.channels < whole.channels && !radial.fields.ZDR;
     if (this.#flags.length < gates) {
       this.#values = new Float32Array(Object.keys(FIELDS).length * gates);
       this.#flags = new Uint16Array(gates);

@@ -1,6 +1,6 @@
 import { LIMITS } from "../../config/limits.ts";
 import type { Config } from "../../config/schema/index.ts";
-import { channelsOf, dwellSecondsOf, waveformOf } from "../../config/waveform.ts";
+import { channelsOf, dwellSecondsOf, sampledGatesOf, waveformOf } from "../../config/waveform.ts";
 import { FIELDS } from "../../dsp/data/radial.ts";
 import { ENVELOPE_BYTES } from "./channel.ts";
 import { Ring } from "./ring.ts";
@@ -8,7 +8,7 @@ import { Ring } from "./ring.ts";
 /** The longest that a thread may stall before the ring that feeds it overflows, unless that takes too much memory. */
 const SLACK_SECONDS = 1;
 const MOST_BYTES = 32 << 20;
-const PULSE_BYTES = 4 * Float64Array.BYTES_PER_ELEMENT;
+const PULSE_BYTES = 5 * Float64Array.BYTES_PER_ELEMENT;
 const GATE_BYTES = Object.keys(FIELDS).length * Float32Array.BYTES_PER_ELEMENT + Uint16Array.BYTES_PER_ELEMENT;
 
 function ringFor(recordBytes: number, recordsPerSecond: number): Ring {
@@ -29,9 +29,9 @@ export function createRings(config: Config): { dwellRing: Ring; radialRing: Ring
   }
   const waveforms = config.scan.cuts.map((cut) => waveformOf(config, cut));
   const perSecond = 1 / Math.min(...waveforms.map(dwellSecondsOf));
-  const sampleBytes = config.receiver.type === "iio" ? 8 : 4;
+  const sampleBytes = config.receiver.type === "iio" || config.simulator.adc_bits > 16 ? 8 : 4;
   const dwellBytes = waveforms.map(
-    ({ pulses, gates }) => pulses * (sampleBytes * channelsOf(config) * gates + PULSE_BYTES),
+    (waveform) => waveform.pulses * (sampleBytes * channelsOf(config) * sampledGatesOf(waveform) + PULSE_BYTES),
   );
   return {
     dwellRing: ringFor(Math.max(...dwellBytes) + ENVELOPE_BYTES, perSecond),

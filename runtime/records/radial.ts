@@ -1,5 +1,5 @@
 import type { SweepMode } from "../../dsp/data/dwell.ts";
-import { type FieldName, fieldEntries, type Radial } from "../../dsp/data/radial.ts";
+import { type FieldName, fieldEntries, type Radial, type Unfolding } from "../../dsp/data/radial.ts";
 import { quantise, restore, type ScaledField } from "../../dsp/data/resolution.ts";
 
 export const RECORD_VERSION = 1;
@@ -19,7 +19,9 @@ export interface RadialHeader {
   prt_us: number[];
   pulse_width_us: number;
   nyquist_mps: number;
+  unfolding: Unfolding;
   noise_dbm: (number | null)[];
+  noise_source: "measured" | "calibration";
   first_gate_m: number;
   gate_spacing_m: number;
 }
@@ -53,7 +55,9 @@ export function scaledRadial(radial: Radial): ScaledRadial {
     prt_us: radial.prtSeconds.map((seconds) => rounded(seconds * 1e6, 3)),
     pulse_width_us: rounded(radial.pulseWidthSeconds * 1e6, 4),
     nyquist_mps: rounded(radial.nyquistMps, 4),
+    unfolding: radial.unfolding,
     noise_dbm: radial.noiseDbm.map((dbm) => (dbm === null ? null : rounded(dbm, 2))),
+    noise_source: radial.isNoiseMeasured ? "measured" : "calibration",
     first_gate_m: radial.firstGateM,
     gate_spacing_m: radial.gateSpacingM,
     fields: Object.fromEntries(fieldEntries(radial.fields).map(([name, values]) => [name, quantise(name, values)])),

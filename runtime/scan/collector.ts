@@ -24,6 +24,8 @@ export class Collector implements FrameSink {
   readonly #track: Track | undefined;
   readonly #output: CollectorOutput;
   readonly #sums: number;
+  /** A dwell starts on a multiple of this many frames, so that it always has the same run of PRTs. */
+  readonly #alignment: number;
   #grid: AngleGrid | undefined;
   /** Dwells whose frames are awaited, in order. */
   readonly #wanted: { firstSerial: number; lossDb: number }[] = [];
@@ -45,6 +47,7 @@ export class Collector implements FrameSink {
   ) {
     this.#sums = sampling.coherentSums ?? 1;
     this.dwellFrames = waveform.pulses / this.#sums;
+    this.#alignment = waveform.stagger === "radials" ? this.dwellFrames : prtPatternSeconds(waveform).length;
     this.#track = track;
     this.#output = output;
     const waiting = Math.min(
@@ -135,6 +138,7 @@ export class Collector implements FrameSink {
 
   #wantAround(serial: number): void {
     const sinceSerial = this.#rests.findLast((rest) => rest <= serial) ?? 0;
-    this.#wanted.push({ firstSerial: Math.max(serial - (this.dwellFrames >> 1), sinceSerial), lossDb: this.#lossDb });
+    const firstSerial = this.#alignment * Math.round((serial - (this.dwellFrames >> 1)) / this.#alignment);
+    this.#wanted.push({ firstSerial: Math.max(firstSerial, sinceSerial), lossDb: this.#lossDb });
   }
 }

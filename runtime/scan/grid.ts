@@ -5,7 +5,6 @@ import { type Pointing, turnDeg } from "../../dsp/physics/angles.ts";
 /** The cells of one sweep. Each is taken once, when the beam first passes its centre in either direction. */
 export class AngleGrid {
   readonly arc: Arc;
-  readonly #stepDeg: number;
   readonly #left: Set<number>;
   #lastDeg: number | undefined;
 
@@ -15,9 +14,14 @@ export class AngleGrid {
     const axis = turn.azimuthDeg === 0 ? "elevationDeg" : "azimuthDeg";
     const endsDeg = [-0.5, paths.length - 0.5].map((cells) => Number((centre[axis] + cells * turn[axis]).toFixed(9)));
     const heldDeg = axis === "azimuthDeg" ? centre.elevationDeg : centre.azimuthDeg;
-    this.arc = { axis, fromDeg: Math.min(...endsDeg), toDeg: Math.max(...endsDeg), heldDeg };
-    this.#stepDeg = Math.abs(turn[axis]);
-    this.#left = new Set(paths.map((path) => this.#named(Math.floor(path.centre[axis] / this.#stepDeg))));
+    this.arc = {
+      axis,
+      fromDeg: Math.min(...endsDeg),
+      toDeg: Math.max(...endsDeg),
+      heldDeg,
+      stepDeg: Math.abs(turn[axis]),
+    };
+    this.#left = new Set(paths.map((path) => this.#named(Math.floor(path.centre[axis] / this.arc.stepDeg))));
   }
 
   get cellsLeft(): number {
@@ -33,7 +37,7 @@ export class AngleGrid {
   moveTo(beam: Pointing): number {
     const fromDeg = this.#lastDeg ?? beam[this.arc.axis];
     this.#lastDeg = fromDeg + turnDeg(fromDeg, beam[this.arc.axis]);
-    const [from, to] = [fromDeg, this.#lastDeg].map((angleDeg) => Math.round(angleDeg / this.#stepDeg));
+    const [from, to] = [fromDeg, this.#lastDeg].map((angleDeg) => Math.round(angleDeg / this.arc.stepDeg));
     let taken = 0;
     for (let cell = Math.min(from, to); cell < Math.max(from, to); cell++) {
       if (this.#left.delete(this.#named(cell))) taken++;
@@ -42,7 +46,7 @@ export class AngleGrid {
   }
 
   #named(cell: number): number {
-    const inCircle = Math.round(360 / this.#stepDeg);
+    const inCircle = Math.round(360 / this.arc.stepDeg);
     return this.arc.axis === "azimuthDeg" ? ((cell % inCircle) + inCircle) % inCircle : cell;
   }
 }

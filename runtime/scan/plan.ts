@@ -1,16 +1,17 @@
+import { isMechanical } from "../../config/devices.ts";
 import type { Config } from "../../config/schema/index.ts";
 import type { Cut } from "../../config/schema/scan.ts";
-import { waveformOf } from "../../config/waveform.ts";
-import type { BeamPath, DwellRequest } from "../../drivers/receiver/source.ts";
+import { dwellSecondsOf, waveformOf, waveformOfDwell } from "../../config/waveform.ts";
+import { type BeamPath, type DwellRequest, scanRateOf } from "../../drivers/receiver/source.ts";
 import type { ScanPosition } from "../../dsp/data/dwell.ts";
 import { type Pointing, wrapDeg } from "../../dsp/physics/angles.ts";
 
 export const STILL: Pointing = { azimuthDeg: 0, elevationDeg: 0 };
 
-/** Centres of the grid's cells that cover an arc, in the order that it is scanned. Cell edges are multiples of the step. */
+/** Centres of the grid's cells that lie within an arc, in the order that it is scanned. Cell edges are multiples of the step. */
 function gridCentresDeg(fromDeg: number, toDeg: number, stepDeg: number): number[] {
-  const first = Math.floor(Math.min(fromDeg, toDeg) / stepDeg + 1e-9);
-  const end = Math.ceil(Math.max(fromDeg, toDeg) / stepDeg - 1e-9);
+  const first = Math.floor(Math.min(fromDeg, toDeg) / stepDeg + 0.5 + 1e-9);
+  const end = Math.ceil(Math.max(fromDeg, toDeg) / stepDeg - 0.5 - 1e-9);
   const centres = Array.from({ length: Math.max(end - first, 1) }, (_, cell) => (first + cell + 0.5) * stepDeg);
   return toDeg < fromDeg ? centres.reverse() : centres;
 }
@@ -53,6 +54,16 @@ export function* beamPaths(cut: Cut): Generator<BeamPath> {
   }
 }
 
+/** How fast a cut's beam is meant to cross the ground. */
+export function plannedScanRate(config: Config, cut: Cut): number {
+  const [path] = beamPaths(cut);
+  if (!("step_deg" in cut) || config.antenna.type === "electronic") return 0;
+  const seconds = isMechanical(config)
+    ? cut.step_deg / config.antenna.speed_deg_per_s
+    : dwellSecondsOf(waveformOf(config, cut));
+  return scanRateOf(path, seconds);
+}
+
 export function positionOf(cut: Cut, volume: number, sweep: number): ScanPosition {
   const [{ centre }] = beamPaths(cut);
   return { volume, sweep, mode: cut.type, fixedAngleDeg: cut.type === "rhi" ? centre.azimuthDeg : centre.elevationDeg };
@@ -64,7 +75,8 @@ export function* scanPlan(config: Config): Generator<DwellRequest, never> {
     for (const cut of config.scan.cuts) {
       const scan = positionOf(cut, volume, sweep++);
       const waveform = waveformOf(config, cut);
-      for (const path of beamPaths(cut)) yield { scan, waveform, ...path };
+      let index = 0;
+      for (const path of beamPaths(cut)) yield { scan, waveform: waveformOfDwell(waveform, index++), ...path };
     }
   }
 }

@@ -1,7 +1,7 @@
 import { VirgaError } from "../../config/error.ts";
 import type { Config } from "../../config/schema/index.ts";
 import type { Cut, WaveformConfig } from "../../config/schema/scan.ts";
-import { dwellSecondsOf, waveformOf } from "../../config/waveform.ts";
+import { dwellSecondsOf, resolutionMicroseconds, waveformOf, waveformOfDwell } from "../../config/waveform.ts";
 import type { Antenna, IsDone, Leg } from "../../drivers/antenna/antenna.ts";
 import { SPEED_MARGIN } from "../../drivers/antenna/ssi.ts";
 import type { Clock } from "../../drivers/clock.ts";
@@ -13,7 +13,7 @@ import { toDb } from "../../dsp/physics/units.ts";
 import { isBlanked, isPathBlanked } from "./blanking.ts";
 import { Collector, type CollectorOutput } from "./collector.ts";
 import { AngleGrid } from "./grid.ts";
-import { beamPaths, STILL } from "./plan.ts";
+import { beamPaths, plannedScanRate, STILL } from "./plan.ts";
 
 /** Pulses are queued this far ahead, so that a late host leaves no gap. */
 const AHEAD_SECONDS = 0.06;
@@ -34,6 +34,7 @@ interface Running {
   collector: Collector;
   dwellSeconds: number;
   lossDb: number;
+  scanRateDegPerSecond: number;
   scan: ScanPosition;
 }
 
@@ -57,7 +58,7 @@ export class Scanner {
   }
 
   async scan(cut: Cut, scan: ScanPosition): Promise<void> {
-    const running = this.#prepare(waveformOf(this.#config, cut), scan);
+    const running = this.#prepare(cut, scan);
     try {
       if (this.#antenna.legs && "step_deg" in cut) await this.#sweep(running, new AngleGrid([...beamPaths(cut)]));
       else await this.#step(running, beamPaths(cut));
@@ -68,21 +69,37 @@ export class Scanner {
     }
   }
 
-  #prepare(waveform: WaveformConfig, scan: ScanPosition): Running {
+  #prepare(cut: Cut, scan: ScanPosition): Running {
+    const waveform = waveformOf(this.#config, cut);
     const key = JSON.stringify(waveform);
     let collector = this.#collectors.get(key);
     if (!collector || collector !== this.#cut?.collector) {
       const sampling = this.#receiver.prepare(waveform);
       collector ??= new Collector(this.#config, waveform, sampling, this.#antenna.track, {
         count: (name, count) => this.#host.count(name, count),
-        dwell: (body) => this.#cut && this.#host.dwell(body, this.#cut.scan),
+        dwell: (body) => this.#handOn(body),
       });
       this.#collectors.set(key, collector);
     }
     // The calibration is that of the shared pulse width, and the echo of weather grows with the pulse.
-    const lossDb = toDb(this.#config.waveform.pulse_width_us / waveform.pulse_width_us);
-    this.#cut = { waveform, collector, dwellSeconds: dwellSecondsOf(waveform), lossDb, scan };
+    const lossDb = toDb(resolutionMicroseconds(this.#config.waveform) / resolutionMicroseconds(waveform));
+    this.#cut = {
+      waveform,
+      collector,
+      dwellSeconds: dwellSecondsOf(waveform),
+      lossDb,
+      scanRateDegPerSecond: plannedScanRate(this.#config, cut),
+      scan,
+    };
     return this.#cut;
+  }
+
+  #handOn(body: DwellBody): void {
+    if (!this.#cut) return;
+    const { scan, scanRateDegPerSecond, lossDb } = this.#cut;
+    // The board matches its filter to the pulse, so a shorter one lets in more noise.
+    const noiseGainDb = this.#config.receiver.type === "spi" ? lossDb : 0;
+    this.#host.dwell({ ...body, scanRateDegPerSecond, noiseGainDb }, scan);
   }
 
   /** One table for each beam, with the antenna at rest or moving exactly as planned. */
@@ -165,7 +182,10 @@ export class Scanner {
     const { collector, waveform } = cut;
     const frames = collector.dwellFrames;
     const firstSerial = collector.claimTable();
-    const pulses = plannedPulses(waveform, runsOn ? (firstSerial * waveform.pulses) / frames : 0);
+    const pulses = plannedPulses(
+      waveformOfDwell(waveform, firstSerial / frames),
+      runsOn ? (firstSerial * waveform.pulses) / frames : 0,
+    );
     this.#receiver.fire({ firstSerial, frames, ...pulses, path, lossDb: cut.lossDb + lossDb });
   }
 

@@ -4,6 +4,7 @@ import { join } from "node:path";
 import { type Logger, pino } from "pino";
 import { fileError } from "../../config/error.ts";
 import type { Config } from "../../config/schema/index.ts";
+import { backgroundOutput } from "./background-output.ts";
 
 const FILE_BYTES = 1 << 20;
 const PENDING_BYTES = 64 << 10;
@@ -38,13 +39,12 @@ function rotatingFile(folder: string): (line: string) => void {
 /** JSON lines on standard error, or plain ones on a terminal, where they must first clear the status line. */
 export function createLog(config: Config, stateFolder: string | undefined): Logger {
   const keep = stateFolder === undefined ? undefined : rotatingFile(stateFolder);
+  const output = backgroundOutput(process.stderr);
   const write = (line: string) => {
     keep?.(line);
-    // A reader that has stalled must not make the lines pile up in memory.
-    if (process.stderr.writableLength > PENDING_BYTES) return;
-    if (!process.stderr.isTTY) return void process.stderr.write(line);
+    if (!output.isTTY) return output.write(line);
     const { time, level, msg }: Record<string, string> = JSON.parse(line);
-    process.stderr.write(`\r\x1b[K${time.slice(11, 19)} ${level} ${msg}\n`);
+    output.write(`\r\x1b[K${time.slice(11, 19)} ${level} ${msg}\n`);
   };
   const formatters = { level: (level: string) => ({ level }) };
   return pino({ level: config.log.level, base: null, timestamp: pino.stdTimeFunctions.isoTime, formatters }, { write });

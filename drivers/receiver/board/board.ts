@@ -1,5 +1,6 @@
 import type { Config } from "../../../config/schema/index.ts";
 import type { WaveformConfig } from "../../../config/schema/scan.ts";
+import { pulseCodeOf } from "../../../config/waveform.ts";
 import { INT16_FULL_SCALE } from "../../../dsp/data/dwell.ts";
 import { closeQuietly, closingOnError, type Platform } from "../../platform.ts";
 import type { SpiPort } from "../../spi/port.ts";
@@ -7,7 +8,7 @@ import { ClockFit } from "../clock-fit.ts";
 import type { FrameSink, PulseTable, Receiver, Sampling } from "../receiver.ts";
 import { type BoardFrame, FrameDecoder } from "./frames.ts";
 import { BoardLink } from "./link.ts";
-import { Command, encodeTable, type Identity, type Status, StatusFlag } from "./protocol.ts";
+import { Command, encodeTable, type Identity, OVER_LIMIT, type Status, StatusFlag } from "./protocol.ts";
 import { entriesOf, samplingOf, shortfallOf, type Timing, timingOf } from "./sequencer.ts";
 
 const POLL_SECONDS = 0.002;
@@ -35,6 +36,8 @@ export class SpiBoard implements Receiver {
   #nextTag: number;
   #isArmed = false;
   #isOverflowing = false;
+  #lastBurstRad = Number.NaN;
+  #burstJumps = 0;
 
   static open(config: Config, platform: Platform): SpiBoard {
     const port = openBoardPort(config, platform);
@@ -59,7 +62,7 @@ export class SpiBoard implements Receiver {
     const shortfall = shortfallOf(timing, waveform, this.#identity);
     if (shortfall) throw this.#link.failure(shortfall);
     this.#waveform = { timing, decoder: new FrameDecoder(timing.channels, timing.gates, this.#link.pieceBytes) };
-    return samplingOf(this.#config, timing, this.#identity);
+    return { ...samplingOf(this.#config, timing, this.#identity), pulseCode: pulseCodeOf(waveform) };
   }
 
   fire(table: PulseTable): void {
@@ -78,7 +81,12 @@ export class SpiBoard implements Receiver {
     const status = this.#link.queue(encodeTable({ ...this.#waveform.timing, tag, frames: table.frames, entries }), tag);
     this.#heed(status);
     if (status.lastTag !== tag) {
-      throw this.#link.failure("refuses the waveform. It may pass the board's own limits of duty or pulse width.");
+      const isOverLimit = status.refusal === OVER_LIMIT;
+      throw this.#link.failure(
+        isOverLimit
+          ? "refuses the waveform, which passes its own limits of duty or pulse width."
+          : `refuses a table, for reason ${status.refusal}. Check the wiring.`,
+      );
     }
     this.#nextTag = (tag + 1) & 0xffff;
     this.tables.push(table);
@@ -122,7 +130,7 @@ export class SpiBoard implements Receiver {
   }
 
   #heed({ flags, ticks }: Status): void {
-    if (flags & StatusFlag.interlock) throw this.#link.failure("has its interlock open.");
+    if (flags & StatusFlag.interlock) throw this.#link.failure("has had its interlock opened.");
     if (flags & StatusFlag.deadMan) {
       const mend = "If the computer is only slow, raise receiver.spi.dead_man_ms.";
       throw this.#link.failure(`stopped the transmitter, because this computer fell silent. ${mend}`);
@@ -136,6 +144,16 @@ export class SpiBoard implements Receiver {
     this.#fit.observe(this.#secondsOf(ticks), this.#platform.clock.nowSeconds());
   }
 
+  /** The board adds pulses as they come, which a magnetron's phases would ruin. */
+  #checkCoherent(burstRad: number): void {
+    this.#burstJumps = Math.cos(burstRad - this.#lastBurstRad) < 0.9 ? this.#burstJumps + 1 : 0;
+    this.#lastBurstRad = burstRad;
+    if (this.#burstJumps < 3) return;
+    throw this.#link.failure(
+      "sums pulses whose phases jump, as a magnetron's do. Set receiver.spi.coherent_sums to 1.",
+    );
+  }
+
   #take({ tag, index, count, ticks, burstI, burstQ, samples }: BoardFrame, sink: FrameSink): void {
     const place = (tag - this.#nextTag + this.tables.length) & 0xffff;
     const table = this.tables[place];
@@ -143,6 +161,8 @@ export class SpiBoard implements Receiver {
     for (const earlier of this.tables.splice(0, place)) sink.end(earlier);
     const deviceSeconds = this.#secondsOf(ticks);
     const burst = { re: burstI / INT16_FULL_SCALE, im: burstQ / INT16_FULL_SCALE };
+    if (this.#identity.hasBurst && this.#config.receiver.spi.coherent_sums > 1)
+      this.#checkCoherent(Math.atan2(burstQ, burstI));
     sink.frame(table, index, {
       count,
       deviceSeconds,

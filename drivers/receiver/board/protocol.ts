@@ -15,7 +15,9 @@ const ENTRY_BYTES = 8;
 const IDENTITY_MAGIC = "VRGA";
 const STATUS_MAGIC = 0xa5;
 
-export const StatusFlag = { armed: 1, overflow: 2, deadMan: 4, interlock: 8, tableRefused: 16 } as const;
+export const StatusFlag = { armed: 1, overflow: 2, deadMan: 4, interlock: 8 } as const;
+/** One of the reasons for refusing a table. The others mean a damaged message. */
+export const OVER_LIMIT = 5;
 
 export const frameBytesOf = (channels: number, gates: number): number =>
   FRAME_HEADER_BYTES + 4 * channels * gates + CRC_BYTES;
@@ -40,6 +42,7 @@ export interface Identity {
   minor: number;
   channels: number;
   hasBurst: boolean;
+  hasFillPulse: boolean;
   tickHz: number;
   fifoBytes: number;
   mostGates: number;
@@ -59,6 +62,7 @@ export function decodeIdentity(block: Buffer): Identity | undefined {
     minor: block[5],
     channels: block[6],
     hasBurst: (block[7] & 1) === 1,
+    hasFillPulse: (block[7] & 2) === 2,
     tickHz: block.readUInt32LE(8),
     fifoBytes: block.readUInt32LE(12),
     mostGates: block.readUInt16LE(16),
@@ -76,6 +80,7 @@ export interface Status {
   flags: number;
   /** Running or waiting. */
   tables: number;
+  refusal: number;
   lastTag: number;
   fifoBytes: number;
   ticks: bigint;
@@ -86,6 +91,7 @@ export function decodeStatus(block: Buffer): Status | undefined {
   return {
     flags: block[1],
     tables: block[2],
+    refusal: block[3],
     lastTag: block.readUInt16LE(4),
     fifoBytes: block.readUInt32LE(8),
     ticks: block.readBigUInt64LE(12),
@@ -97,6 +103,8 @@ export interface SequencerTable {
   frames: number;
   channels: number;
   gates: number;
+  /** Of those, the ones that hear the fill pulse. */
+  fillGates: number;
   firstGateTicks: number;
   gateTicks: number;
   sums: number;
@@ -125,6 +133,7 @@ export function encodeTable(table: SequencerTable): Buffer {
   block.writeUInt16LE(table.chips.length / 2, 24);
   // One pulse code, which every entry names by its zero.
   block.writeUInt8(1, 26);
+  block.writeUInt16LE(table.fillGates, 28);
   table.entries.forEach(({ prtTicks, phase }, entry) => {
     block.writeUInt32LE(prtTicks, TABLE_HEADER_BYTES + ENTRY_BYTES * entry);
     block.writeUInt16LE(phase, TABLE_HEADER_BYTES + ENTRY_BYTES * entry + 4);

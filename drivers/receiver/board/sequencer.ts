@@ -1,8 +1,9 @@
 import type { Config } from "../../../config/schema/index.ts";
 import type { WaveformConfig } from "../../../config/schema/scan.ts";
-import { channelsOf, SPEED_OF_LIGHT_MPS } from "../../../config/waveform.ts";
+import { channelsOf, pulseCodeOf, SPEED_OF_LIGHT_MPS, sampledGatesOf } from "../../../config/waveform.ts";
 import { CLIP_SHARE_OF_FULL_SCALE, INT16_FULL_SCALE } from "../../../dsp/data/dwell.ts";
 import { fullScaleVolts } from "../../../dsp/physics/calibration.ts";
+import { chipsOf } from "../../../dsp/waveforms/pulse-codes.ts";
 import type { PulseTable, Sampling } from "../receiver.ts";
 import { frameBytesOf, type Identity, type SequencerTable } from "./protocol.ts";
 
@@ -13,18 +14,24 @@ export type Timing = Omit<SequencerTable, "tag" | "frames" | "entries">;
 /** A waveform in the board's ticks. */
 export function timingOf(config: Config, waveform: WaveformConfig, { tickHz }: Identity): Timing {
   const ticksPerM = (2 * tickHz) / SPEED_OF_LIGHT_MPS;
+  const code = pulseCodeOf(waveform);
+  const chips = code ? chipsOf(code) : [{ amplitude: 1, phaseRad: 0 }];
+  const gateTicks = Math.round(waveform.gate_spacing_m * ticksPerM);
   const sums = config.receiver.spi.coherent_sums;
   return {
     channels: channelsOf(config),
-    gates: waveform.gates,
+    gates: sampledGatesOf(waveform),
+    fillGates: code?.fillGates ?? 0,
     firstGateTicks: Math.round(waveform.first_gate_m * ticksPerM),
-    gateTicks: Math.round(waveform.gate_spacing_m * ticksPerM),
+    gateTicks,
     sums,
     // Noise grows as the root of the count, so this keeps it as many steps high as in one pulse.
     shift: Math.floor(Math.log2(sums) / 2),
     // Rounding down keeps the pulse within the transmitter's limits.
-    chipTicks: Math.floor((waveform.pulse_width_us * tickHz) / 1e6 + 1e-6),
-    chips: Uint8Array.of(255, 0),
+    chipTicks: code ? gateTicks : Math.floor((waveform.pulse_width_us * tickHz) / 1e6 + 1e-6),
+    chips: Uint8Array.from(
+      chips.flatMap(({ amplitude, phaseRad }) => [255 * amplitude, (128 * phaseRad) / Math.PI].map(Math.round)),
+    ),
   };
 }
 
@@ -67,6 +74,7 @@ export function shortfallOf(timing: Timing, waveform: WaveformConfig, board: Ide
     [timing.channels, board.channels, "channels", "radar.polarization"],
     [timing.gates, board.mostGates, "gates", "waveform.gates"],
     [timing.sums, board.mostSums, "coherent sums", "receiver.spi.coherent_sums"],
+    [timing.chips.length / 2, board.mostChips, "chips", "waveform.pulse_width_us"],
     [timing.gateTicks, 65_535, "ticks in a gate", "waveform.gate_spacing_m"],
     [2 * frameBytesOf(timing.channels, timing.gates), board.fifoBytes, "bytes of FIFO", "waveform.gates"],
   ];
@@ -75,6 +83,7 @@ export function shortfallOf(timing: Timing, waveform: WaveformConfig, board: Ide
   if (timing.gateTicks < 1 || timing.chipTicks < 1) {
     return `ticks at ${board.tickHz / 1e6} MHz, which is too slow for waveform.gate_spacing_m or pulse_width_us.`;
   }
+  if (timing.fillGates > 0 && !board.hasFillPulse) return "has no fill pulse. Set waveform.fill_pulse to false.";
   if (waveform.phase_code !== "none" && board.phaseBits < 4) {
     return `has a phase shifter of ${board.phaseBits} bits, and a code needs 4. Set waveform.phase_code to none.`;
   }

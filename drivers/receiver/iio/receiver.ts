@@ -5,12 +5,16 @@ import type { WaveformConfig } from "../../../config/schema/scan.ts";
 import { closeQuietly, closingOnError, type Platform } from "../../platform.ts";
 import { ClockFit } from "../clock-fit.ts";
 import type { FrameSink, PulseTable, Receiver, Sampling } from "../receiver.ts";
-import { PulseCutter, type StreamFrame } from "../stream/cutter.ts";
+import { PulseCutter } from "../stream/cutter.ts";
 import type { StreamFormat } from "../stream/format.ts";
 import { channelRolesOf } from "../stream/gates.ts";
 import { IioDevice, iioFailure } from "./device.ts";
+import { Places } from "./places.ts";
 
 const POLL_SECONDS = 0.002;
+/** The cutter may hold a pulse back for this many PRTs. */
+const CUTTER_PRTS = 8;
+const MOST_LAG_SECONDS = 0.02;
 const READ_SCANS = 32_768;
 /** Covers the least delay of the stream, which the clock fit cannot see, so no pulse from before a table counts. */
 const SETTLE_SECONDS = 0.005;
@@ -20,7 +24,8 @@ export const iioChannelsOf = (config: Config): number => Math.max(...channelRole
 
 /** An SDR's stream. The transmitter keeps its own time, so a table only claims the next pulses that come. */
 export class IioReceiver implements Receiver {
-  readonly tables: PulseTable[] = [];
+  readonly #places = new Places();
+  readonly tables = this.#places.tables;
   readonly mostTables = 8;
   readonly #config: Config;
   readonly #platform: Platform;
@@ -36,9 +41,8 @@ export class IioReceiver implements Receiver {
   /** When the cutter's own clock read zero, on the stream's. */
   #cutterEpochSeconds = 0;
   #emptiedSeconds: number;
-  #notBeforeSeconds = 0;
-  #index = 0;
-  #lastCount: number | undefined;
+  /** When the stream was last as prompt as it has ever been. */
+  #promptSeconds = Number.POSITIVE_INFINITY;
 
   constructor(config: Config, platform: Platform) {
     const { iio } = config.receiver;
@@ -61,27 +65,26 @@ export class IioReceiver implements Receiver {
   }
 
   fire(table: PulseTable): void {
-    if (this.tables.push(table) > 1) return;
-    this.#notBeforeSeconds = this.#platform.clock.nowSeconds() + SETTLE_SECONDS;
-    [this.#index, this.#lastCount] = [0, undefined];
+    this.#places.add(table, this.#platform.clock.nowSeconds() + SETTLE_SECONDS);
   }
 
   async receive(sink: FrameSink): Promise<void> {
     const { clock } = this.#platform;
     const { scanBytes } = this.#format;
-    // The kernel drops samples without a word, and the stream's clock is then wrong for good.
-    if (clock.nowSeconds() - this.#emptiedSeconds > this.#config.receiver.iio.buffer_s) {
-      this.#platform.count("overflows");
-      const mend = "Raise receiver.iio.buffer_s, or lower the sample rate.";
-      throw new VirgaError("device", `The buffer of ${this.#device.id} overflowed. ${mend}`);
-    }
+    if (clock.nowSeconds() - this.#emptiedSeconds > this.#config.receiver.iio.buffer_s) this.#overflow();
     const gotBytes = this.#read();
     const totalBytes = this.#heldBytes + gotBytes;
     const wholeBytes = totalBytes - (totalBytes % scanBytes);
     this.#scans += wholeBytes / scanBytes;
-    if (gotBytes > 0) this.#fit.observe(this.#scans / this.#sampleRateHz, clock.nowSeconds());
+    if (gotBytes > 0) this.#keepTime(totalBytes < this.#bytes.length);
     else this.#emptiedSeconds = clock.nowSeconds();
-    for (const frame of this.#cutter?.push(this.#bytes.subarray(0, wholeBytes)) ?? []) this.#take(frame, sink);
+    for (const frame of this.#cutter?.push(this.#bytes.subarray(0, wholeBytes)) ?? []) {
+      this.#places.take(
+        { ...frame, hostSeconds: this.#fit.hostSeconds(this.#cutterEpochSeconds + frame.deviceSeconds) },
+        sink,
+      );
+    }
+    this.#places.expire(this.#fit.hostSeconds(this.#scans / this.#sampleRateHz), CUTTER_PRTS, sink);
     this.#heldBytes = this.#bytes.copy(this.#bytes, 0, wholeBytes, totalBytes);
     await (gotBytes > 0 ? new Promise(setImmediate) : clock.sleep(POLL_SECONDS));
   }
@@ -118,21 +121,18 @@ export class IioReceiver implements Receiver {
     }
   }
 
-  #take(frame: StreamFrame, sink: FrameSink): void {
-    const hostSeconds = this.#fit.hostSeconds(this.#cutterEpochSeconds + frame.deviceSeconds);
-    if (this.tables.length === 0 || hostSeconds < this.#notBeforeSeconds) return;
-    // A break leaves one place empty, so that it is counted.
-    if (this.#lastCount !== undefined && frame.count !== this.#lastCount + 1) this.#advance(sink);
-    this.#lastCount = frame.count;
-    if (this.tables.length === 0) return;
-    sink.frame(this.tables[0], this.#index, { ...frame, hostSeconds });
-    this.#advance(sink);
+  /** Samples that were dropped on the way leave the stream's clock behind for good, and the angles with it. */
+  #keepTime(isDrained: boolean): void {
+    const nowSeconds = this.#platform.clock.nowSeconds();
+    const lagSeconds = this.#fit.observe(this.#scans / this.#sampleRateHz, nowSeconds);
+    if (lagSeconds < MOST_LAG_SECONDS) this.#promptSeconds = nowSeconds;
+    else if (isDrained && nowSeconds - this.#promptSeconds > this.#config.receiver.iio.buffer_s) this.#overflow();
   }
 
-  #advance(sink: FrameSink): void {
-    if (++this.#index < this.tables[0].frames) return;
-    this.#index = 0;
-    sink.end(this.tables.splice(0, 1)[0]);
+  #overflow(): never {
+    this.#platform.count("overflows");
+    const mend = "Raise receiver.iio.buffer_s, or lower the sample rate.";
+    throw new VirgaError("device", `${this.#device.id} has dropped samples. ${mend}`);
   }
 }
 

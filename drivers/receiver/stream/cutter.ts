@@ -5,7 +5,7 @@ import { CLIP_SHARE_OF_FULL_SCALE } from "../../../dsp/data/dwell.ts";
 import { fullScaleVolts } from "../../../dsp/physics/calibration.ts";
 import { fromDb } from "../../../dsp/physics/units.ts";
 import type { Frame, Sampling } from "../receiver.ts";
-import { halfPeakPower, powerAt, risingEdges } from "./edges.ts";
+import { halfPeakPower, powerAt, pulseAmong, risingEdges } from "./edges.ts";
 import type { StreamFormat } from "./format.ts";
 import { channelRolesOf, type GateLayout, gateLayoutOf } from "./gates.ts";
 import { SampleWindow } from "./window.ts";
@@ -60,6 +60,7 @@ export class PulseCutter {
       sampleScale: fullScaleVolts(config),
       clipLevel: clips ? CLIP_SHARE_OF_FULL_SCALE : Number.POSITIVE_INFINITY,
       holdsFloats: true,
+      jitterSeconds: this.#slack / sampleRateHz,
     };
   }
 
@@ -107,9 +108,9 @@ export class PulseCutter {
     const trigger = this.#window.channel(this.#roles.trigger);
     this.#threshold = this.#fixedThreshold ?? halfPeakPower(trigger, from, to);
     const edges = risingEdges(trigger, from, to, this.#threshold);
-    // Near echoes repeat as the pulse does, but the pulse is the one that follows the longest calm.
-    const best = edges.reduce((most, edge) => (edge.quiet > most.quiet ? edge : most), { at: 0, quiet: 0 });
-    if (best.quiet < this.#spacings[0] / 4) return from + this.#longest;
+    const best = pulseAmong(edges, this.#spacings[0] / 8);
+    // Noise has edges all over, and no calm.
+    if (!best || best.quiet < this.#spacings[0] / 8) return from + this.#longest;
     let first = best.at;
     for (let earlier: number | undefined = first; earlier !== undefined; earlier = this.#neighbour(first, -1, from)) {
       first = earlier;

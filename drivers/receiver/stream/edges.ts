@@ -4,6 +4,8 @@
 const QUIET_SHARE = 0.5;
 /** Noise never stays under half its own peak for this long. */
 const LEAST_QUIET_SAMPLES = 8;
+/** Powers within this share of the peak count as its equals. */
+export const EQUAL_SHARE = 0.8;
 
 export const powerAt = (samples: Float32Array, at: number): number => samples[2 * at] ** 2 + samples[2 * at + 1] ** 2;
 
@@ -23,6 +25,8 @@ export interface Edge {
   quiet: number;
   /** Samples over the threshold from it on. */
   width: number;
+  /** The greatest power among those. */
+  peak: number;
 }
 
 export function risingEdges(samples: Float32Array, from: number, to: number, threshold: number): Edge[] {
@@ -30,14 +34,28 @@ export function risingEdges(samples: Float32Array, from: number, to: number, thr
   let quiet = 0;
   for (let at = from; at < to; at++) {
     if (powerAt(samples, at) > threshold) {
-      if (quiet > 0 || at === from) edges.push({ at, quiet, width: 0 });
-      edges[edges.length - 1].width++;
+      if (quiet > 0 || at === from) edges.push({ at, quiet, width: 0, peak: 0 });
+      const edge = edges[edges.length - 1];
+      edge.width++;
+      edge.peak = Math.max(edge.peak, powerAt(samples, at));
       quiet = 0;
     } else {
       quiet++;
     }
   }
   return edges;
+}
+
+/**
+ * The edge that is the pulse: the strongest, and of equals, as when they clip, the one after the longest calm. An edge
+ * less than `nearSamples` before that is the pulse instead, and the stronger one its echo from nearby.
+ */
+export function pulseAmong(edges: Edge[], nearSamples: number): Edge | undefined {
+  const strongest = edges.reduce((most, { peak }) => Math.max(most, peak), 0);
+  const calmest = (some: Edge[]) =>
+    some.reduce<Edge | undefined>((best, edge) => (best && best.quiet >= edge.quiet ? best : edge), undefined);
+  const best = calmest(edges.filter(({ peak }) => peak >= EQUAL_SHARE * strongest));
+  return best && calmest(edges.filter(({ at }) => at <= best.at && at > best.at - nearSamples));
 }
 
 const median = (values: number[]): number => values.toSorted((a, b) => a - b)[values.length >> 1];

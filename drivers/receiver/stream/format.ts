@@ -16,6 +16,19 @@ export interface StreamFormat {
   scalars: ScalarFormat[];
 }
 
+/** Complex channels of one type, with nothing between them. */
+export const interleavedFormat = (
+  channels: number,
+  type: Omit<ScalarFormat, "offsetBytes" | "shift">,
+): StreamFormat => ({
+  scanBytes: (2 * channels * type.storageBits) / 8,
+  scalars: Array.from({ length: 2 * channels }, (_, scalar) => ({
+    ...type,
+    shift: 0,
+    offsetBytes: (scalar * type.storageBits) / 8,
+  })),
+});
+
 /** Decodes one scalar of every scan into every other place of `out`, with 1 for full scale. */
 export function decodeScalar(scans: DataView, scanBytes: number, format: ScalarFormat, out: Float32Array): void {
   const { offsetBytes, kind, storageBits, bits, shift } = format;

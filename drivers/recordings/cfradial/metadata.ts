@@ -159,7 +159,13 @@ function writeInstrument(file: NetcdfFile, rays: Ray[], configs: Config[]): void
   perRay("prt", "seconds", (ray) => ray.prtSeconds[0]);
   perRay("prt_ratio", "1", ({ prtSeconds }) => prtSeconds[0] / prtSeconds[prtSeconds.length - 1]);
   perRay("nyquist_velocity", "meters per second", (ray) => ray.nyquistMps);
-  perRay("unambiguous_range", "meters", (ray) => unambiguousRangeM(ray.prtSeconds[0]));
+  perRay("unambiguous_range", "meters", (ray) =>
+    // A stagger and SZ-2 both see further than their shortest PRT.
+    Math.max(
+      unambiguousRangeM(ray.prtSeconds[0]),
+      ray.unfolding === "none" ? 0 : ray.firstGateM + ray.gates * ray.gateSpacingM,
+    ),
+  );
   perRay("estimated_noise_dbm_hc", "dBm", (ray) => ray.noiseDbm[0]);
   perRay("estimated_noise_dbm_vc", "dBm", (ray) => ray.noiseDbm[1]);
   file.variable(

@@ -2,9 +2,9 @@ import { VirgaError } from "../../../config/error.ts";
 import { LIMITS } from "../../../config/limits.ts";
 import type { Config } from "../../../config/schema/index.ts";
 import { channelsOf } from "../../../config/waveform.ts";
-import { isSamePrt } from "../../../dsp/moments/pairs.ts";
 import { turnDeg } from "../../../dsp/physics/angles.ts";
 import { fromDb } from "../../../dsp/physics/units.ts";
+import { isSamePrt } from "../../../dsp/waveforms/timing.ts";
 import { conjugate } from "../../receiver/conjugate.ts";
 import type { Acquired } from "../../receiver/source.ts";
 import { type Step, stepBetween } from "./continuity.ts";
@@ -68,9 +68,8 @@ export class DwellAssembler {
       yield* this.#closeRunIfBroken(previous, header, shape, step);
       if (this.#run?.headers.length) this.#run.prtSeconds.push(step.prtSeconds);
     }
-    if (!this.#run || !this.#fits(shape) || (this.#run.headers.length === 0 && this.#run.shape.gates < shape.gates)) {
-      this.#run = new PulseRun(shape);
-    }
+    if (!this.#run || !this.#fits(shape)) this.#run = new PulseRun(shape);
+    if (this.#run.shape.gates < shape.gates) this.#run.widen(shape.gates);
     this.#run.add(packet, header, sigmet);
     this.#placesUsed++;
     this.#previous = header;
@@ -123,6 +122,7 @@ export class DwellAssembler {
       pulses: waveform.pulses(),
       channels: header.channels > 1 ? channelsOf(config) : 1,
       pulseWidthSeconds: waveform.pulseWidthSeconds(header),
+      pulseCode: waveform.pulseCode(header),
     };
     if (shape.pulses * shape.channels * shape.gates > LIMITS.dwellSamples) {
       throw new VirgaError(

@@ -48,6 +48,7 @@ export class IwrfReader implements Recording {
   #assembler: DwellAssembler | undefined;
   #lastHvFlag = Number.NaN;
   #transitionPulses = 0;
+  #told = "";
 
   constructor(path: string, settings: Settings) {
     this.dataPath = path;
@@ -137,7 +138,10 @@ export class IwrfReader implements Recording {
     const reading = this.#readingOf(metadata, channels);
     if (this.#assembler) yield* this.#assembler.change(reading);
     this.#assembler ??= new DwellAssembler(reading);
-    yield { kind: "config", config: reading.config };
+    // Each dwell carries its own waveform, so a change of that alone is no new config.
+    const told = JSON.stringify({ ...reading.config, waveform: undefined });
+    if (told !== this.#told) yield { kind: "config", config: reading.config };
+    this.#told = told;
     return this.#assembler;
   }
 

@@ -1,11 +1,15 @@
 import { VirgaError } from "../../../config/error.ts";
 import { isSetByUser, type Settings } from "../../../config/loading/resolve.ts";
+import { pulseCodeFaults } from "../../../config/rules/waveform.ts";
 import type { Config } from "../../../config/schema/index.ts";
 import type { WaveformConfig } from "../../../config/schema/scan.ts";
+import { type PulseCode, pulseCodeOf, sampledGatesOf, waveformOf } from "../../../config/waveform.ts";
 import type { GateGeometry } from "../../../dsp/data/dwell.ts";
 import { decimalOf } from "./layout.ts";
 import { type Metadata, positive } from "./metadata.ts";
 import type { PulseHeader } from "./samples.ts";
+
+type NumericKey = "prt_us" | "pulses" | "pulse_width_us" | "gates" | "first_gate_m" | "gate_spacing_m";
 
 const isClose = (a: number, b: number): boolean => Math.abs(a - b) <= 1e-5 * Math.abs(b);
 
@@ -14,6 +18,7 @@ export class RecordedWaveform {
   readonly #path: string;
   readonly #config: Config;
   readonly #processing: Metadata["processing"];
+  readonly #coded: WaveformConfig[];
   readonly #setByUser: Set<string>;
   readonly #warn: (message: string) => void;
 
@@ -22,6 +27,13 @@ export class RecordedWaveform {
     this.#config = config;
     this.#processing = metadata.processing;
     this.#warn = warn;
+    const waveforms = [config.waveform, ...config.scan.cuts.map((cut) => waveformOf(config, cut))];
+    // With no width of the user's, the code is that of the recording's own pulse.
+    const ownUs = isSetByUser(settings, "waveform", "pulse_width_us")
+      ? undefined
+      : positive(this.#processing?.pulseWidthUs);
+    const shared = ownUs ? [{ ...config.waveform, pulse_width_us: ownUs }] : [];
+    this.#coded = [...waveforms, ...shared].filter(({ pulse_code }) => pulse_code !== "none");
     this.#setByUser = new Set(Object.keys(config.waveform).filter((key) => isSetByUser(settings, "waveform", key)));
   }
 
@@ -33,10 +45,25 @@ export class RecordedWaveform {
     const source = positive(header.gateSpacingM) ? header : this.#processing;
     const firstGateM = [source?.firstGateM, this.#processing?.firstGateM].find(Number.isFinite);
     return {
-      gates: Math.min(this.#choose("gates", header.gates), header.gates),
+      gates: this.pulseCode(header) ? header.gates : Math.min(this.#choose("gates", header.gates), header.gates),
       firstGateM: this.#choose("first_gate_m", firstGateM && decimalOf(firstGateM)),
       gateSpacingM: this.#choose("gate_spacing_m", positive(source?.gateSpacingM)),
     };
+  }
+
+  /** A recording is taken as compressed, unless the settings give a pulse of its width a code. */
+  pulseCode(header: PulseHeader): PulseCode | undefined {
+    if (this.#coded.length === 0) return undefined;
+    const widthUs = 1e6 * this.pulseWidthSeconds(header);
+    const waveform = this.#coded.find(({ pulse_width_us }) => Math.abs(pulse_width_us / widthUs - 1) < 0.01);
+    if (!waveform) return undefined;
+    const spacingM =
+      positive(header.gateSpacingM) ?? positive(this.#processing?.gateSpacingM) ?? waveform.gate_spacing_m;
+    const recorded = { ...waveform, gate_spacing_m: spacingM };
+    const [[, problem] = []] = pulseCodeFaults(recorded);
+    if (problem) throw new VirgaError("recording", `For ${this.#path}, waveform.pulse_width_us ${problem}.`);
+    if (header.gates > sampledGatesOf(recorded) - recorded.gates) return pulseCodeOf(recorded);
+    throw new VirgaError("recording", `${this.#path} has too few gates for its pulse code. Check waveform.fill_pulse.`);
   }
 
   pulseWidthSeconds(header: PulseHeader): number {
@@ -54,7 +81,7 @@ export class RecordedWaveform {
     return this.#setByUser.has("prt_us") ? this.#choose("prt_us", recordedSeconds * 1e6, index) / 1e6 : recordedSeconds;
   }
 
-  #choose(key: Exclude<keyof WaveformConfig, "phase_code">, recorded: number | undefined, index = 0): number {
+  #choose(key: NumericKey, recorded: number | undefined, index = 0): number {
     if (!this.#setByUser.has(key)) {
       if (recorded !== undefined) return recorded;
       throw new VirgaError("recording", `${this.#path} does not state its ${key}. Give it: --set waveform.${key}=…`);

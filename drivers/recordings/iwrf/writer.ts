@@ -1,9 +1,10 @@
 import type { Config } from "../../../config/schema/index.ts";
+import { codingOf } from "../../../dsp/ambiguity/trips.ts";
 import type { Dwell } from "../../../dsp/data/dwell.ts";
-import { distinctPrtSeconds } from "../../../dsp/moments/pairs.ts";
 import { calibratedNoiseDbm } from "../../../dsp/physics/calibration.ts";
 import { wavelengthM } from "../../../dsp/physics/propagation.ts";
 import { RAD_PER_DEG } from "../../../dsp/physics/units.ts";
+import { distinctPrtSeconds } from "../../../dsp/waveforms/timing.ts";
 import {
   CALIBRATION,
   Encoding,
@@ -46,7 +47,8 @@ export class IwrfWriter {
   add(dwell: Dwell): void {
     const { samples, scan, gates, channels } = dwell;
     const prtSeconds = distinctPrtSeconds(dwell);
-    const description = `${scan.sweep} ${dwell.pulses} ${prtSeconds} ${dwell.pulseWidthSeconds}`;
+    // A PRT that changes within a sweep is in the pulses' own headers.
+    const description = `${scan.sweep} ${dwell.pulses} ${dwell.pulseWidthSeconds}`;
     if (description !== this.#described) this.#describe(dwell, prtSeconds);
     this.#described = description;
 
@@ -56,7 +58,7 @@ export class IwrfWriter {
     const startSeconds = Math.floor(dwell.startUnixSeconds);
     let offsetSeconds = Math.round((dwell.startUnixSeconds - startSeconds) * 1e6) / 1e6;
     for (let pulse = 0; pulse < dwell.pulses; pulse++) {
-      const burstPhaseDeg = dwell.phaseRad[pulse] / RAD_PER_DEG;
+      const burstPhaseDeg = (dwell.sentRad ?? dwell.phaseRad)[pulse] / RAD_PER_DEG;
       const header = {
         pulseNumber: this.#pulses++,
         scanMode: ScanMode[scan.mode === "beam-list" ? "fixed" : scan.mode],
@@ -136,7 +138,7 @@ export class IwrfWriter {
     });
     put(TS_PROCESSING, {
       transceiverMode: dwell.channels === 2 ? 5 : 1,
-      phaseMode: dwell.phaseRad.every((phase) => phase === 0) ? 1 : 2,
+      phaseMode: { none: 1, random: 2, sz: 3 }[codingOf(dwell)],
       prfMode: prfModeOf(prtSeconds),
       prtUs: prtSeconds[0] * 1e6,
       prt2Us: (prtSeconds[1] ?? prtSeconds[0]) * 1e6,

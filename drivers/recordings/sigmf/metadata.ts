@@ -3,10 +3,18 @@ import { basename, dirname, join } from "node:path";
 import { z } from "zod";
 import { causeOf, VirgaError } from "../../../config/error.ts";
 import { readTextFile } from "../../../config/loading/text.ts";
-import type { StreamFormat } from "../../receiver/stream/format.ts";
+import { interleavedFormat, type StreamFormat } from "../../receiver/stream/format.ts";
 
 const MOST_METADATA_BYTES = 4 << 20;
 const whole = z.int().nonnegative();
+
+const geolocation = z.object({ coordinates: z.array(z.number()).min(2) }).optional();
+
+/** SigMF's times are UTC, and many writers leave the Z off. */
+function unixSecondsOf(text: string): number {
+  const [, time, zone] = /^(\d{4}-\d\d-\d\d[T ][\d:.]+?)Z?(Z|[+-]\d\d:?\d\d)?$/i.exec(text) ?? [];
+  return Date.parse(`${time?.replace(" ", "T")}${zone ?? "Z"}`) / 1000;
+}
 
 const metadataSchema = z.object({
   global: z.object({
@@ -16,7 +24,7 @@ const metadataSchema = z.object({
     "core:offset": whole.default(0),
     "core:trailing_bytes": whole.default(0),
     "core:dataset": z.string().optional(),
-    "core:geolocation": z.object({ coordinates: z.array(z.number()).min(2) }).optional(),
+    "core:geolocation": geolocation,
   }),
   captures: z
     .array(
@@ -25,7 +33,12 @@ const metadataSchema = z.object({
         "core:global_index": whole.optional(),
         "core:header_bytes": whole.default(0),
         "core:frequency": z.number().optional(),
-        "core:datetime": z.iso.datetime({ offset: true }).optional(),
+        "core:datetime": z
+          .string()
+          .transform(unixSecondsOf)
+          .pipe(z.number("must be a time such as 2025-06-01T12:00:00Z"))
+          .optional(),
+        "core:geolocation": geolocation,
       }),
     )
     .default([]),
@@ -97,7 +110,7 @@ export function readSigmfMetadata(path: string): SigmfMetadata {
     const expectedIndex = previous ? previous.index + starts[at] - previous.start : starts[at];
     const index = capture["core:global_index"] ?? expectedIndex;
     const reckoned = (previous?.unixSeconds ?? Number.NaN) + (index - (previous?.index ?? 0)) / sampleRateHz;
-    const stated = Date.parse(capture["core:datetime"] ?? "") / 1000;
+    const stated = capture["core:datetime"] ?? Number.NaN;
     const unixSeconds = [stated, reckoned].find(Number.isFinite);
     previous = { index, start: starts[at], unixSeconds };
     const followsBreak = at > 0 && (index !== expectedIndex || Math.abs(stated - reckoned) > 0.002);
@@ -114,22 +127,15 @@ export function readSigmfMetadata(path: string): SigmfMetadata {
     isBigEndian: order === "be",
     trailingBytes: global["core:trailing_bytes"],
     frequencyHz: [...frequencies][0] || undefined,
-    coordinates: global["core:geolocation"]?.coordinates ?? [],
+    coordinates: (listed[0]?.["core:geolocation"] ?? global["core:geolocation"])?.coordinates ?? [],
     captures: captures.length > 0 ? captures : [only],
   };
 }
 
-export function sigmfFormat({ channels, isFloat, isBigEndian }: SigmfMetadata, adcBits: number): StreamFormat {
-  const storageBits = isFloat ? 32 : 16;
-  return {
-    scanBytes: (2 * channels * storageBits) / 8,
-    scalars: Array.from({ length: 2 * channels }, (_, scalar) => ({
-      offsetBytes: (scalar * storageBits) / 8,
-      kind: isFloat ? "float" : "signed",
-      storageBits,
-      bits: adcBits,
-      shift: 0,
-      isBigEndian,
-    })),
-  };
-}
+export const sigmfFormat = ({ channels, isFloat, isBigEndian }: SigmfMetadata, adcBits: number): StreamFormat =>
+  interleavedFormat(channels, {
+    kind: isFloat ? "float" : "signed",
+    storageBits: isFloat ? 32 : 16,
+    bits: adcBits,
+    isBigEndian,
+  });

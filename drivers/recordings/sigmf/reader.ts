@@ -47,7 +47,7 @@ export class SigmfReader implements Recording {
     const format = sigmfFormat(this.#metadata, config.receiver.replay.adc_bits);
     const clips = !this.#metadata.isFloat || config.receiver.full_scale_dbm !== null;
     const cutter = new PulseCutter(config, waveform, format, this.#metadata.sampleRateHz, clips);
-    const longestSeconds = Math.max(...prtPatternSeconds(waveform)) + 3 / this.#metadata.sampleRateHz;
+    const longestSeconds = Math.max(...prtPatternSeconds(waveform));
     const history = new FrameHistory(config, cutter.sampling, longestSeconds, waveform.pulses, waveform.pulses);
 
     let [dwells, run] = [0, 0];
@@ -68,7 +68,10 @@ export class SigmfReader implements Recording {
       if (run < waveform.pulses) continue;
       run = 0;
       const body = history.dwell(0, waveform.pulses);
-      if (!body) continue;
+      if (!body) {
+        yield notice("A dwell's pulses were not evenly spaced.", { lostPulses: waveform.pulses });
+        continue;
+      }
       dwells++;
       yield { kind: "dwell", dwell: { ...body, scan, startUnixSeconds: body.startHostSeconds } };
     }

@@ -5,7 +5,7 @@ import type { Config, ConfigInput } from "../../../config/schema/index.ts";
 import { channelsOf, prtPatternSeconds } from "../../../config/waveform.ts";
 import { fromDb } from "../../../dsp/physics/units.ts";
 import { ByteWindow } from "../../files/byte-window.ts";
-import { halfPeakPower, surveyPulses } from "../../receiver/stream/edges.ts";
+import { EQUAL_SHARE, halfPeakPower, surveyPulses } from "../../receiver/stream/edges.ts";
 import { channelRolesOf, gateLayoutOf, gateSpacingProblem, sampleSpacingM } from "../../receiver/stream/gates.ts";
 import { SampleWindow } from "../../receiver/stream/window.ts";
 import { type SigmfMetadata, sigmfFormat } from "./metadata.ts";
@@ -28,9 +28,10 @@ function survey(metadata: SigmfMetadata, config: Config): ReturnType<typeof surv
   const samples = window.channel(trigger).subarray(0, 2 * window.length);
   const triggerDbfs = config.receiver.stream.trigger_dbfs;
   if (triggerDbfs !== null) return surveyPulses(samples, fromDb(triggerDbfs));
-  // The peak may be a spike of interference.
-  const threshold = halfPeakPower(samples, 0, window.length);
-  return [1, 4, 16].map((lower) => surveyPulses(samples, threshold / lower)).find(Boolean);
+  // The strongest pulses give the spacing, and half their height the width. But the peak may be a spike of interference.
+  const half = halfPeakPower(samples, 0, window.length);
+  const [top, ...lower] = [4 * EQUAL_SHARE, 1, 1 / 4, 1 / 16].map((share) => surveyPulses(samples, share * half));
+  return lower.find((found) => found && (!top || Math.abs(found.spacings[0] - top.spacings[0]) < 1)) ?? top;
 }
 
 /** SigMF knows nothing of radar. What the user has not set is measured from the pulses, and `note` is told of it. */
@@ -40,6 +41,11 @@ export function sigmfConfig(metadata: SigmfMetadata, settings: Settings, note: (
   const isSet = (key: string) => isSetByUser(settings, "waveform", key);
   if (frequencyHz === undefined && !isSetByUser(settings, "radar", "frequency_mhz")) {
     throw refusal("does not state its frequency. Give it: --set radar.frequency_mhz=…");
+  }
+  if (frequencyHz && !isSetByUser(settings, "radar", "frequency_mhz")) {
+    note(
+      `The carrier is taken as ${frequencyHz / 1e6} MHz. If that is only the receiver's IF, set radar.frequency_mhz.`,
+    );
   }
   const values: ConfigInput = {
     site: { longitude_deg: coordinates[0], latitude_deg: coordinates[1], altitude_m: coordinates[2] },
@@ -55,6 +61,8 @@ export function sigmfConfig(metadata: SigmfMetadata, settings: Settings, note: (
     ![stream.trigger_channel, stream.burst_channel, stream.h_channel].includes(stream.v_channel);
   values.radar = { frequency_mhz, polarization: hasV ? "dual" : "single" };
   const given = resolved({});
+  if (given.waveform.pulse_code !== "none")
+    throw refusal("is a stream, whose pulses Virga cannot compress. Unset waveform.pulse_code");
   const lastChannel = Math.max(...channelRolesOf(given).all);
   if (lastChannel >= metadata.channels) {
     throw refusal(`has no channel ${lastChannel}. Check radar.polarization and receiver.stream`);
@@ -70,7 +78,9 @@ export function sigmfConfig(metadata: SigmfMetadata, settings: Settings, note: (
     const givenSamples = prtPatternSeconds(given.waveform).map((seconds) => seconds * sampleRateHz);
     const slack = 2 + (given.receiver.stream.jitter_us * sampleRateHz) / 1e6;
     if (!found.spacings.every((spacing) => givenSamples.some((samples) => Math.abs(samples - spacing) <= slack))) {
-      throw refusal(`has pulses every ${foundUs.join(" and ")} µs. Change waveform.prt_us to that`);
+      throw refusal(
+        `has pulses every ${foundUs.join(" and ")} µs. Change waveform.prt_us to that, or set receiver.stream.trigger_dbfs`,
+      );
     }
   }
   const stepM = sampleSpacingM(sampleRateHz);

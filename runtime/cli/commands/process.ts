@@ -88,7 +88,8 @@ export async function processRecording(input: string, options: ProcessOptions): 
       if (item.kind === "config") {
         const { kernels, warning } = selectKernels(item.config.processing.kernels);
         if (warning && !current) warn(warning);
-        current = { config: item.config, pipeline: new Pipeline(item.config, kernels) };
+        current = { config: item.config, pipeline: new Pipeline(item.config, kernels, current?.pipeline) };
+        current.pipeline.onNotice = (message) => summary.warnings.includes(message) || warn(message);
         summary.kernels = kernels.name;
       } else if (item.kind === "notice") {
         summary.lost_pulses += item.notice.lostPulses ?? 0;

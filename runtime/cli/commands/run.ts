@@ -2,6 +2,8 @@ import { VirgaError } from "../../../config/error.ts";
 import { isSetByUser, resolveConfig, withOverride } from "../../../config/loading/resolve.ts";
 import { checkFeasible } from "../../check/feasibility.ts";
 import { startEmbeddedBroker } from "../../mqtt/embedded-broker.ts";
+import { backgroundOutput } from "../../service/background-output.ts";
+import { lockReceiver } from "../../service/device-lock.ts";
 import { startHttp } from "../../service/http.ts";
 import { createLog } from "../../service/log.ts";
 import { Radar } from "../../service/radar.ts";
@@ -34,10 +36,11 @@ function statusLine(radar: Radar): string {
 
 /** Shows the status until the returned function is called: in place on a terminal, and every 5 s elsewhere. */
 function showStatus(radar: Radar): () => void {
-  const line = new LiveLine(process.stdout);
+  const output = backgroundOutput(process.stdout);
+  const line = new LiveLine(output);
   const timer = process.stdout.isTTY
     ? setInterval(() => line.show(statusLine(radar)), 500)
-    : setInterval(() => process.stdout.writableNeedDrain || console.log(statusLine(radar)), 5000);
+    : setInterval(() => output.write(`${statusLine(radar)}\n`), 5000);
   return () => {
     clearInterval(timer);
     line.clear();
@@ -61,6 +64,7 @@ export async function run(options: RunOptions): Promise<void> {
 
   const closers: (() => unknown)[] = [];
   try {
+    closers.push(await lockReceiver(config));
     let brokerUrl = config.mqtt.url;
     if (brokerUrl === null) {
       const broker = await startEmbeddedBroker(

@@ -1,0 +1,62 @@
+import type { Config } from "../../config/schema/index.ts";
+import { wavelengthM } from "../../dsp/physics/propagation.ts";
+import { fromDb, RAD_PER_DEG } from "../../dsp/physics/units.ts";
+import { gateKeyOf } from "./adc.ts";
+import { addEcho, type PulseTimes } from "./echo.ts";
+import { hash, uniform } from "./random.ts";
+import type { Truth } from "./scenes/scene.ts";
+
+/** An echo this far under the noise is not worth making. */
+const FAINTEST_SNR_DB = -50;
+
+export interface Lit {
+  truth: Truth;
+  /** For each gate, the reflectivity whose echo equals the calibrated noise. */
+  noiseDbz: Float32Array;
+  /** That noise, in counts squared. */
+  noise: number;
+}
+
+/** Adds the voltages of a gate's weather and ground. */
+export function addScatterers(
+  config: Config,
+  { truth, noiseDbz, noise }: Lit,
+  gate: number,
+  times: PulseTimes,
+  series: Float64Array,
+): void {
+  const { calibration, radar, simulator } = config;
+  const wavelength = wavelengthM(radar.frequency_mhz);
+  const gateKey = gateKeyOf(simulator.seed, gate);
+  const snrDb = truth.DBZH[gate] - noiseDbz[gate];
+  if (snrDb > FAINTEST_SNR_DB) {
+    const powerH = noise * fromDb(snrDb);
+    const weather = {
+      key: hash(gateKey, 0),
+      powerH,
+      powerV: powerH / fromDb(truth.ZDR[gate] - calibration.zdr_correction_db),
+      velocityMps: truth.VRADH[gate],
+      widthMps: truth.WRADH[gate],
+      phidpRad: (truth.PHIDP[gate] + calibration.system_phidp_deg) * RAD_PER_DEG,
+      rhohv: truth.RHOHV[gate],
+    };
+    addEcho(weather, wavelength, times, series);
+  }
+  const cnrDb = truth.CLUTTER_DBZ[gate] - noiseDbz[gate];
+  if (cnrDb > FAINTEST_SNR_DB) {
+    // Unless it is told otherwise, the ground has any differential phase, and a ZDR within ±4 dB.
+    const key = hash(gateKey, 1);
+    const powerH = noise * fromDb(cnrDb);
+    const { zdr_db: zdrDb, phidp_deg: phidpDeg, rhohv } = simulator.clutter;
+    const clutter = {
+      key,
+      powerH,
+      powerV: powerH * fromDb(zdrDb === null ? 8 * uniform(key, -2) - 4 : -zdrDb),
+      velocityMps: 0,
+      widthMps: simulator.clutter.width_mps,
+      phidpRad: phidpDeg === null ? 2 * Math.PI * uniform(key, -3) : phidpDeg * RAD_PER_DEG,
+      rhohv,
+    };
+    addEcho(clutter, wavelength, times, series);
+  }
+}
