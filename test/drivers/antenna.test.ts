@@ -79,6 +79,24 @@ test("a sector across north is taken whole, and the radar is silent far outside 
   ).toBeLessThan(30);
 });
 
+test.each([0.3, 0.7, 1.1])(
+  "a sector starts on the first pass of a slow antenna with a coarse encoder, %f° off its steps",
+  async (offsetDeg) => {
+    const antenna = {
+      type: "ssi",
+      speed_deg_per_s: 6,
+      ssi: { azimuth: { device: NODE, bits: 8, offset_deg: offsetDeg } },
+    };
+    const cuts = [{ ...PPI, type: "sector", from_azimuth_deg: 20, to_azimuth_deg: 32, step_deg: 4 }];
+    const rig = startRig(boardConfig({ antenna, scan: { cuts }, waveform: { gates: 4 } }));
+    rig.chips.set(
+      NODE,
+      ssiEncoder(() => 6 * (rig.clock.seconds - 1000), { bits: 8 }),
+    );
+    expect(ofSweep(await rig.runFor(7), 0).length).toBe(3);
+  },
+);
+
 test("no pulse is fired into a blanked sector, and its radials are counted as blanked", async () => {
   const transmitter = { blanked_sectors: [{ from_azimuth_deg: 350, to_azimuth_deg: 30 }] };
   const rig = spinningRig([PPI], { more: { transmitter } });

@@ -71,6 +71,7 @@ test("a cut with a longer pulse has its stronger echo taken off", async () => {
   const cuts = [FIXED, { ...FIXED, waveform: { pulse_width_us: 2 } }].map((cut) => ({ ...cut, radials: 1 }));
   const { dwells } = await startRig(boardConfig({ waveform: { pulse_width_us: 0.5 }, scan: { cuts } })).runFor(0.2);
   expect(dwells.slice(0, 2).map(({ lossDb }) => lossDb)).toEqual([0, expect.closeTo(-6.02, 2)]);
+  expect(dwells[1].noiseGainDb).toBeCloseTo(-6.02, 2);
 });
 
 test("coherent sums raise the SNR of a slow echo, and keep its reflectivity", async () => {
@@ -86,6 +87,23 @@ test("coherent sums raise the SNR of a slow echo, and keep its reflectivity", as
   expect(meanOf(summed.radials, "SNRH") - meanOf(plain.radials, "SNRH")).toBeCloseTo(6, 0);
   expect(Math.abs(meanOf(summed.radials, "DBZH") - meanOf(plain.radials, "DBZH"))).toBeLessThan(0.2);
   expect(meanOf(summed.radials, "VRADH")).toBeCloseTo(0.2, 1);
+});
+
+test("coherent sums of a magnetron are a fault", async () => {
+  const rig = await startRig(boardConfig({ receiver: { spi: { coherent_sums: 2 } } }), {
+    sentRad: magnetronRad,
+  }).runFor(1);
+  expect([rig.radials, rig.faults()[0]]).toEqual([[], expect.stringMatching(/phases jump/)]);
+});
+
+test("a chirp goes to the board chip by chip, and comes back compressed", async () => {
+  const waveform = { pulse_code: "chirp", pulse_width_us: 8 * 0.667128, gates: 60 };
+  const rig = await startRig(boardConfig({ waveform })).runFor(0.5);
+  expect([...rig.board.tablesTaken[0].chips]).toEqual([
+    195, 196, 255, 100, 255, 36, 255, 4, 255, 4, 255, 36, 255, 100, 195, 196,
+  ]);
+  expect([rig.dwells[0].gates, rig.radials[0].gates]).toEqual([60 + 24 + 15, 60]);
+  expect(meanOf(rig.radials, "VRADH")).toBeCloseTo(5, 1);
 });
 
 test.each([
@@ -166,7 +184,7 @@ test.each([
   [{ major: 2 }, /speaks protocol 2, and this Virga speaks 1/],
   [{ mostGates: 32 }, /allows 32 gates, and the config needs 40. Change waveform.gates/],
   [{ mostDuty: 0.001 }, /refuses the waveform/],
-  [{ isInterlockOpen: true }, /has its interlock open/],
+  [{ isInterlockOpen: true }, /has had its interlock opened/],
   [{ spoilFrame: (frame) => resealed(frame.fill(0, 24, 28)) }, /No good pulse.*least_burst_dbfs/],
   [{ spoilFrame: () => Buffer.alloc(0) }, /No good pulse has come for 2 s/],
 ])("a board with %o is named as the fault, and left off", async (options, message) => {

@@ -78,6 +78,16 @@ test("an ADAR1000 that loses its settings is a fault, and is set up again", asyn
   expect(rig.dwells[2].scan.sweep).toBe(1);
 });
 
+test("an ADAR1000 that dies under a beam at rest is noticed within a dwell", async () => {
+  const rig = startRig(
+    arrayConfig({ type: "adar1000" }, {}, { scan: { cuts: [{ type: "fixed", ...beams[0], radials: 1000 }] } }),
+  );
+  rig.chips.set("/dev/spidev0.1", adar1000s(2).transfer);
+  rig.onDwell = () => rig.dwells.length === 3 && rig.chips.delete("/dev/spidev0.1");
+  await rig.runFor(1);
+  expect([rig.radials.length, rig.faults()[0]]).toEqual([3, expect.stringMatching(/does not answer/)]);
+});
+
 test("PE44820s take their words at the latch", async () => {
   const rig = startRig(arrayConfig({ type: "pe44820", latch_line: 5 }));
   const chips = pe44820s();

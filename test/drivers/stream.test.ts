@@ -13,7 +13,14 @@ function read(path, ...set) {
   const result = { radials: [], notices: [], lostPulses: 0 };
   for (const item of openRecording(
     path,
-    readSettings({ set: ["waveform.pulses=16", "calibration.noise_h_dbm=-63", ...set] }),
+    readSettings({
+      set: [
+        "waveform.pulses=16",
+        "calibration.noise_h_dbm=-63",
+        "processing={clutter: {filter: none}, overlay: {suppress_second_trip: false}}",
+        ...set,
+      ],
+    }),
   )) {
     if (item.kind === "config") result.pipeline = new Pipeline(item.config);
     else if (item.kind === "dwell") result.radials.push(structuredClone(result.pipeline.process(item.dwell)));
@@ -58,6 +65,24 @@ test.each([
     () => writeSigmf(radarStream({ targets: [...TARGETS, { delay: 6, size: 0.8, velocityMps: 0 }] })),
     [],
   ],
+  [
+    "a far echo nearly as strong as the leakage",
+    () => writeSigmf(radarStream({ targets: [...TARGETS, { delay: 300, size: 0.3, velocityMps: 0 }] })),
+    [],
+  ],
+  [
+    "late pulses, within the jitter",
+    () => writeSigmf(radarStream({ spacings: [500, 500, 500, 500, 500, 500, 515, 485] })),
+    ["waveform.prt_us=500", "receiver.stream.jitter_us=20", "waveform.pulse_width_us=2", "waveform.gates=100"],
+  ],
+  [
+    "a time with no zone",
+    () =>
+      writeSigmf(radarStream(), {
+        captures: [{ "core:frequency": 9.41e9, "core:datetime": "2025-06-01T12:00:00.123456" }],
+      }),
+    [],
+  ],
   ["the data file's name", () => writeSigmf(radarStream()).replace(/meta$/, "data"), []],
 ])("%s is cut into pulses, and its targets are where they should be", (_, write, set) => {
   const { radials, lostPulses } = read(write(), ...set);
@@ -67,7 +92,8 @@ test.each([
 
 test("H, V, and a trigger on its own channel", () => {
   const path = writeSigmf(radarStream({ channels: 3, leakage: 0.01 }), { global: { "core:num_channels": 3 } });
-  const { radials } = read(path, "receiver.stream={trigger_channel: 2, burst_channel: 0}");
+  const { radials, notices } = read(path, "receiver.stream={trigger_channel: 2, burst_channel: 0}");
+  expect(notices).toContainEqual(expect.stringMatching(/carrier is taken as 9410 MHz/));
   const gate = gateOf(radials[0], TARGETS[0]);
   expect(radials[0].fields.VRADH[gate]).toBeCloseTo(4, 0);
   expect(radials[0].fields.ZDR[gate]).toBeCloseTo(3.01, 1);

@@ -73,7 +73,15 @@ describe.each([typescriptKernels, ...nativeKernels()])("on the $name kernels", (
   });
 
   test("one channel has no polarimetric fields", () => {
-    expect(firstGate(toneDwell({ channels: 1 })).kept).toEqual(["DBTH", "DBZH", "SNRH", "VRADH", "WRADH", "SQIH"]);
+    expect(firstGate(toneDwell({ channels: 1 })).kept).toEqual([
+      "DBTH",
+      "DBZH",
+      "SNRH",
+      "VRADH",
+      "WRADH",
+      "SQIH",
+      "CCORH",
+    ]);
   });
 
   test("corrections are applied, and PHIDP wraps", () => {
@@ -84,7 +92,7 @@ describe.each([typescriptKernels, ...nativeKernels()])("on the $name kernels", (
 
   test("each field has its own thresholds", () => {
     const gate = firstGate(toneDwell(), { processing: { thresholds: { DBZH: { snr_db: 21 }, ZDR: { snr_db: 18 } } } });
-    expect(gate.kept).toEqual(["DBTH", "SNRH", "VRADH", "WRADH", "SQIH", "PHIDP", "RHOHV"]);
+    expect(gate.kept).toEqual(["DBTH", "SNRH", "VRADH", "WRADH", "SQIH", "CCORH", "PHIDP", "RHOHV"]);
     expect(gate.flag).toBe(GateFlag.noise);
   });
 

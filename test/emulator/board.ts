@@ -36,8 +36,9 @@ export class Board {
   fifoLevel = 0;
   #staging = Buffer.alloc(65_536);
   #queue = [];
-  #flags = { armed: false, overflow: false, deadMan: false, refused: false };
+  #flags = { armed: false, overflow: false, deadMan: false, interlock: false };
   #lastTag = 0;
+  #refusal = 0;
   #count = 0;
   #deadManSeconds = 0;
   #fedSeconds = 0;
@@ -78,7 +79,8 @@ export class Board {
       if (++table.index === table.frames) this.#queue.shift();
     }
     if (untilSeconds === deadlineSeconds) this.#flags.deadMan = true;
-    if (this.#flags.deadMan || this.isInterlockOpen) [this.#flags.armed, this.#queue] = [false, []];
+    this.#flags.interlock ||= this.isInterlockOpen;
+    if (this.#flags.deadMan || this.#flags.interlock) [this.#flags.armed, this.#queue] = [false, []];
   }
 
   transfer = (sent, mode = 0) => {
@@ -107,7 +109,7 @@ export class Board {
   #identity() {
     const block = Buffer.alloc(40);
     block.write("VRGA");
-    block.set([this.major, 0, 2, Number(this.hasBurst)], 4);
+    block.set([this.major, 0, 2, Number(this.hasBurst) + 2], 4);
     block.writeUInt32LE(this.tickHz, 8);
     block.writeUInt32LE(this.fifoBytes, 12);
     for (const [at, value] of [
@@ -124,10 +126,10 @@ export class Board {
   }
 
   #status(feeds) {
-    const { armed, overflow, deadMan, refused } = this.#flags;
+    const { armed, overflow, deadMan, interlock } = this.#flags;
     if (feeds === 1) this.#fedSeconds = this.nowSeconds();
     const block = Buffer.alloc(24);
-    block.set([0xa5, armed + 2 * overflow + 4 * deadMan + 8 * this.isInterlockOpen + 16 * refused, this.#queue.length]);
+    block.set([0xa5, armed + 2 * overflow + 4 * deadMan + 8 * interlock, this.#queue.length, this.#refusal]);
     block.writeUInt16LE(this.#lastTag, 4);
     block.writeUInt32LE(this.fifoLevel, 8);
     block.writeBigUInt64LE(this.#ticks(this.nowSeconds()), 12);
@@ -146,18 +148,25 @@ export class Board {
   }
 
   #arm(deadManMs) {
-    if (this.isInterlockOpen || this.#flags.deadMan) return;
+    if (this.#flags.interlock || this.#flags.deadMan) return;
     [this.#flags.armed, this.#deadManSeconds, this.#fedSeconds] = [true, deadManMs / 1000, this.nowSeconds()];
   }
 
   #stop() {
-    this.#flags = { armed: false, overflow: false, deadMan: false, refused: false };
+    this.#flags = { armed: false, overflow: false, deadMan: false, interlock: false };
     [this.#queue, this.fifo, this.fifoLevel] = [[], [], 0];
   }
 
   #take(block) {
-    this.#flags.refused = true;
-    if (!this.#flags.armed || !isSealed(block) || this.#queue.length === this.queueDepth) return;
+    this.#refusal =
+      1 +
+      [
+        !this.#flags.armed,
+        this.#queue.length === this.queueDepth,
+        !isSealed(block),
+        block.readUInt16LE(0) === this.#lastTag,
+      ].indexOf(true);
+    if (this.#refusal) return;
     const entries = Array.from({ length: block.readUInt16LE(2) }, (_, entry) => ({
       prtSeconds: block.readUInt32LE(32 + 8 * entry) / this.tickHz,
       phaseRad: (2 * Math.PI * (block.readUInt16LE(36 + 8 * entry) >> (16 - this.phaseBits))) / 2 ** this.phaseBits,
@@ -175,14 +184,18 @@ export class Board {
       waveform: {
         first_gate_m: metres(block.readInt32LE(8)),
         gate_spacing_m: metres(block.readUInt16LE(12)),
-        gates: block.readUInt16LE(14),
+        gates:
+          block.readUInt16LE(14) -
+          block.readUInt16LE(28) -
+          (block.readUInt16LE(24) > 1 ? 2 * block.readUInt16LE(24) - 1 : 0),
         pulse_width_us: (1e6 * block.readUInt32LE(20) * block.readUInt16LE(24)) / this.tickHz,
       },
     };
     const isHot = entries.some(({ prtSeconds }) => table.waveform.pulse_width_us / 1e6 / prtSeconds > this.mostDuty);
-    if (isHot || table.tag === this.#lastTag) return;
+    this.#refusal = isHot ? 5 : 0;
+    if (isHot) return;
     if (this.#queue.push(table) === 1) this.#nextSeconds = Math.max(this.#nextSeconds, this.nowSeconds());
-    [this.#flags.refused, this.#lastTag] = [false, table.tag];
+    this.#lastTag = table.tag;
     this.tablesTaken.push({ ...table });
   }
 

@@ -103,3 +103,11 @@ test("the simulator leaves a blanked sector out, and keeps its pace", async () =
   );
   expect(rig.count("blankedDwells")).toBe(4);
 });
+
+test("an array is blanked by the width that its size and its steering give the beam", () => {
+  const blanked_sectors = [{ from_azimuth_deg: 50, to_azimuth_deg: 90 }];
+  const config = createConfig({ antenna: { type: "electronic" }, transmitter: { blanked_sectors } });
+  // Eight elements 15 mm apart make 13.5° at the boresight, and 17.9° at 41°.
+  const still = { azimuthDeg: 0, elevationDeg: 0 };
+  expect([40.5, 41.5].map((azimuthDeg) => isBlanked(config, { ...still, azimuthDeg }, still))).toEqual([false, true]);
+});

@@ -94,7 +94,9 @@ export function pulse(n, options = {}) {
 
   const scalars = [];
   for (let channel = 0; channel < channels; channel++) {
-    const phase = (-4 * Math.PI * velocityMps * seconds) / WAVELENGTH_M + ((burstDeg + 40 * channel) * Math.PI) / 180;
+    const phase =
+      (-4 * Math.PI * velocityMps * seconds) / WAVELENGTH_M +
+      (((options.cohered ? 0 : burstDeg) + 40 * channel) * Math.PI) / 180;
     const amplitude = size / (1 + channel);
     for (let gate = 0; gate < burstGates; gate++) scalars.push(...encode(0.03, 0, scale));
     for (let gate = 0; gate < gates; gate++)
@@ -114,6 +116,7 @@ export function pulse(n, options = {}) {
     116: encoding,
     120: 3,
     124: transition,
+    128: options.cohered ?? 0,
     212: burstGates,
     224: events,
   };

@@ -24,7 +24,11 @@ test("Hamlib's rotator scans a sector across north, an RHI and a fixed beam", as
     { type: "rhi", azimuth_deg: 3, from_elevation_deg: 0, to_elevation_deg: 8, step_deg: 2 },
     { type: "fixed", azimuth_deg: 5, elevation_deg: 7, radials: 3 },
   ];
-  const site = await startSite({ ...SMALL, antenna: { type: "rotctld", rotctld: { port } }, scan: { cuts } });
+  const site = await startSite({
+    ...SMALL,
+    antenna: { type: "rotctld", rotctld: { port, least_azimuth_deg: -180 } },
+    scan: { cuts },
+  });
   const radar = await site.start();
   await until(() => site.heard.radial.some(({ volume }) => volume === 1));
   await site.stop(radar);
@@ -51,7 +55,7 @@ test("the simulator follows a real rotator, and outlives its daemon", async () =
   await until(() => heard.event.some(({ message }) => /Cannot reach rotctld .*connection refused/.test(message)));
   const daemon = startRotctld(port);
   await until(() => heard.radial.length >= 3);
-  expect(virga("doctor", ...flags).stdout).toMatch(/ok +rotator .*turns from -180° to 450°/);
+  expect(virga("doctor", ...flags).stdout).toMatch(/ok +rotator .*within its stops/);
 
   daemon.child.kill("SIGKILL");
   await until(() =>
@@ -77,6 +81,11 @@ test("a cut beyond the rotator's stops is named", async () => {
     ...sets({ antenna: { type: "rotctld", rotctld: { port } }, scan: { cuts } }),
   ]);
   await until(() => radar.stderr.includes("turns from 0° to 90° in elevation, but a cut needs 100°"));
+  const flags = sets({ antenna: { type: "rotctld", rotctld: { port } }, scan: { cuts } });
+  expect(virga("doctor", ...flags).stdout).toMatch(/failure +rotator .*a cut needs 100°/);
+  expect(
+    virga("doctor", ...flags, "--set", "scan.cuts.0={from_elevation_deg: 0, to_elevation_deg: 90, step_deg: 7}").stdout,
+  ).toMatch(/ok +rotator/);
   expect(radar.child.exitCode).toBeNull();
 });
 

@@ -36,6 +36,11 @@ test("a magnetron's echoes go from SPI bytes to MQTT radials, and it is off at t
   kernel.drive(27, 1);
   const radar = await site.start();
   await site.moreRadials(60);
+  const rival = background(process.execPath, [MAIN, "run", ...site.flags], kernel.env);
+  expect([await rival.exit, rival.stderr]).toEqual([
+    1,
+    "error: Another Virga is running on /dev/spidev0.0. Stop it first.\n",
+  ]);
   const health = await site.stop(radar);
 
   expect(await radar.exit).toBe(0);

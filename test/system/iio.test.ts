@@ -36,12 +36,12 @@ function plugSdr(kernel) {
   execFileSync("mkfifo", [`${kernel.root}/dev/iio:device1`]);
   const pipe = new Socket({ fd: openSync(`${kernel.root}/dev/iio:device1`, constants.O_RDWR), readable: false });
   onTestFinished(() => pipe.destroy());
-  const sdr = { dropScans: 0, isTransmitterDead: false };
+  const sdr = { dropScans: 0, skipBlocks: 0, isTransmitterDead: false };
   const startMs = performance.now();
   let pulses = 0;
   every(5, () => {
     for (; pulses + BLOCK_PULSES <= 2 * (performance.now() - startMs); pulses += BLOCK_PULSES) {
-      if (kernel.read(`${DEVICE}/buffer/enable`) !== "1") continue;
+      if (kernel.read(`${DEVICE}/buffer/enable`) !== "1" || sdr.skipBlocks-- > 0) continue;
       const off = kernel.output(17) === 1 && !sdr.isTransmitterDead ? {} : { leakage: 0, targets: [] };
       const block = radarStream({
         pulses: BLOCK_PULSES,
@@ -67,7 +67,7 @@ test("an SDR's stream becomes radials, through dropped samples and a dead transm
       type: "iio",
       full_scale_dbm: null,
       silence_s: 0.5,
-      iio: { sample_rate_hz: RATE_HZ, buffer_s: 3, attributes },
+      iio: { sample_rate_hz: RATE_HZ, buffer_s: 1, attributes },
     },
     waveform: { pulse_width_us: 5, first_gate_m: 750, gate_spacing_m: 750, gates: 80 },
     calibration: { noise_h_dbm: -60 },
@@ -80,15 +80,22 @@ test("an SDR's stream becomes radials, through dropped samples and a dead transm
   const setUp = kernel.writes
     .filter((write) => write.startsWith(DEVICE))
     .map((write) => write.slice(DEVICE.length + 1));
-  expect(setUp.slice(-3)).toEqual(["scan_elements/in_timestamp_en=0", "buffer/length=600000", "buffer/enable=1"]);
+  expect(setUp.slice(-3)).toEqual(["scan_elements/in_timestamp_en=0", "buffer/length=200000", "buffer/enable=1"]);
 
   sdr.dropScans = 55;
   await site.event("data-loss", "raised");
   await site.moreRadials();
+  const lostBefore = heard.health.at(-1).lost_pulses;
   sdr.isTransmitterDead = true;
   expect((await site.event("device", "raised")).message).toMatch(/No good pulse .*waveform.prt_us and receiver.stream/);
   sdr.isTransmitterDead = false;
   await site.event("device", "cleared");
+  await site.moreRadials();
+  // Half a second of silence is a thousand pulses.
+  expect(heard.health.at(-1).lost_pulses - lostBefore).toBeGreaterThan(900);
+
+  sdr.skipBlocks = 20;
+  await site.event("overflow", "raised");
   await site.moreRadials();
   await site.stop(radar);
   await until(() => kernel.read(`${DEVICE}/buffer/enable`) === "0" && kernel.output(17) === 0);

@@ -1,51 +1,14 @@
-import { readFileSync } from "node:fs";
 import { expect, test } from "vitest";
+import { realData } from "../accuracy/studies/real-data.ts";
+import { isMet } from "../accuracy/trial.ts";
 import { sets } from "../support/cli.ts";
-import { median, present, rms, wrapped } from "../support/statistics.ts";
+import { median, present } from "../support/statistics.ts";
 import { dataFile, processed, python, simulated } from "./support.ts";
 
 const UNFILTERED = sets({ "processing.clutter.filter": "none" });
 
-test.each([
-  ["ipix-high-sea.iwrf", -1.27],
-  ["ipix-low-sea.iwrf", 0.36],
-])("the sea in %s moves at %f m/s", (name, velocityMps) => {
-  const [radial] = processed(dataFile(name), "jsonl", ...UNFILTERED, ...sets({ "waveform.pulses": 16_384 }));
-  expect(radial.fields.VRADH).toEqual([velocityMps]);
-});
-
-test("errors on the BoXPol sector are within 5% of LROSE's", () => {
-  const truth = JSON.parse(readFileSync(dataFile("boxpol-sector.truth.json"), "utf8"));
-  const radials = processed(
-    dataFile("boxpol-sector.iwrf"),
-    "jsonl",
-    ...UNFILTERED,
-    ...sets({ "calibration.gas_db_per_km": 0 }),
-  );
-  expect(radials.map(({ azimuth_deg }) => azimuth_deg)).toEqual(
-    truth.azimuth_deg.map((angle) => expect.closeTo(angle, 2)),
-  );
-
-  const lrose = {
-    DBZH: [-0.08, 1.08],
-    VRADH: [0, 0.68],
-    WRADH: [-0.04, 0.43],
-    ZDR: [0, 0.24],
-    PHIDP: [0, 1.6],
-    RHOHV: [0.001, 0.005],
-  };
-  for (const [name, [lroseMedian, lroseRms]] of Object.entries(lrose)) {
-    const errors = radials.flatMap(({ fields, nyquist_mps }, ray) =>
-      fields[name].flatMap((value, gate) => {
-        const isRain = truth.fields.DBZH[ray][gate] >= 20 && truth.fields.RHOHV[ray][gate] >= 0.95;
-        const period = name === "VRADH" ? 2 * nyquist_mps : 360;
-        return isRain && value !== null ? [wrapped(value - truth.fields[name][ray][gate], period)] : [];
-      }),
-    );
-    expect(errors).toHaveLength(9938);
-    expect(rms(errors), name).toBeLessThan(1.05 * lroseRms);
-    expect(Math.abs(median(errors)), name).toBeLessThan(Math.abs(lroseMedian) + 0.05 * lroseRms);
-  }
+test("recorded sea clutter has its known velocity, and errors on the BoXPol sector are within 5% of LROSE's", async () => {
+  expect((await realData.run()).figures.filter((figure) => !isMet(figure))).toEqual([]);
 });
 
 test.each([

@@ -72,11 +72,11 @@ test("pulses sent between sweeps are left out, and counted", () => {
   expect(notices).toEqual([{ message: expect.stringMatching(/^9 pulses, sent while the antenna moved/) }]);
 });
 
-test("each PRT of a dual-PRF scan has its own Nyquist velocity", () => {
+test("a dual-PRF scan is recognised, and unfolded from its second radial on", () => {
   const options = (n) =>
     n < 16 ? {} : { seconds: 0.016 + (n - 16) * 0.00125, prt: n === 16 ? 0.001 : 0.00125, prtNext: 0.00125 };
   const radials = radialsOf(32, options);
-  expect(radials.map(({ nyquistMps }) => nyquistMps)).toEqual(near([8, 6.4]));
+  expect(radials.map(({ nyquistMps }) => nyquistMps)).toEqual(near([8, 32]));
   expect(radials.map(({ fields }) => fields.VRADH[0])).toEqual(near([3, 3]));
 });
 
