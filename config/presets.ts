@@ -12,7 +12,6 @@ const PRESETS: Record<string, ConfigInput> = {
   /** A long-PRT sweep and then an SZ(8/64) one: ±16 m/s to 150 km. */
   "x-band-sz2": {
     waveform: { first_gate_m: 125, gate_spacing_m: 249.827, pulse_width_us: 1.667, gates: 300 },
-    calibration: { radar_constant_db: 78 },
     scan: {
       cuts: [
         { type: "ppi", elevation_deg: 1, waveform: { prt_us: 1000, pulses: 32, gates: 600 } },
@@ -24,13 +23,12 @@ const PRESETS: Record<string, ConfigInput> = {
   "x-band-chirp": {
     waveform: { pulse_code: "chirp", pulse_width_us: 20.014 },
     transmitter: { max_duty_cycle: 0.1, max_pulse_width_us: 50 },
-    calibration: { radar_constant_db: 96 },
+    radar: { peak_power_w: 1000 },
   },
   /** A receiver board on SPI under a fixed antenna: 30 km in 2 MB/s. */
   "x-band-spi": {
     receiver: { type: "spi" },
     waveform: { pulse_width_us: 1.667, gates: 120, first_gate_m: 250, gate_spacing_m: 250 },
-    calibration: { radar_constant_db: 78, noise_h_dbm: -110 },
     scan: { cuts: [{ type: "fixed", azimuth_deg: 0, elevation_deg: 2, radials: 100 }] },
   },
 };

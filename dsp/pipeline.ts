@@ -19,6 +19,7 @@ import { MomentStage } from "./moments/stage.ts";
 import { estimateWidths } from "./moments/width.ts";
 import { InterferenceFilter } from "./noise/interference.ts";
 import { settleNoise } from "./noise/level.ts";
+import { resolutionSecondsOf } from "./physics/calibration.ts";
 import { nyquistMps, wavelengthM } from "./physics/propagation.ts";
 import { withPhaseErrors } from "./waveforms/phase-errors.ts";
 import { Hidden, Workspace } from "./workspace.ts";
@@ -82,6 +83,7 @@ export class Pipeline {
       pulses: dwell.pulses,
       prtSeconds,
       pulseWidthSeconds: dwell.pulseWidthSeconds,
+      resolutionSeconds: resolutionSecondsOf(received),
       nyquistMps: nyquistMps(work.wavelengthM, prtSeconds[0]),
       unfolding: "none",
       gates: dwell.gates,
@@ -122,9 +124,12 @@ export class Pipeline {
     if (processing.clutter.max_suppression_db !== null) hideResidue(work, processing.clutter.max_suppression_db);
     if (processing.clutter.point_target_db !== null) hidePointTargets(work, processing.clutter.point_target_db);
 
-    const shape = `${dwell.pulses} ${dwell.channels} ${dwell.gates} ${dwell.firstGateM} ${dwell.gateSpacingM}`;
+    const shape = `${dwell.pulses} ${dwell.channels} ${dwell.gates} ${dwell.firstGateM} ${dwell.gateSpacingM} ${header.resolutionSeconds}`;
     const key = compressed ? `${shape} ${JSON.stringify(received.pulseCode)}` : shape;
-    const moments = this.#moments.get(key, () => new MomentStage(this.#config, dwell, compressed?.gainDb));
+    const moments = this.#moments.get(
+      key,
+      () => new MomentStage(this.#config, dwell, header.resolutionSeconds, compressed?.gainDb),
+    );
     moments.run(work);
 
     const radial: Radial = { ...header, fields: moments.fields, flags: moments.flags };

@@ -1,11 +1,15 @@
 import { dirname, extname, resolve } from "node:path";
-import { factsOf } from "../catalogue.ts";
+import { factsOf, type KeyFacts } from "../catalogue.ts";
 import { VirgaError } from "../error.ts";
 import { LIMITS } from "../limits.ts";
 import type { KeyPath } from "../rules/fault.ts";
 import { isGroup, type Layer, merged, nested } from "./layer.ts";
 import { parseJson, parseYaml, type Syntax, SyntaxFault } from "./syntax.ts";
 import { readTextFile } from "./text.ts";
+
+/** A key that takes any text, or has this word among its choices. */
+const takesAsText = (facts: KeyFacts | undefined, spelling: string): boolean =>
+  facts?.types.has("string") === true && (facts.options.size === 0 || facts.options.has(spelling));
 
 /** Reads a scalar as its key's type asks, so that a site named 007 or a password of 1e3 stays as typed. */
 function scalarValue({ value, spelling, offset }: Syntax & { kind: "scalar" }, path: KeyPath, folder: string): unknown {
@@ -16,7 +20,7 @@ function scalarValue({ value, spelling, offset }: Syntax & { kind: "scalar" }, p
   if (!facts) return value;
   if (value === null && facts.types.has("object")) return {};
   if (value === null && (facts.types.has("null") || spelling === "")) return null;
-  if (!facts.types.has("string")) return value;
+  if (!takesAsText(facts, spelling)) return value;
   return facts.isPath && spelling !== "" ? resolve(folder, spelling) : spelling;
 }
 
@@ -84,7 +88,7 @@ export function assignmentLayer(assignment: string): Layer {
     throw new VirgaError("usage", "--set takes key.path=value, such as --set waveform.pulses=128.");
   }
   try {
-    const syntax: Syntax = factsOf(path)?.types.has("string")
+    const syntax: Syntax = takesAsText(factsOf(path), typed)
       ? { kind: "scalar", offset: 0, value: typed === "null" ? null : typed, spelling: typed }
       : parseYaml(typed);
     return { origin: "--set", values: nested(path, valuesOf(syntax, path, ".", new Map())) as object };

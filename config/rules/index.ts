@@ -2,6 +2,7 @@ import type { Config } from "../schema/index.ts";
 import type { Cut } from "../schema/scan.ts";
 import { waveformOf } from "../waveform.ts";
 import { type Fault, fault, waveformKey } from "./fault.ts";
+import { productFaults } from "./products.ts";
 import { waveformFaults } from "./waveform.ts";
 import { wiringFaults } from "./wiring.ts";
 
@@ -21,12 +22,6 @@ function* simulatorFaults({ calibration, receiver, simulator }: Config): Generat
   if (calibration.noise_h_dbm === null) yield fault("calibration.noise_h_dbm", needed);
   if (calibration.radar_constant_db === null) yield fault("calibration.radar_constant_db", needed);
   if (receiver.full_scale_dbm === null) yield fault("receiver.full_scale_dbm", needed);
-  const stepDbm = (receiver.full_scale_dbm ?? Number.NaN) - 20 * Math.log10(2 ** (simulator.adc_bits - 1));
-  const noiseDbm = Math.min(calibration.noise_h_dbm ?? Number.NaN, calibration.noise_v_dbm ?? Number.POSITIVE_INFINITY);
-  if (noiseDbm < stepDbm) {
-    const mend = `lower it by ${Math.ceil(stepDbm - noiseDbm)} dB, or raise simulator.adc_bits`;
-    yield fault("receiver.full_scale_dbm", `puts the noise under one step of the ADC: ${mend}`);
-  }
   if (simulator.scene === "cfradial" && simulator.cfradial.file === undefined) {
     yield fault("simulator.scene", "is cfradial, so simulator.cfradial.file must name a file");
   }
@@ -45,6 +40,7 @@ function* mqttFaults({ mqtt }: Config): Generator<Fault> {
 /** Faults that lie between keys, each of which is valid alone. */
 export function* faultsBetweenKeys(config: Config): Generator<Fault> {
   yield* mqttFaults(config);
+  yield* productFaults(config);
   if (config.receiver.type === "replay") {
     if (config.receiver.replay.file === undefined) {
       yield fault("receiver.type", "is replay, so receiver.replay.file must name a recording");

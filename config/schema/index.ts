@@ -3,6 +3,7 @@ import { antennaSection } from "./antenna.ts";
 import { choice, count, quantity, section, text } from "./keys.ts";
 import { phaseShifterSection } from "./phase-shifter.ts";
 import { calibrationSection, processingSection } from "./processing.ts";
+import { archiveSection, productsSection, recorderSection } from "./products.ts";
 import { receiverSection } from "./receiver.ts";
 import { gpioSection, loopSection, transmitterSection } from "./safety.ts";
 import { scanSection, waveformSection } from "./scan.ts";
@@ -22,6 +23,18 @@ const radarSection = section("The instrument.", {
   frequency_mhz: quantity("MHz", 30, 100_000, "Carrier frequency.").default(9410),
   polarization: choice(["dual", "single"], "`dual` is simultaneous H and V; `single` is H alone.").default("dual"),
   beamwidth_deg: quantity("°", 0.05, 90, "One-way 3 dB width of the beam.").default(1.3),
+  peak_power_w: quantity("W", 1e-3, 1e7, "Power of the pulse in the H channel, at the transmitter.").default(25_000),
+  antenna_gain_db: quantity("dB", 0, 70, "Gain of the antenna over an isotropic one.").default(42),
+  transmit_loss_db: quantity("dB", 0, 40, "Loss from the transmitter to the air, with the radome.").default(2),
+  receive_loss_db: quantity(
+    "dB",
+    0,
+    40,
+    "Loss from the air to the receiver's input, where powers are counted.",
+  ).default(2),
+  noise_figure_db: quantity("dB", 0, 40, "Noise figure of the receiver.").default(6),
+  bandwidth_product: quantity("", 0.1, 100, "The receiver's 6 dB bandwidth times the pulse width.").default(1),
+  dielectric_factor: quantity("", 0.01, 1, "|K|² that reflectivity is referred to: 0.93 for water.").default(0.93),
 });
 
 const mqttSection = section("Where results go.", {
@@ -50,6 +63,9 @@ export const configSchema = z
     gpio: gpioSection,
     calibration: calibrationSection,
     processing: processingSection,
+    products: productsSection,
+    archive: archiveSection,
+    recorder: recorderSection,
     loop: loopSection,
     simulator: simulatorSection,
     mqtt: mqttSection,

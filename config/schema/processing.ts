@@ -1,23 +1,24 @@
 import { z } from "zod";
 import { azimuth, choice, count, elevation, list, quantity, section, toggle } from "./keys.ts";
 
-export const calibrationSection = section("How sample powers become reflectivity.", {
-  radar_constant_db: quantity(
-    "dB",
-    -200,
-    300,
-    "C in dBZ = C + power in dBm + 20 log₁₀(range in km). With null, reflectivity is censored.",
-  )
+const orFromHardware = (unit: string, most: number, description: string) =>
+  z
+    .union([z.literal("hardware"), quantity(unit, -200, most, description)])
+    .meta({ description: `${description} \`hardware\` computes it from the keys of \`radar\`.` })
     .nullable()
-    .default(82),
-  noise_h_dbm: quantity(
+    .default("hardware");
+
+export const calibrationSection = section("How sample powers become reflectivity.", {
+  radar_constant_db: orFromHardware(
+    "dB",
+    300,
+    "C in dBZ = C + power in dBm + 20 log₁₀(range in km), for the shared pulse width. With null, reflectivity is censored.",
+  ),
+  noise_h_dbm: orFromHardware(
     "dBm",
-    -200,
     200,
     "Noise power of the H channel. It serves when no gate is empty; with null, only phases are then reported.",
-  )
-    .nullable()
-    .default(-108),
+  ),
   noise_v_dbm: quantity("dBm", -200, 200, "Noise power of the V channel. With null, that of the H channel.")
     .nullable()
     .default(null),

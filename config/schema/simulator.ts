@@ -1,13 +1,19 @@
 import { z } from "zod";
-import { azimuth, choice, count, filePath, list, quantity, section } from "./keys.ts";
+import { azimuth, choice, count, elevation, filePath, list, quantity, section, toggle } from "./keys.ts";
 
 const echoKeys = {
   snr_db: quantity("dB", -50, 120, "Signal-to-noise ratio in H; null for no weather.").nullable(),
+  dbz: quantity("dBZ", -40, 80, "Reflectivity, in place of `snr_db`.").nullable(),
   velocity_mps: quantity("m/s", -200, 200, "Radial velocity, positive away."),
   velocity_spread_mps: quantity("m/s", 0, 200, "Each gate's velocity is drawn from within this much of that."),
   width_mps: quantity("m/s", 0, 30, "Spectrum width."),
   zdr_db: quantity("dB", -10, 10, "Differential reflectivity."),
-  phidp_deg: quantity("°", -180, 180, "Differential phase."),
+  phidp_deg: quantity("°", -180, 180, "Differential phase, apart from what the path adds."),
+  kdp_deg_per_km: quantity("°/km", -5, 50, "Specific differential phase."),
+  wind_u_mps: quantity("m/s", -150, 150, "Wind towards the east, which adds to the radial velocity."),
+  wind_v_mps: quantity("m/s", -150, 150, "Wind towards the north."),
+  wind_w_mps: quantity("m/s", -50, 50, "Upward speed of the scatterers."),
+  divergence_per_s: quantity("1/s", -0.02, 0.02, "Divergence of the wind, centred on the radar."),
   rhohv: quantity("", 0, 1, "Correlation of H and V."),
   clutter_to_noise_db: quantity("dB", -50, 120, "Ground clutter over noise; null for none.").nullable(),
 };
@@ -34,6 +40,18 @@ export const simulatorSection = section("The simulated radar and its weather.", 
     phidp_deg: quantity("°", -180, 180, "Its differential phase. With null, any.").nullable().default(null),
     rhohv: quantity("", 0, 1, "Its correlation of H and V.").default(0.9),
   }),
+  attenuation: toggle("Rain takes power from the wave, in step with its KDP.").default(true),
+  targets: list(
+    z.strictObject({
+      azimuth_deg: azimuth("Its azimuth."),
+      elevation_deg: elevation("Its elevation."),
+      range_m: quantity("m", 1, 1e6, "Its range."),
+      cross_section_m2: quantity("m²", 1e-9, 1e9, "Its radar cross-section."),
+    }),
+    0,
+    64,
+    "Point targets at rest, such as a sphere, in any scene.",
+  ).default([]),
   interference: section("Bursts from another transmitter.", {
     pulse_share: quantity("", 0, 1, "Share of the pulses that hear one.").default(0),
     gates: count(1, 65_536, "Gates that a burst lasts.").default(50),
@@ -53,11 +71,17 @@ export const simulatorSection = section("The simulated radar and its weather.", 
   }),
   uniform: section("The same echo in every gate, or in bands of range.", {
     snr_db: echoKeys.snr_db.default(20),
+    dbz: echoKeys.dbz.default(null),
     velocity_mps: echoKeys.velocity_mps.default(5),
     velocity_spread_mps: echoKeys.velocity_spread_mps.default(0),
     width_mps: echoKeys.width_mps.default(2),
     zdr_db: echoKeys.zdr_db.default(1),
     phidp_deg: echoKeys.phidp_deg.default(30),
+    kdp_deg_per_km: echoKeys.kdp_deg_per_km.default(0),
+    wind_u_mps: echoKeys.wind_u_mps.default(0),
+    wind_v_mps: echoKeys.wind_v_mps.default(0),
+    wind_w_mps: echoKeys.wind_w_mps.default(0),
+    divergence_per_s: echoKeys.divergence_per_s.default(0),
     rhohv: echoKeys.rhohv.default(0.98),
     clutter_to_noise_db: echoKeys.clutter_to_noise_db.default(null),
     bands: list(band, 0, 64, "Stretches of range that replace any of those keys. Later ones win.").default([]),

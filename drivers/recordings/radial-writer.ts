@@ -5,6 +5,8 @@ import type { Radial } from "../../dsp/data/radial.ts";
 export interface RadialWriter {
   /** `config` is the one that the radial was made under. */
   add(radial: Radial, config: Config): void;
+  /** Only a format with a place for products has it. */
+  addProduct?(product: object): void;
   commit(): Promise<void>;
   /** Removes what was written, unless it has been committed. */
   discard(): void;

@@ -1,7 +1,8 @@
+import { VirgaError } from "../../config/error.ts";
 import type { Config } from "../../config/schema/index.ts";
 import { type Dwell, INT16_FULL_SCALE } from "../../dsp/data/dwell.ts";
 import { calibratedNoiseDbm, fullScaleVolts } from "../../dsp/physics/calibration.ts";
-import { fromDb } from "../../dsp/physics/units.ts";
+import { fromDb, toDb } from "../../dsp/physics/units.ts";
 import { gaussianIm, gaussianRe, hash, uniform } from "./random.ts";
 
 /** The receiver: its noise, what other transmitters put into it, and its ADC, whose codes are the top bits of an int16. */
@@ -18,6 +19,10 @@ export class Adc {
     this.#simulator = config.simulator;
     this.sampleScale = fullScaleVolts(config) / INT16_FULL_SCALE;
     this.noise = calibratedNoiseDbm(config).map((dbm) => (errorGain * fromDb(dbm ?? 0)) / this.sampleScale ** 2);
+    const shortDb = -toDb(Math.min(...this.noise) / 4 ** (16 - config.simulator.adc_bits));
+    if (shortDb <= 0) return;
+    const mend = `lower it by ${Math.ceil(shortDb)} dB, or raise simulator.adc_bits`;
+    throw new VirgaError("config", `receiver.full_scale_dbm puts the noise under one step of the ADC: ${mend}.`);
   }
 
   /** More than 16 bits need floats, whose fractions hold the rest. */
@@ -52,7 +57,7 @@ export class Adc {
     const top = INT16_FULL_SCALE - step;
     for (let channel = 0; channel < channels; channel++) {
       // The calibrated noise includes that of rounding, which is step²/12 in each of I and Q.
-      const noiseSize = Math.sqrt(Math.max(this.noise[channel] - step ** 2 / 6, 0));
+      const noiseSize = Math.sqrt(this.noise[channel] - step ** 2 / 6);
       const noiseKey = hash(gateKeyOf(seed, gate), 2 + channel);
       for (let pulse = 0; pulse < pulses; pulse++) {
         const random = hash(noiseKey, this.#pulsesTaken + pulse);

@@ -15,12 +15,15 @@ export interface Lit {
   noiseDbz: Float32Array;
   /** That noise, in counts squared. */
   noise: number;
+  /** Each gate's steady echo from point targets, in √mW. */
+  targetVolts: Float32Array;
+  countsPerVolt: number;
 }
 
 /** Adds the voltages of a gate's weather and ground. */
 export function addScatterers(
   config: Config,
-  { truth, noiseDbz, noise }: Lit,
+  { truth, noiseDbz, noise, targetVolts, countsPerVolt }: Lit,
   gate: number,
   times: PulseTimes,
   series: Float64Array,
@@ -28,6 +31,9 @@ export function addScatterers(
   const { calibration, radar, simulator } = config;
   const wavelength = wavelengthM(radar.frequency_mhz);
   const gateKey = gateKeyOf(simulator.seed, gate);
+  // A target's phase is taken as an eighth of a turn, in H and V alike.
+  for (let at = 0; at < series.length && targetVolts[gate] !== 0; at++)
+    series[at] += Math.SQRT1_2 * countsPerVolt * targetVolts[gate];
   const snrDb = truth.DBZH[gate] - noiseDbz[gate];
   if (snrDb > FAINTEST_SNR_DB) {
     const powerH = noise * fromDb(snrDb);

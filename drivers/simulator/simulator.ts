@@ -13,19 +13,21 @@ import {
   type PulseTrain,
   type Samples,
 } from "../../dsp/data/dwell.ts";
-import { fillDbzOverDbm } from "../../dsp/physics/calibration.ts";
+import { calibratedNoiseDbm, fillDbzOverDbm, resolutionSecondsOf } from "../../dsp/physics/calibration.ts";
 import { unambiguousRangeM } from "../../dsp/physics/propagation.ts";
 import { fromDb, RAD_PER_DEG } from "../../dsp/physics/units.ts";
 import { type Chip, chipsOf } from "../../dsp/waveforms/pulse-codes.ts";
 import type { Sampling } from "../receiver/receiver.ts";
 import { type DwellRequest, plannedTrain } from "../receiver/source.ts";
 import { Adc } from "./adc.ts";
+import { propagate } from "./propagation.ts";
 import { gaussianRe, hash } from "./random.ts";
 import { addScatterers, type Lit } from "./scatterers.ts";
 import { type Scene, TRUTH_FIELDS, type Truth } from "./scenes/scene.ts";
 import { stormScene } from "./scenes/storms.ts";
 import { sweepScene } from "./scenes/sweep.ts";
 import { uniformScene } from "./scenes/uniform.ts";
+import { fillTargetVolts } from "./targets.ts";
 import { addTimes, tripsOf } from "./trips.ts";
 
 export interface Simulated {
@@ -111,7 +113,10 @@ export class Simulator {
     const buffers = this.#buffersFor(waveform.pulses, sampling, lit);
     const { truth, noiseDbz, heard, echo } = buffers;
     for (const name of TRUTH_FIELDS) truth[name].fill(Number.NaN);
-    this.#scene({ ...middleOf(train), ...lit, timeSeconds: startSeconds, noiseDbz }, truth);
+    const beam = { ...middleOf(train), ...lit, timeSeconds: startSeconds, noiseDbz };
+    this.#scene(beam, truth);
+    propagate(this.#config, gateSpacingM, truth);
+    fillTargetVolts(this.#config, beam, resolutionSecondsOf(sampling), buffers.targetVolts);
 
     const sentRad = train.phaseRad.map((rad) => rad + this.#phaseErrorRad(rad));
     const phaseRad = this.#config.receiver.burst ? sentRad : train.phaseRad;
@@ -174,11 +179,11 @@ export class Simulator {
 
   #buffersFor(pulses: number, sampling: Omit<Sampling, "holdsFloats">, lit: GateGeometry): Buffers {
     return this.#buffers.get(JSON.stringify([pulses, sampling, lit.gates]), () => {
-      const noiseDbm = this.#config.calibration.noise_h_dbm ?? 0;
+      const noiseDbm = calibratedNoiseDbm(this.#config)[0] ?? 0;
       const perGate = () => new Float32Array(lit.gates);
       const voltages = () => new Float64Array(4 * pulses);
       const dbzOverDbm = perGate();
-      fillDbzOverDbm(this.#config, lit, dbzOverDbm);
+      fillDbzOverDbm(this.#config, lit, resolutionSecondsOf(sampling), dbzOverDbm);
       return {
         samples: new (this.#adc.holdsFloats ? Float32Array : Int16Array)(
           2 * pulses * sampling.channels * sampling.gates,
@@ -186,6 +191,8 @@ export class Simulator {
         truth: Object.fromEntries(TRUTH_FIELDS.map((name) => [name, perGate()])) as Truth,
         noiseDbz: dbzOverDbm.map((db) => db + noiseDbm),
         noise: fromDb(noiseDbm) / this.#adc.sampleScale ** 2,
+        targetVolts: perGate(),
+        countsPerVolt: 1 / this.#adc.sampleScale,
         heard: voltages(),
         echo: voltages(),
         passing: Array.from({ length: sampling.pulseCode?.chips ?? 0 }, voltages),

@@ -14,6 +14,7 @@ const STRONG_OVER_REST = fromDb(-3);
 const WEAK_OVER_REST = fromDb(3);
 /** Clutter under this share of the weakest trip is left in. */
 const HARMLESS_CLUTTER = 0.1;
+const FAR_CLUTTER_DB = -15;
 /** Each round of mending goes this many times as far as its residue, since the notch has taken half of that. */
 const MENDING_GAIN = 1.7;
 const MENDING_ROUNDS = 3;
@@ -163,7 +164,8 @@ export class Sz2 {
         // An echo that clipped has no measured power, but it is the strongest.
         const power = flags[at] & GateFlag.saturated ? 1e9 : Math.exp(LN_PER_DB * SNRH[at]) || 0;
         const ground = CCORH[at] < 0 ? power * (Math.exp(-LN_PER_DB * CCORH[at]) - 1) : 0;
-        if (trip > 0) rest += ground;
+        // Far clutter is rare, and cannot be filtered. What a filter took from there is more often weather at rest.
+        if (trip > 0) rest += CCORH[at] < FAR_CLUTTER_DB ? ground : 0;
         else clutter = power === 0 && !Number.isNaN(DBTH[at]) ? Number.POSITIVE_INFINITY : ground;
         rest += Math.min(power, second);
         if (power > strongest) [weak, second, strong, strongest] = [strong, strongest, trip, power];

@@ -1,3 +1,4 @@
+import { turnDeg } from "../physics/angles.ts";
 import type { GateGeometry, ScanPosition } from "./dwell.ts";
 
 /** Names follow ODIM and FM 301. `decimals` is the resolution of every output. */
@@ -12,6 +13,19 @@ export const FIELDS = {
   ZDR: { unit: "dB", decimals: 2, meaning: "Differential reflectivity" },
   PHIDP: { unit: "degrees", decimals: 2, meaning: "Differential phase" },
   RHOHV: { unit: "1", decimals: 4, meaning: "Correlation of H and V" },
+  PHIDP_F: {
+    unit: "degrees",
+    decimals: 2,
+    meaning: "Propagation phase: PHIDP unwrapped, filtered and counted from the start of the rain",
+  },
+  KDP: { unit: "degrees/km", decimals: 2, meaning: "Specific differential phase" },
+  PIA: { unit: "dB", decimals: 2, meaning: "Two-way loss to rain on the path" },
+  DBZH_AC: { unit: "dBZ", decimals: 2, meaning: "Reflectivity, corrected for that loss" },
+  ZDR_AC: { unit: "dB", decimals: 2, meaning: "Differential reflectivity, corrected for that loss" },
+  HCLASS: { unit: "1", decimals: 0, meaning: "Class of the echo" },
+  RATE: { unit: "mm/h", decimals: 2, meaning: "Rain rate" },
+  LWC: { unit: "g/m3", decimals: 3, meaning: "Liquid water content" },
+  VRADDH: { unit: "m/s", decimals: 2, meaning: "Radial velocity, dealiased" },
 } as const;
 
 export type FieldName = keyof typeof FIELDS;
@@ -32,6 +46,22 @@ export const GateFlag = {
   uncalibrated: 32,
   /** The loop was overloaded, and left work undone. */
   shed: 64,
+  /** Rain on the path has taken so much that rain here would not be seen. */
+  extinguished: 128,
+  /** The echo is not from weather, so it has no KDP and no rain. */
+  nonWeather: 256,
+} as const;
+
+/** The values of HCLASS. */
+export const EchoClass = {
+  nonWeather: 1,
+  rain: 2,
+  heavyRain: 3,
+  hail: 4,
+  wetSnow: 5,
+  drySnow: 6,
+  graupel: 7,
+  iceCrystals: 8,
 } as const;
 
 /** How ambiguity in range or velocity was dealt with. `first-trip` is a phase-coded dwell with the other trips left out. */
@@ -48,6 +78,8 @@ export interface Radial extends GateGeometry {
   /** The distinct pulse spacings, shortest first. */
   prtSeconds: number[];
   pulseWidthSeconds: number;
+  /** The length of the pulse once it is compressed. */
+  resolutionSeconds: number;
   /** Extended, where the velocity was unfolded. */
   nyquistMps: number;
   unfolding: Unfolding;
@@ -62,3 +94,16 @@ export interface Radial extends GateGeometry {
 
 export const fieldEntries = <T>(fields: Partial<Record<FieldName, T>>): [FieldName, T][] =>
   Object.entries(fields) as [FieldName, T][];
+
+/** A radial whose arrays are its own. */
+export const copyOf = (radial: Radial): Radial => ({
+  ...radial,
+  fields: Object.fromEntries(fieldEntries(radial.fields).map(([name, values]) => [name, values.slice()])),
+  flags: radial.flags.slice(),
+});
+
+/** The typical angle from one radial of a sweep to the next. */
+export function stepDegOf(radials: readonly Radial[], axis: "azimuthDeg" | "elevationDeg"): number {
+  const stepsDeg = radials.slice(1).map((radial, at) => Math.abs(turnDeg(radials[at][axis], radial[axis])));
+  return Math.min(Math.max(stepsDeg.sort((a, b) => a - b)[stepsDeg.length >> 1] || 1, 0.05), 90);
+}

@@ -36,7 +36,7 @@ export class MomentStage {
   readonly #blindGates: number[];
 
   /** `gainDb` is each gate's gain from pulse compression, and NaN where it is blind. */
-  constructor(config: Config, shape: Dwell, gainDb: (gate: number) => number = () => 0) {
+  constructor(config: Config, shape: Dwell, resolutionSeconds: number, gainDb: (gate: number) => number = () => 0) {
     const { calibration, processing } = config;
     const plane = planeLength(shape.gates);
     this.#config = config;
@@ -44,7 +44,7 @@ export class MomentStage {
     this.#paddedFlags = new Uint16Array(plane);
     this.flags = this.#paddedFlags.subarray(0, shape.gates);
     this.#dbzOverDbm = new Float32Array(plane);
-    fillDbzOverDbm(config, shape, this.#dbzOverDbm);
+    fillDbzOverDbm(config, shape, resolutionSeconds, this.#dbzOverDbm);
     for (const gate of this.flags.keys()) this.#dbzOverDbm[gate] -= gainDb(gate);
     this.#uncalibratedGates = [...this.flags.keys()].filter((gate) => Number.isNaN(this.#dbzOverDbm[gate]));
     this.#blindGates = this.#uncalibratedGates.filter((gate) => Number.isNaN(gainDb(gate)));

@@ -1,6 +1,6 @@
 import type { Config } from "../../config/schema/index.ts";
 import type { Radial } from "../data/radial.ts";
-import { calibratedNoiseDbm } from "../physics/calibration.ts";
+import { calibratedNoiseDbm, noiseShiftDb } from "../physics/calibration.ts";
 import { fromDb, toDb } from "../physics/units.ts";
 import type { Workspace } from "../workspace.ts";
 import { estimateNoise } from "./estimate.ts";
@@ -11,10 +11,10 @@ export function settleNoise(
   work: Workspace,
   gates: number,
 ): Pick<Radial, "noiseDbm" | "isNoiseMeasured"> {
-  const { channels, sampleScale, coherentSums = 1, noiseGainDb = 0 } = work.dwell;
+  const { channels, sampleScale } = work.dwell;
   const { estimate, max_change_db: mostChangeDb } = config.processing.noise;
   const calibrated = calibratedNoiseDbm(config).map((dbm) =>
-    dbm === null ? 0 : fromDb(dbm + noiseGainDb) / sampleScale ** 2 / coherentSums,
+    dbm === null ? 0 : fromDb(dbm + noiseShiftDb(work.dwell)) / sampleScale ** 2,
   );
   const most = calibrated[0] * fromDb(mostChangeDb) || Number.POSITIVE_INFINITY;
   const measured = estimate ? estimateNoise(work, gates, calibrated[0] * fromDb(-mostChangeDb), most) : undefined;

@@ -14,6 +14,14 @@ export function beamHeightM(rangeM: number, elevationDeg: number, radiusM = EFFE
   return Math.sqrt(rangeM ** 2 + radiusM ** 2 + 2 * rangeM * radiusM * Math.sin(elevationDeg * RAD_PER_DEG)) - radiusM;
 }
 
+/** Distance over the ground to the point under the beam. It is negative past the zenith. */
+export const groundRangeM = (rangeM: number, elevationDeg: number): number =>
+  EFFECTIVE_EARTH_RADIUS_M *
+  Math.atan2(
+    rangeM * Math.cos(elevationDeg * RAD_PER_DEG),
+    EFFECTIVE_EARTH_RADIUS_M + rangeM * Math.sin(elevationDeg * RAD_PER_DEG),
+  );
+
 /**
  * Two-way loss to oxygen and water vapour at sea level: 15 °C, 1013 hPa, 7.5 g/m³ (Fukao and Hamazu 2014, chapter 6).
  * The oxygen term holds below 57 GHz.

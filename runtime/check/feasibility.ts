@@ -7,6 +7,7 @@ import type { Config } from "../../config/schema/index.ts";
 import type { Cut } from "../../config/schema/scan.ts";
 import { prtPatternSeconds, waveformOf } from "../../config/waveform.ts";
 import { gateLayoutOf, gateSpacingProblem } from "../../drivers/receiver/stream/gates.ts";
+import { Adc } from "../../drivers/simulator/adc.ts";
 import { distinctPrtSeconds, ratioOf } from "../../dsp/waveforms/timing.ts";
 import { antennaFaults } from "./antenna-faults.ts";
 import { dutyCycleOf, type Figures, figuresOf, linkMbPerS, spiCapacityMbPerS } from "./figures.ts";
@@ -127,6 +128,8 @@ function* loadFaults(config: Config, { cuts }: Figures): Generator<Fault> {
 export function checkFeasible(settings: Settings, config: Config): Figures | undefined {
   if (config.receiver.type === "replay") return undefined;
   refuseFaults(settings, hardwareFaults(config));
+  // The simulated ADC refuses a noise that it cannot resolve.
+  if (config.receiver.type === "simulator") new Adc(config);
   const figures = figuresOf(config);
   refuseFaults(settings, loadFaults(config, figures));
   return figures;

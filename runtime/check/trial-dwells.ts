@@ -5,12 +5,14 @@ import { waveformOf, waveformOfDwell } from "../../config/waveform.ts";
 import { uniformScene } from "../../drivers/simulator/scenes/uniform.ts";
 import { Simulator } from "../../drivers/simulator/simulator.ts";
 import type { Dwell } from "../../dsp/data/dwell.ts";
+import { calibratedNoiseDbm } from "../../dsp/physics/calibration.ts";
 import { plannedScanRate, STILL } from "../scan/plan.ts";
 
 const FULL_SCALE_OVER_NOISE_DB = 80;
 /** Weather and clutter in every gate: the most work that a dwell can be. */
 const BUSY = {
   snr_db: 20,
+  dbz: null,
   clutter_to_noise_db: 50,
   velocity_mps: 5,
   width_mps: 2,
@@ -28,7 +30,7 @@ export function summedWaveform(config: Config, waveform: WaveformConfig): Wavefo
 /** A simulated dwell for each cut of a live radar, made as it is asked for. Cuts with one waveform share one. */
 export function* trialDwells(config: Config): Generator<{ cuts: number[]; dwell: Dwell }> {
   if (config.receiver.type === "replay") return;
-  const noiseDbm = config.calibration.noise_h_dbm ?? 0;
+  const noiseDbm = calibratedNoiseDbm(config)[0] ?? 0;
   const trial: Config = {
     ...config,
     receiver: { ...config.receiver, full_scale_dbm: noiseDbm + FULL_SCALE_OVER_NOISE_DB },
@@ -37,6 +39,7 @@ export function* trialDwells(config: Config): Generator<{ cuts: number[]; dwell:
       ...config.simulator,
       adc_bits: 16,
       noise_error_db: 0,
+      targets: [],
       uniform: { ...config.simulator.uniform, ...BUSY, bands: [] },
     },
   };

@@ -22,7 +22,7 @@ function addRun(program: Command): void {
     .description("run the radar, and publish its radials over MQTT")
     .option("--mqtt-port <port>", "port of the embedded broker; 0 takes any free one", port)
     .option("--http-port <port>", "serve /health on 127.0.0.1 at this port", port)
-    .option("--state-dir <folder>", "keep the latest of the log in this folder")
+    .option("--state-dir <folder>", "folder for the log, the rain accumulation, the archive and I/Q")
     .action(async (options) => (await import("./commands/run.ts")).run(options));
   withExample(
     withSettingOptions(command),
@@ -36,7 +36,7 @@ function addProcess(program: Command): void {
     .command("process")
     .description("turn a recording of I/Q into moments")
     .argument("<file>", "the recording")
-    .requiredOption("--out <file>", "where to write: .jsonl, or .nc for CfRadial 1.4")
+    .requiredOption("--out <file>", "where to write: .jsonl, .nc for CfRadial 1.4, or .h5 for ODIM_H5")
     .option("--json", JSON_HELP)
     .action(async (file, options) => (await import("./commands/process.ts")).processRecording(file, options));
   withExample(withSettingOptions(command), "virga process storm.iwrf --out storm.nc --set waveform.pulses=128");

@@ -13,6 +13,10 @@ const SEVERITIES = {
   "data-loss": "warning",
   "crc-errors": "warning",
   overflow: "warning",
+  products: "warning",
+  archive: "warning",
+  recorder: "warning",
+  backlog: "warning",
 } as const;
 
 export type AlarmName = keyof typeof SEVERITIES;

@@ -8,6 +8,11 @@ const WATCHED: [alarm: AlarmName, counters: CounterName[], message: string][] = 
   ["deadline", ["deadlineMisses"], "Radials are finished more than a dwell after their samples."],
   ["data-loss", ["lostDwells", "lostPulses"], "Pulses or dwells are being lost."],
   ["crc-errors", ["crcErrors"], "The SPI link damages data. Check its wiring, or lower receiver.spi.speed_mhz."],
+  [
+    "backlog",
+    ["unusedRadials", "unarchivedSweeps", "unrecordedDwells"],
+    "Products, the archive or the recorder are missing data.",
+  ],
   ["overflow", ["overflows"], "The receiver's buffer overflowed before it was read."],
 ];
 

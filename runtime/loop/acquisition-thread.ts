@@ -18,6 +18,7 @@ const ANSWER_MS = 1000;
 const { settings, config, ...shared }: ThreadData = workerData;
 const port = parentPort as MessagePort;
 const dwells = new Channel<ToDsp>(new Ring(shared.dwellRing));
+const recorder = shared.recorderRing && new Channel<ToDsp>(new Ring(shared.recorderRing));
 const counters = countersIn(shared.counters);
 const signals = signalsIn(shared.signals);
 const tell = (message: ToMain) => port.postMessage(message);
@@ -41,9 +42,17 @@ async function ask(request: LineRequest): Promise<void> {
   if (failure !== null) throw new VirgaError("device", failure);
 }
 
+/** Counts a dwell, and gives the recorder its copy. */
 function queued(dwell: Dwell): QueuedDwell {
   counters.add("dwells");
-  return { kind: "dwell", dwell, sequence: counters.get("dwells") - 1, arrivalSeconds: clock.nowSeconds() };
+  const item = {
+    kind: "dwell",
+    dwell,
+    sequence: counters.get("dwells") - 1,
+    arrivalSeconds: clock.nowSeconds(),
+  } as const;
+  if (recorder?.send(item) === false) counters.add("unrecordedDwells");
+  return item;
 }
 
 /** A recording can wait for room. */
@@ -57,6 +66,7 @@ async function replay(): Promise<void> {
       counters.add("lostPulses", item.notice.lostPulses ?? 0);
       tell({ kind: "notice", message: item.notice.message });
     } else {
+      if (item.kind === "config") recorder?.send(item);
       await send(item.kind === "config" ? item : queued(item.dwell));
     }
   }

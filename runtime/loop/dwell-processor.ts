@@ -3,18 +3,23 @@ import type { Config } from "../../config/schema/index.ts";
 import { type Dwell, durationSeconds } from "../../dsp/data/dwell.ts";
 import type { Radial } from "../../dsp/data/radial.ts";
 import type { Pipeline } from "../../dsp/pipeline.ts";
+import { productFieldsOf, RadialProducts } from "../../dsp/products/radial-products.ts";
 import { Governor, SHED_ORDER, type ShedWork } from "./governor.ts";
 import type { FinishedRadial, QueuedDwell } from "./protocol.ts";
 import type { Counters } from "./shared-numbers.ts";
 import { narrowed, Widener } from "./shedding.ts";
 
 /** A recording can wait for the processor, so nothing of it is shed. */
-const shedStepsOf = ({ radar, receiver }: Config): ShedWork[] =>
-  SHED_ORDER.filter((step) => receiver.type !== "replay" && (step !== "polarimetry" || radar.polarization === "dual"));
+function shedStepsOf({ radar, receiver, products }: Config): ShedWork[] {
+  const isIdle = (step: ShedWork) =>
+    (step === "products" && !products.enabled) || (step === "polarimetry" && radar.polarization !== "dual");
+  return receiver.type === "replay" ? [] : SHED_ORDER.filter((step) => !isIdle(step));
+}
 
 /** The pipeline under one config, held to its budget and its deadline: a radial is due one dwell after its samples. */
 export class DwellProcessor {
   readonly #pipeline: Pick<Pipeline, "process">;
+  readonly #products: RadialProducts;
   readonly #revision: string;
   readonly #counters: Counters;
   readonly #nowSeconds: () => number;
@@ -24,6 +29,7 @@ export class DwellProcessor {
 
   constructor(config: Config, pipeline: Pick<Pipeline, "process">, counters: Counters, nowSeconds: () => number) {
     this.#pipeline = pipeline;
+    this.#products = new RadialProducts(config);
     this.#revision = revisionOf(config);
     this.#counters = counters;
     this.#nowSeconds = nowSeconds;
@@ -55,8 +61,9 @@ export class DwellProcessor {
   }
 
   #radialOf(dwell: Dwell, shed: ShedWork[]): Radial {
-    if (shed.length === 0) return this.#pipeline.process(dwell);
+    if (shed.length === 0) return this.#products.add(this.#pipeline.process(dwell));
     const narrow = narrowed(dwell, shed);
-    return this.#widener.widened(this.#pipeline.process(narrow), narrow, dwell);
+    const lacking = shed.includes("products") ? productFieldsOf(dwell.channels === 2) : [];
+    return this.#widener.widened(this.#pipeline.process(narrow), narrow, dwell, lacking);
   }
 }

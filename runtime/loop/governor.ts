@@ -1,5 +1,5 @@
 /** What is given up under overload, in order. */
-export const SHED_ORDER = ["polarimetry", "far-gates", "dwells"] as const;
+export const SHED_ORDER = ["products", "polarimetry", "far-gates", "dwells"] as const;
 
 export type ShedWork = (typeof SHED_ORDER)[number];
 

@@ -34,6 +34,7 @@ export interface LoopListener {
 export class LiveLoop {
   readonly counters = countersIn();
   readonly rings: { dwellRing: Ring; radialRing: Ring };
+  readonly recorderRing: SharedArrayBuffer | undefined;
   readonly #signals = signalsIn();
   readonly #radials: Channel<FinishedRadial>;
   readonly #data: ThreadData;
@@ -49,6 +50,9 @@ export class LiveLoop {
 
   constructor(settings: Settings, config: Config, alarms: Alarms, listener: LoopListener) {
     this.rings = createRings(config);
+    this.recorderRing = config.recorder.enabled
+      ? new SharedArrayBuffer(2 * this.rings.dwellRing.memory.byteLength)
+      : undefined;
     this.#radials = new Channel(this.rings.radialRing);
     this.#listener = listener;
     this.#alarms = alarms;
@@ -60,6 +64,7 @@ export class LiveLoop {
       config,
       dwellRing: this.rings.dwellRing.memory,
       radialRing: this.rings.radialRing.memory,
+      recorderRing: this.recorderRing,
       counters: this.counters.memory,
       signals: this.#signals.memory,
     };

@@ -13,6 +13,8 @@ export interface ThreadData {
   config: Config;
   dwellRing: SharedArrayBuffer;
   radialRing: SharedArrayBuffer;
+  /** Dwells for the recorder, if there is one. */
+  recorderRing: SharedArrayBuffer | undefined;
   counters: SharedArrayBuffer;
   signals: SharedArrayBuffer;
 }

@@ -47,6 +47,9 @@ const COUNTERS = [
   "overflows",
   "deviceFaults",
   "dspRestarts",
+  "unusedRadials",
+  "unarchivedSweeps",
+  "unrecordedDwells",
 ] as const;
 
 export type CounterName = (typeof COUNTERS)[number];

@@ -8,6 +8,7 @@ const POLARIMETRIC: readonly FieldName[] = ["ZDR", "PHIDP", "RHOHV"];
 export function narrowed(dwell: Dwell, shed: readonly ShedWork[]): Dwell {
   const channels = shed.includes("polarimetry") ? 1 : dwell.channels;
   const gates = dwell.gates - (shed.includes("far-gates") ? rangeGatesOf(dwell) >> 1 : 0);
+  if (channels === dwell.channels && gates === dwell.gates) return dwell;
   for (let row = 1; row < dwell.pulses * channels; row++) {
     const from = 2 * dwell.gates * (Math.floor(row / channels) * dwell.channels + (row % channels));
     dwell.samples.copyWithin(2 * row * gates, from, from + 2 * gates);
@@ -20,22 +21,23 @@ export class Widener {
   #values = new Float32Array(0);
   #flags = new Uint16Array(0);
 
-  /** The result is valid until the next call. */
-  widened(radial: Radial, narrow: Dwell, whole: Dwell): Radial {
+  /** `products` are the fields that were left out. The result is valid until the next call. */
+  widened(radial: Radial, narrow: Dwell, whole: Dwell, products: readonly FieldName[]): Radial {
     const gates = narrow.gates < whole.gates ? Math.max(rangeGatesOf(whole), radial.gates) : radial.gates;
     const lacksV = narrow.channels < whole.channels && !radial.fields.ZDR;
     if (this.#flags.length < gates) {
       this.#values = new Float32Array(Object.keys(FIELDS).length * gates);
       this.#flags = new Uint16Array(gates);
     }
-    const names = [...(Object.keys(radial.fields) as FieldName[]), ...(lacksV ? POLARIMETRIC : [])];
+    const names = [...(Object.keys(radial.fields) as FieldName[]), ...(lacksV ? POLARIMETRIC : []), ...products];
     const fields = names.map((name, index) => {
       const values = this.#values.subarray(index * gates, (index + 1) * gates).fill(Number.NaN);
       values.set(radial.fields[name] ?? []);
       return [name, values];
     });
     const flags = this.#flags.subarray(0, gates).fill(GateFlag.shed);
-    for (let gate = 0; gate < radial.gates; gate++) flags[gate] = radial.flags[gate] | (lacksV ? GateFlag.shed : 0);
+    for (let gate = 0; gate < radial.gates; gate++)
+      flags[gate] = radial.flags[gate] | (lacksV || products.length > 0 ? GateFlag.shed : 0);
     const noiseDbm = lacksV ? [...radial.noiseDbm, null] : radial.noiseDbm;
     return { ...radial, gates, fields: Object.fromEntries(fields), flags, noiseDbm };
   }

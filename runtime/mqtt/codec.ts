@@ -4,7 +4,7 @@ import { causeOf, VirgaError } from "../../config/error.ts";
 import { restoredRadial, type ScaledRadial } from "../records/radial.ts";
 import { MESSAGE_VERSION, type Messages, type RadialMessage, type RadialStamp } from "./messages.ts";
 
-const MAX_PAYLOAD_BYTES = 4 << 20;
+const MAX_PAYLOAD_BYTES = 16 << 20;
 
 // Plain maps and the typed arrays of RFC 8746, which any CBOR library reads.
 const cbor = new Encoder({ useRecords: false, mapsAsObjects: true, variableMapSize: true });
@@ -36,6 +36,7 @@ const radialSchema = z
   });
 
 const JSON_SCHEMAS = {
+  product: z.looseObject({ version, type: z.string(), time: z.string() }),
   status: z.looseObject({ version, state: z.enum(["online", "offline"]) }),
   health: z.looseObject({ version, time: z.string(), ...numbers("dwells", "deadline_misses", "rss_mb") }),
   event: z.looseObject({
@@ -72,7 +73,7 @@ export type Message = { [Name in keyof Messages]: { site: string; name: Name; bo
 
 /** Any message under `virga/`. It is undefined for other topics, and for the empty payload that clears a retained one. */
 export function decodeMessage(topic: string, payload: Uint8Array): Message | undefined {
-  const [, site, name] = /^virga\/([^/]+)\/([^/]+)$/.exec(topic) ?? [];
+  const [, site, name] = /^virga\/([^/]+)\/([^/]+$|product(?=\/[^/]+$))/.exec(topic) ?? [];
   if (payload.length === 0) return undefined;
   if (name === "radial") return { site, name, body: decodeRadial(payload) };
   if (!Object.hasOwn(JSON_SCHEMAS, name)) return undefined;

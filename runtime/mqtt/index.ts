@@ -1,4 +1,5 @@
-export { type FieldName, GateFlag } from "../../dsp/data/radial.ts";
+export { EchoClass, type FieldName, GateFlag } from "../../dsp/data/radial.ts";
+export type { Product } from "../products/messages.ts";
 export type { RadialRecord } from "../records/radial.ts";
 export { decodeMessage, decodeRadial, type Message } from "./codec.ts";
 export type { EventMessage, HealthMessage, RadialMessage, StatusMessage } from "./messages.ts";

@@ -10,7 +10,8 @@ import { type EventMessage, type HealthMessage, MESSAGE_VERSION, type StatusMess
 const QUEUE_BYTES = 4 << 20;
 /** mqtt.js buffers without bound behind a stalled broker, so we stop handing it messages at this much. */
 const SOCKET_BYTES = 128 << 10;
-const QUEUE_EVENTS = 1000;
+/** Events and products each have a queue of this size, so that neither can push the other out. */
+const KEPT_BYTES = { events: 256 << 10, products: 16 << 20 };
 const GOODBYE_MS = 2000;
 
 const status = (state: StatusMessage["state"]) => JSON.stringify({ version: MESSAGE_VERSION, state });
@@ -21,17 +22,34 @@ export const loginOf = ({ mqtt }: Config): IClientOptions => ({
   protocolVersion: mqtt.protocol === "5" ? 5 : 4,
 });
 
+class KeptQueue {
+  bytes = 0;
+  readonly #messages: { topic: string; payload: string }[] = [];
+
+  push(message: { topic: string; payload: string }): void {
+    this.#messages.push(message);
+    this.bytes += message.payload.length;
+  }
+
+  shift(): { topic: string; payload: string } | undefined {
+    const message = this.#messages.shift();
+    this.bytes -= message?.payload.length ?? 0;
+    return message;
+  }
+}
+
 /** The radar's connection to its broker. It reconnects without end, never makes a caller wait, and is bounded in memory. */
 export class Link {
   /** Radials dropped, oldest first, because the broker did not take them in time. */
   unsentRadials = 0;
-  unsentEvents = 0;
+  /** The same of the messages that are kept through an outage. */
+  readonly unsent = { events: 0, products: 0 };
   readonly #client: MqttClient;
   readonly #site: string;
   readonly #radials: Buffer[] = [];
-  readonly #events: EventMessage[] = [];
-  /** One event at a time is with mqtt.js, which sends it again until the broker confirms it. */
-  #isEventUnconfirmed = false;
+  readonly #kept = { events: new KeptQueue(), products: new KeptQueue() };
+  /** One of those at a time is with mqtt.js, which sends it again until the broker confirms it. */
+  #isUnconfirmed = false;
   #queuedBytes = 0;
   #health: HealthMessage | undefined;
   #isClosing = false;
@@ -87,11 +105,11 @@ export class Link {
   }
 
   sendEvent(event: EventMessage): void {
-    if (this.#events.push(event) > QUEUE_EVENTS) {
-      this.#events.shift();
-      this.unsentEvents++;
-    }
-    this.#flush();
+    this.#keep("events", topicOf(this.#site, "event"), JSON.stringify(event));
+  }
+
+  sendProduct(name: string, payload: string): void {
+    this.#keep("products", `${topicOf(this.#site, "product")}/${name}`, payload);
   }
 
   /** Only the latest report waits for the broker. */
@@ -106,7 +124,7 @@ export class Link {
     const patience = new AbortController();
     const goodbye = async () => {
       if (!this.isConnected) await once(this.#client as unknown as NodeJS.EventEmitter, "connect", patience);
-      while (this.#radials.length + this.#events.length > 0 || this.#health) await sleep(10, undefined, patience);
+      while (this.#radials.length > 0 || this.#isUnconfirmed || this.#health) await sleep(10, undefined, patience);
       await this.#client.publishAsync(topicOf(this.#site, "status"), status("offline"), { qos: 1, retain: true });
       await this.#client.endAsync();
     };
@@ -119,6 +137,13 @@ export class Link {
     this.#client.stream.destroy();
   }
 
+  #keep(kind: keyof typeof KEPT_BYTES, topic: string, payload: string): void {
+    const queue = this.#kept[kind];
+    queue.push({ topic, payload });
+    while (queue.bytes > KEPT_BYTES[kind] && queue.shift()) this.unsent[kind]++;
+    this.#flush();
+  }
+
   #takeRadial(): Buffer {
     const [payload] = this.#radials.splice(0, 1);
     this.#queuedBytes -= payload.length;
@@ -127,11 +152,13 @@ export class Link {
 
   #flush(): void {
     const hasRoom = () => this.isConnected && this.#client.stream.writableLength < SOCKET_BYTES;
-    if (this.#events.length > 0 && !this.#isEventUnconfirmed && hasRoom()) {
-      this.#isEventUnconfirmed = true;
-      this.#client.publish(topicOf(this.#site, "event"), JSON.stringify(this.#events.shift()), { qos: 1 }, (error) => {
-        if (error) this.unsentEvents++;
-        this.#isEventUnconfirmed = false;
+    const kind = this.#kept.events.bytes > 0 ? "events" : "products";
+    const kept = !this.#isUnconfirmed && this.isConnected && this.#kept[kind].shift();
+    if (kept) {
+      this.#isUnconfirmed = true;
+      this.#client.publish(kept.topic, kept.payload, { qos: 1 }, (error) => {
+        if (error) this.unsent[kind]++;
+        this.#isUnconfirmed = false;
         this.#flush();
       });
     }

@@ -1,4 +1,5 @@
 import type { KernelName } from "../../dsp/kernels/kernels.ts";
+import type { Product } from "../products/messages.ts";
 import type { RadialRecord } from "../records/radial.ts";
 
 export const MESSAGE_VERSION = 1;
@@ -37,6 +38,10 @@ export interface HealthMessage {
   lost_pulses: number;
   unsent_radials: number;
   unsent_events: number;
+  unsent_products: number;
+  unused_radials: number;
+  unarchived_sweeps: number;
+  unrecorded_dwells: number;
   crc_errors: number;
   overflows: number;
   device_faults: number;
@@ -78,6 +83,8 @@ export interface Messages {
   health: HealthMessage;
   radial: RadialMessage;
   event: EventMessage;
+  /** Under `product/<type>`. Later releases may add types. */
+  product: Product;
 }
 
 export const topicOf = (site: string, name: keyof Messages): string => `virga/${site}/${name}`;

@@ -14,6 +14,10 @@ export class JsonLinesWriter implements RadialWriter {
     this.#file.write(`${JSON.stringify(restoredRadial(scaledRadial(radial)))}\n`);
   }
 
+  addProduct(product: object): void {
+    this.#file.write(`${JSON.stringify(product)}\n`);
+  }
+
   async commit(): Promise<void> {
     this.#file.commit();
   }

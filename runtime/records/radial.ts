@@ -40,11 +40,13 @@ export interface ScaledRadial extends RadialHeader {
 
 export const rounded = (value: number, decimals: number): number => Number(value.toFixed(decimals)) + 0;
 
+export const isoTime = (unixSeconds: number): string => new Date(Math.round(1000 * unixSeconds)).toISOString();
+
 export function scaledRadial(radial: Radial): ScaledRadial {
   return {
     type: "radial",
     version: RECORD_VERSION,
-    time: new Date(Math.round(1000 * radial.timeUnixSeconds)).toISOString(),
+    time: isoTime(radial.timeUnixSeconds),
     volume: radial.scan.volume,
     sweep: radial.scan.sweep,
     sweep_mode: radial.scan.mode,

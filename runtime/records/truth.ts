@@ -1,6 +1,6 @@
 import type { Simulated } from "../../drivers/simulator/simulator.ts";
 import { middleOf } from "../../dsp/data/dwell.ts";
-import { RECORD_VERSION, rounded } from "./radial.ts";
+import { isoTime, RECORD_VERSION, rounded } from "./radial.ts";
 
 /** What was really in the gates of a simulated dwell. Velocity and PHIDP are not folded. */
 export function truthRecord({ dwell, truth }: Simulated): object {
@@ -10,7 +10,7 @@ export function truthRecord({ dwell, truth }: Simulated): object {
   return {
     type: "truth",
     version: RECORD_VERSION,
-    time: new Date(Math.round(1000 * middle.timeUnixSeconds)).toISOString(),
+    time: isoTime(middle.timeUnixSeconds),
     sweep: dwell.scan.sweep,
     azimuth_deg: rounded(middle.azimuthDeg, 3) % 360,
     elevation_deg: rounded(middle.elevationDeg, 3),

@@ -33,7 +33,7 @@ interface Running {
   waveform: WaveformConfig;
   collector: Collector;
   dwellSeconds: number;
-  lossDb: number;
+  noiseGainDb: number;
   scanRateDegPerSecond: number;
   scan: ScanPosition;
 }
@@ -81,13 +81,14 @@ export class Scanner {
       });
       this.#collectors.set(key, collector);
     }
-    // The calibration is that of the shared pulse width, and the echo of weather grows with the pulse.
-    const lossDb = toDb(resolutionMicroseconds(this.#config.waveform) / resolutionMicroseconds(waveform));
+    // A board matches its filter to the pulse, so a shorter one lets in more noise.
+    const shorterDb = toDb(resolutionMicroseconds(this.#config.waveform) / resolutionMicroseconds(waveform));
+    const noiseGainDb = this.#config.receiver.type === "spi" ? shorterDb : 0;
     this.#cut = {
       waveform,
       collector,
       dwellSeconds: dwellSecondsOf(waveform),
-      lossDb,
+      noiseGainDb,
       scanRateDegPerSecond: plannedScanRate(this.#config, cut),
       scan,
     };
@@ -96,9 +97,7 @@ export class Scanner {
 
   #handOn(body: DwellBody): void {
     if (!this.#cut) return;
-    const { scan, scanRateDegPerSecond, lossDb } = this.#cut;
-    // The board matches its filter to the pulse, so a shorter one lets in more noise.
-    const noiseGainDb = this.#config.receiver.type === "spi" ? lossDb : 0;
+    const { scan, scanRateDegPerSecond, noiseGainDb } = this.#cut;
     this.#host.dwell({ ...body, scanRateDegPerSecond, noiseGainDb }, scan);
   }
 
@@ -186,7 +185,7 @@ export class Scanner {
       waveformOfDwell(waveform, firstSerial / frames),
       runsOn ? (firstSerial * waveform.pulses) / frames : 0,
     );
-    this.#receiver.fire({ firstSerial, frames, ...pulses, path, lossDb: cut.lossDb + lossDb });
+    this.#receiver.fire({ firstSerial, frames, ...pulses, path, lossDb });
   }
 
   async #enable(isOn: boolean): Promise<void> {

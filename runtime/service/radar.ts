@@ -13,6 +13,7 @@ import { encodeRadial } from "../mqtt/codec.ts";
 import { Link } from "../mqtt/link.ts";
 import { type EventMessage, type HealthMessage, MESSAGE_VERSION } from "../mqtt/messages.ts";
 import { type RadialHeader, rounded, scaledRadial } from "../records/radial.ts";
+import { Outputs } from "./outputs.ts";
 
 const HEALTH_PERIOD_MS = 5000;
 const LOSS_WATCH_MS = 250;
@@ -24,6 +25,7 @@ export class Radar {
   latest: RadialHeader | undefined;
   readonly link: Link;
   readonly #loop: LiveLoop;
+  readonly #outputs: Outputs;
   readonly #log: Logger;
   readonly #alarms = new Alarms((event) => this.#announce(event));
   readonly #latencyShares = new RecentValues();
@@ -34,14 +36,18 @@ export class Radar {
   #shed: FinishedRadial["shed"] = [];
   #temperatureC: number | null = null;
 
-  constructor(settings: Settings, config: Config, brokerUrl: string, log: Logger) {
+  constructor(settings: Settings, config: Config, brokerUrl: string, stateFolder: string | undefined, log: Logger) {
     this.#config = config;
     this.#log = log;
+    const notice = (message: string) => this.#notices++ < NOTICES_PER_PERIOD && log.warn(message);
     this.#loop = new LiveLoop(settings, config, this.#alarms, {
       radial: (finished) => this.#publish(finished),
       config: (inForce, kernels, warning) => this.#adopt(inForce, kernels, warning),
-      notice: (message) => this.#notices++ < NOTICES_PER_PERIOD && log.warn(message),
+      notice,
     });
+    const { counters, recorderRing } = this.#loop;
+    const publish = (name: string, payload: string) => this.link.sendProduct(name, payload);
+    this.#outputs = new Outputs(config, stateFolder, { counters, recorderRing, alarms: this.#alarms, publish, notice });
     this.link = new Link(brokerUrl, config, log);
   }
 
@@ -53,10 +59,12 @@ export class Radar {
       setInterval(() => this.#report(), HEALTH_PERIOD_MS),
       setInterval(() => losses.look(systemClock.nowSeconds()), LOSS_WATCH_MS),
     ];
+    this.#outputs.revive();
     this.#takeTemperature();
     try {
       await this.#loop.run(stop);
     } finally {
+      await this.#outputs.finish();
       for (const timer of timers) clearInterval(timer);
       losses.look(systemClock.nowSeconds());
       this.#report();
@@ -85,7 +93,11 @@ export class Radar {
       lost_dwells: counters.get("lostDwells"),
       lost_pulses: counters.get("lostPulses"),
       unsent_radials: counters.get("unsentRadials") + this.link.unsentRadials,
-      unsent_events: this.link.unsentEvents,
+      unsent_events: this.link.unsent.events,
+      unsent_products: this.link.unsent.products,
+      unused_radials: counters.get("unusedRadials"),
+      unarchived_sweeps: counters.get("unarchivedSweeps"),
+      unrecorded_dwells: counters.get("unrecordedDwells"),
       crc_errors: counters.get("crcErrors"),
       overflows: counters.get("overflows"),
       device_faults: counters.get("deviceFaults"),
@@ -110,6 +122,7 @@ export class Radar {
       this.#log.warn(`${this.#notices - NOTICES_PER_PERIOD} more notices were not logged.`);
     }
     this.#notices = 0;
+    this.#outputs.revive();
     this.link.sendHealth(this.health());
     this.#takeTemperature();
   }
@@ -124,6 +137,7 @@ export class Radar {
 
   #adopt(config: Config, kernels: KernelName, warning: string | undefined): void {
     const isFirst = !this.#kernels;
+    if (revisionOf(config) !== revisionOf(this.#config)) this.#outputs.reconfigure(config);
     this.#config = config;
     this.#kernels = { name: kernels, warning };
     if (!isFirst) return;
@@ -134,6 +148,7 @@ export class Radar {
 
   #publish({ radial, sequence, configRevision, shed, latencyShare, loadShare }: FinishedRadial): void {
     const scaled = scaledRadial(radial);
+    this.#outputs.add(radial);
     this.latest = scaled;
     this.#shed = shed;
     this.#latencyShares.add(latencyShare);

@@ -77,3 +77,16 @@ test("later sources win, and a list's items can be set one by one", () => {
   expect(config).toMatchObject({ radar: { polarization: "single" }, waveform: { pulses: 16, gates: 100 } });
   expect(config.scan.cuts.map((cut) => cut.elevation_deg)).toEqual([1.5, 9]);
 });
+
+test("a key that takes a word or a number takes each as it is typed", () => {
+  const file = scratchFile(
+    "a.yaml",
+    "calibration: {noise_h_dbm: -63, radar_constant_db: hardware}\nmqtt: {protocol: 5}",
+  );
+  const set = ["products.rain.z_r=[300, 1.4]", "calibration.radar_constant_db=70"];
+  expect(loadConfig({ file, set })).toMatchObject({
+    calibration: { noise_h_dbm: -63, radar_constant_db: 70 },
+    mqtt: { protocol: "5" },
+    products: { rain: { z_r: [300, 1.4] } },
+  });
+});

@@ -35,7 +35,6 @@ test.each(
     ["a.yaml", "radar: {beamwidth_deg: .nan}", /but is NaN/],
     ["a.yaml", "waveform: {gates: 2000}", /unambiguous range of 74.9 km: use at most 748 gates/],
     ["a.yaml", "waveform: {pulses: 60000}", /over the limit of 8388608/],
-    ["a.yaml", "simulator: {adc_bits: 12}", /noise under one step of the ADC: lower it by 16 dB/],
     ["a.yaml", "site: {id: a/#}", /site.id must hold only letters/],
     ["a.yaml", "receiver: {type: replay}", /receiver.replay.file must name a recording/],
     ["a.yaml", "site: {id: a}\nsite: {id: b}", /a.yaml:2: site is given twice/],

@@ -69,8 +69,9 @@ test("each cut has its own table", async () => {
 
 test("a cut with a longer pulse has its stronger echo taken off", async () => {
   const cuts = [FIXED, { ...FIXED, waveform: { pulse_width_us: 2 } }].map((cut) => ({ ...cut, radials: 1 }));
-  const { dwells } = await startRig(boardConfig({ waveform: { pulse_width_us: 0.5 }, scan: { cuts } })).runFor(0.2);
-  expect(dwells.slice(0, 2).map(({ lossDb }) => lossDb)).toEqual([0, expect.closeTo(-6.02, 2)]);
+  const config = boardConfig({ waveform: { pulse_width_us: 0.5 }, scan: { cuts } }, { dbz: 30 });
+  const { dwells, radials } = await startRig(config).runFor(0.2);
+  for (const radial of radials.slice(0, 2)) expect(Math.abs(meanOf([radial], "DBZH") - 30)).toBeLessThan(0.6);
   expect(dwells[1].noiseGainDb).toBeCloseTo(-6.02, 2);
 });
 

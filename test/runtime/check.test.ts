@@ -47,6 +47,7 @@ test.each([
   [["scan.cuts.0.waveform.pulse_width_us=6"], /scan.cuts.0.waveform.pulse_width_us makes a duty cycle of 1.2%/],
   [["waveform.gates=250"], /needs 4.06 MB\/s of an SPI link that carries 2.80: use at most 164 gates/],
   [["waveform={prt_us: [8, 5000], pulse_width_us: 9, gates: 1}"], /is not shorter than the shortest PRT/],
+  [["receiver.type=simulator", "simulator.adc_bits=12"], /noise under one step of the ADC: lower it by 20 dB/],
   [["waveform.prt_us=[500, 530]"], /cannot be unfolded: use two PRTs in a ratio/],
   [["waveform.prt_us=[500, 625]", "processing.clutter.filter=gmap"], /a stagger that gmap cannot filter/],
   [["waveform.stagger=radials"], /prt_us must list two PRTs/],

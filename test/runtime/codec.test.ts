@@ -37,7 +37,7 @@ test("what is not a radial is refused, and keys from a later release pass", asyn
     Buffer.from("hello"),
     encode([1]),
     Buffer.alloc(1e5, 0x81),
-    Buffer.alloc(5e6),
+    Buffer.alloc(17e6),
   ]) {
     expect(() => decodeRadial(junk)).toThrow(/Not a Virga radial message/);
   }

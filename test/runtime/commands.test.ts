@@ -19,7 +19,7 @@ test("simulate, then process, gives back the truth", () => {
     warnings: [],
   });
 
-  const [radials, truths] = [out, join(folder, "storm.truth.jsonl")].map(readRecords);
+  const [radials, truths] = [readRecords(out), readRecords(join(folder, "storm.truth.jsonl"), "truth")];
   expect(radials[0]).toMatchObject({
     type: "radial",
     time: "2025-06-01T12:00:00.016Z",
@@ -77,7 +77,7 @@ test.each([
   [["process", "absent.iwrf", "--out", "a.jsonl"], /Cannot read absent.iwrf: no such file/],
   [["process", "docs", "--out", "a.jsonl"], /Cannot read docs: it is a folder/],
   [["process", "package.json", "--out", "a.jsonl"], /not an IWRF recording/],
-  [["process", "package.json", "--out", "a.csv"], /must end in .jsonl or .nc/],
+  [["process", "package.json", "--out", "a.csv"], /must end in .jsonl, .nc or .h5/],
   [["process", "package.json", "--out", "absent/a.nc"], /Cannot write absent\/a.nc/],
   [["simulate", "--out", "a.iwrf", "--radials", "0"], /whole number from 1/],
   [

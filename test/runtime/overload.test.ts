@@ -34,7 +34,7 @@ function runUnder(loadOf, seconds) {
       processor.process({ kind: "dwell", dwell: structuredClone(dwell), sequence, arrivalSeconds }),
     );
   });
-  const stages = results.map((result) => result?.shed.length ?? 3).filter((stage, at, all) => stage !== all[at - 1]);
+  const stages = results.map((result) => result?.shed.length ?? 4).filter((stage, at, all) => stage !== all[at - 1]);
   return { results, stages, counters, events, busyShare: busySeconds / seconds };
 }
 
@@ -47,15 +47,17 @@ test("a load within the budget sheds nothing, and nor does one long stall", () =
 
 test("work is shed in order, each radial is marked and counted, and all comes back unaided", () => {
   const { results, stages, counters, events } = runUnder((seconds) => (seconds > 1 && seconds < 2.6 ? 6 : 0.1), 14);
-  expect(stages).toEqual([0, 1, 2, 3, 2, 1, 0]);
+  expect(stages).toEqual([0, 1, 2, 3, 4, 3, 2, 1, 0]);
   expect(counters.get("shedRadials")).toBe(results.filter((result) => result?.shed.length > 0).length);
   expect(counters.get("shedDwells")).toBe(results.filter((result) => !result).length);
   expect(counters.get("shedDwells")).toBeGreaterThan(0);
   expect(events.filter((event) => event.startsWith("overload"))).toEqual(["overload raised", "overload cleared"]);
 
   // What is left is what it would have been, and what is gone is flagged.
-  const [noV, near] = [1, 2].map((steps) => results.find((result) => result?.shed.length === steps));
-  expect([noV.shed, near.shed]).toEqual([["polarimetry"], ["polarimetry", "far-gates"]]);
+  const [bare, noV, near] = [1, 2, 3].map((steps) => results.find((result) => result?.shed.length === steps));
+  expect(near.shed).toEqual(["products", "polarimetry", "far-gates"]);
+  expect(bare.radial.fields.ZDR).toEqual(whole.fields.ZDR);
+  expect([...bare.radial.fields.RATE]).toEqual(Array(21).fill(Number.NaN));
   expect(noV.radial.fields.DBZH).toEqual(whole.fields.DBZH);
   expect([...noV.radial.fields.ZDR]).toEqual(Array(21).fill(Number.NaN));
   expect([...near.radial.fields.VRADH]).toEqual([...whole.fields.VRADH.subarray(0, 11), ...Array(10).fill(Number.NaN)]);
@@ -64,7 +66,7 @@ test("work is shed in order, each radial is marked and counted, and all comes ba
 
 test("a lasting overload sheds only what it must, and is seldom probed", () => {
   const { results, counters } = runUnder(() => 0.9, 120);
-  expect(results.every(({ shed }) => shed.length <= 1)).toBe(true);
+  expect(results.every(({ shed }) => shed.length <= 2)).toBe(true);
   expect(results.filter(({ loadShare }) => loadShare > 0.7).length / results.length).toBeLessThan(0.01);
   expect(counters.get("deadlineMisses")).toBe(0);
 });

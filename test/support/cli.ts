@@ -20,11 +20,12 @@ export const sets = (values) =>
 
 export const virga = (...args) => spawnSync(process.execPath, [MAIN, ...args], { encoding: "utf8", timeout: 100_000 });
 
-export const readRecords = (path) =>
+export const readRecords = (path, type = "radial") =>
   readFileSync(path, "utf8")
     .trim()
     .split("\n")
-    .map((line) => JSON.parse(line));
+    .map((line) => JSON.parse(line))
+    .filter((record) => record.type === type);
 
 /** A process that is killed after the current test, with what it has printed so far. */
 export function background(command, args, env = {}) {
@@ -54,7 +55,7 @@ export async function startRadar(args, { main = MAIN, env = {} } = {}) {
 export async function subscribe(url) {
   const client = await connectAsync(url, { reconnectPeriod: 50 });
   onTestFinished(() => client.endAsync(true));
-  const heard = { status: [], health: [], radial: [], event: [] };
+  const heard = { status: [], health: [], radial: [], event: [], product: [] };
   client.on("error", () => {});
   client.on("message", (topic, payload) => {
     const message = decodeMessage(topic, payload);

@@ -1,7 +1,7 @@
 import type { Config } from "../../../config/schema/index.ts";
 import { gateRangeM, type SweepMode } from "../../../dsp/data/dwell.ts";
 import type { Radial } from "../../../dsp/data/radial.ts";
-import { calibratedNoiseDbm, gasDbPerKm } from "../../../dsp/physics/calibration.ts";
+import { calibratedNoiseDbm, gasDbPerKm, radarConstantDb } from "../../../dsp/physics/calibration.ts";
 import { unambiguousRangeM } from "../../../dsp/physics/propagation.ts";
 import type { Attributes, NetcdfFile } from "./netcdf.ts";
 
@@ -180,28 +180,33 @@ function writeInstrument(file: NetcdfFile, rays: Ray[], configs: Config[]): void
   }
 }
 
-function writeCalibrations(file: NetcdfFile, rays: Ray[], configs: Config[]): void {
+/** One for each config and pulse length. */
+function writeCalibrations(file: NetcdfFile, rays: Ray[]): void {
   const group = { meta_group: "radar_calibration" };
-  const indices = new Map(configs.map((config, index) => [config, index]));
-  file.dimension("r_calib", configs.length);
-  file.variable(
-    "r_calib_index",
-    ["time"],
-    Int32Array.from(rays, (ray) => indices.get(ray.config) ?? 0),
-    group,
-  );
-  const put = (name: string, units: string, value: (config: Config) => number | null) =>
-    file.variable(`r_calib_${name}`, ["r_calib"], floats(configs, value), { units, ...filled, ...group });
-  put("radar_constant_h", "dB", ({ calibration }) => calibration.radar_constant_db);
-  put("noise_hc", "dBm", (config) => calibratedNoiseDbm(config)[0]);
-  put("noise_vc", "dBm", (config) => (config.radar.polarization === "dual" ? calibratedNoiseDbm(config)[1] : null));
-  put("base_dbz_1km_hc", "dBZ", ({ calibration: { radar_constant_db: constant, noise_h_dbm: noise } }) =>
-    constant === null || noise === null ? null : constant + noise,
-  );
-  put("dbz_correction", "dB", ({ calibration }) => calibration.dbz_correction_db);
-  put("zdr_correction", "dB", ({ calibration }) => calibration.zdr_correction_db);
-  put("system_phidp", "degrees", ({ calibration }) => calibration.system_phidp_deg);
-  put("two_way_gas_loss", "dB/km", gasDbPerKm);
+  const firsts: Ray[] = [];
+  const indices = Int32Array.from(rays, (ray) => {
+    const index = firsts.findLastIndex(
+      ({ config, resolutionSeconds }) => config === ray.config && resolutionSeconds === ray.resolutionSeconds,
+    );
+    return index >= 0 ? index : firsts.push(ray) - 1;
+  });
+  file.dimension("r_calib", firsts.length);
+  file.variable("r_calib_index", ["time"], indices, group);
+  const put = (name: string, units: string, value: (ray: Ray) => number | null) =>
+    file.variable(`r_calib_${name}`, ["r_calib"], floats(firsts, value), { units, ...filled, ...group });
+  const constantDb = (ray: Ray) => radarConstantDb(ray.config, ray.resolutionSeconds);
+  put("pulse_width", "seconds", (ray) => ray.resolutionSeconds);
+  put("radar_constant_h", "dB", constantDb);
+  put("noise_hc", "dBm", ({ config }) => calibratedNoiseDbm(config)[0]);
+  put("noise_vc", "dBm", ({ config }) => (config.radar.polarization === "dual" ? calibratedNoiseDbm(config)[1] : null));
+  put("base_dbz_1km_hc", "dBZ", (ray) => {
+    const [constant, noise] = [constantDb(ray), calibratedNoiseDbm(ray.config)[0]];
+    return constant === null || noise === null ? null : constant + noise;
+  });
+  put("dbz_correction", "dB", ({ config }) => config.calibration.dbz_correction_db);
+  put("zdr_correction", "dB", ({ config }) => config.calibration.zdr_correction_db);
+  put("system_phidp", "degrees", ({ config }) => config.calibration.system_phidp_deg);
+  put("two_way_gas_loss", "dB/km", ({ config }) => gasDbPerKm(config));
 }
 
 /** Everything in a CfRadial 1.4 file but its fields. */
@@ -210,5 +215,5 @@ export function writeMetadata(file: NetcdfFile, rays: Ray[], gates: number): voi
   writeTimeAndPlace(file, rays);
   writeRange(file, rays, writeSweeps(file, rays), gates);
   writeInstrument(file, rays, configs);
-  writeCalibrations(file, rays, configs);
+  writeCalibrations(file, rays);
 }

@@ -55,7 +55,9 @@ function sweepOf(file: File, sweep: number): MomentSweep {
   const [starts, ends] = ["sweep_start_ray_index", "sweep_end_ray_index"].map((name) => unpack(required(name)));
   if (sweep >= starts.length)
     throw new Error(`its sweeps are 0 to ${starts.length - 1}, so there is no sweep ${sweep}`);
-  const [from, to] = [starts[sweep], ends[sweep] + 1];
+  // Some vertical scans are stored as a sweep for each ray.
+  const isOneSweep = sweep === 0 && starts.every((start, at) => start === ends[at]);
+  const [from, to] = [starts[sweep], ends[isOneSweep ? ends.length - 1 : sweep] + 1];
   // netCDF stores range(sweep, range) under another name, since it is not a plain coordinate.
   const range = datasetOf(file, ["_nc4_non_coord_range"]) ?? required("range");
   const rangeM = range.shape?.length === 2 ? unpack(range, sweep, sweep + 1) : unpack(range);

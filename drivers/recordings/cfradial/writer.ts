@@ -1,7 +1,7 @@
 import { setImmediate } from "node:timers/promises";
 import { VirgaError } from "../../../config/error.ts";
 import type { Config } from "../../../config/schema/index.ts";
-import { FIELDS, type FieldName, fieldEntries, GateFlag, type Radial } from "../../../dsp/data/radial.ts";
+import { EchoClass, FIELDS, type FieldName, fieldEntries, GateFlag, type Radial } from "../../../dsp/data/radial.ts";
 import { NO_VALUE, quantise } from "../../../dsp/data/resolution.ts";
 import { ByteWindow } from "../../files/byte-window.ts";
 import { WholeFile } from "../../files/whole-file.ts";
@@ -23,6 +23,8 @@ const STANDARD_NAMES: Partial<Record<FieldName, string>> = {
   ZDR: "log_differential_reflectivity_hv",
   PHIDP: "differential_phase_hv",
   RHOHV: "cross_correlation_ratio_hv",
+  KDP: "specific_differential_phase_hv",
+  RATE: "radar_estimated_rain_rate",
 };
 
 const COORDINATES = { coordinates: "elevation azimuth range" };
@@ -30,6 +32,10 @@ const COORDINATES = { coordinates: "elevation azimuth range" };
 const fieldAttributes = (name: FieldName): Attributes => ({
   long_name: FIELDS[name].meaning,
   ...(STANDARD_NAMES[name] && { standard_name: STANDARD_NAMES[name] }),
+  ...(name === "HCLASS" && {
+    flag_values: Float32Array.from(Object.values(EchoClass)),
+    flag_meanings: Object.keys(EchoClass).join(" "),
+  }),
   units: FIELDS[name].unit,
   _FillValue: Float32Array.of(FILL),
   ...COORDINATES,

@@ -84,7 +84,7 @@ export function metadataLayer(path: string, { radar, processing, calibration }: 
       polarization: channels >= 2 && (mode === 0 || mode === SIMULTANEOUS_MODE) ? "dual" : "single",
       beamwidth_deg: within(radar?.beamwidthHDeg, 0.05, 90) ?? within(calibration?.beamwidthHDeg, 0.05, 90),
     },
-    waveform: { pulses: positive(processing?.pulses) },
+    waveform: { pulses: positive(processing?.pulses), pulse_width_us: within(processing?.pulseWidthUs, 0.001, 1000) },
     receiver: { full_scale_dbm: null },
     calibration: calibrationOf(calibration),
   };

@@ -1,7 +1,12 @@
 import type { Config } from "../../../config/schema/index.ts";
 import { codingOf } from "../../../dsp/ambiguity/trips.ts";
 import type { Dwell } from "../../../dsp/data/dwell.ts";
-import { calibratedNoiseDbm } from "../../../dsp/physics/calibration.ts";
+import {
+  calibratedNoiseDbm,
+  noiseShiftDb,
+  radarConstantDb,
+  resolutionSecondsOf,
+} from "../../../dsp/physics/calibration.ts";
 import { wavelengthM } from "../../../dsp/physics/propagation.ts";
 import { RAD_PER_DEG } from "../../../dsp/physics/units.ts";
 import { distinctPrtSeconds } from "../../../dsp/waveforms/timing.ts";
@@ -48,7 +53,7 @@ export class IwrfWriter {
     const { samples, scan, gates, channels } = dwell;
     const prtSeconds = distinctPrtSeconds(dwell);
     // A PRT that changes within a sweep is in the pulses' own headers.
-    const description = `${scan.sweep} ${dwell.pulses} ${dwell.pulseWidthSeconds}`;
+    const description = `${scan.sweep} ${dwell.pulses} ${dwell.pulseWidthSeconds} ${dwell.lossDb}`;
     if (description !== this.#described) this.#describe(dwell, prtSeconds);
     this.#described = description;
 
@@ -104,8 +109,10 @@ export class IwrfWriter {
     const { site, radar, calibration } = this.#config;
     const wavelengthCm = 100 * wavelengthM(radar.frequency_mhz);
     const pulseWidthUs = dwell.pulseWidthSeconds * 1e6;
-    const [noiseHDbm, noiseVDbm] = calibratedNoiseDbm(this.#config).map((dbm) => dbm ?? MISSING);
-    const constantDb = calibration.radar_constant_db ?? MISSING;
+    const [noiseHDbm, noiseVDbm] = calibratedNoiseDbm(this.#config).map(
+      (dbm) => (dbm ?? MISSING) + noiseShiftDb(dwell),
+    );
+    const constantDb = (radarConstantDb(this.#config, resolutionSecondsOf(dwell)) ?? MISSING) + (dwell.lossDb ?? 0);
     const put = <L extends Layout>(layout: L, values: Partial<Values<L>>) =>
       this.#packet(layout, values, Math.floor(dwell.startUnixSeconds), dwell.startUnixSeconds % 1);
 

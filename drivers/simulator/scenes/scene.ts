@@ -1,7 +1,19 @@
 import type { GateGeometry } from "../../../dsp/data/dwell.ts";
 import type { Pointing } from "../../../dsp/physics/angles.ts";
 
-export const TRUTH_FIELDS = ["DBZH", "VRADH", "WRADH", "ZDR", "PHIDP", "RHOHV", "CLUTTER_DBZ"] as const;
+export const TRUTH_FIELDS = [
+  "DBZH",
+  "VRADH",
+  "WRADH",
+  "ZDR",
+  "PHIDP",
+  "RHOHV",
+  "CLUTTER_DBZ",
+  "KDP",
+  "PIA",
+  "DBZH_AC",
+  "ZDR_AC",
+] as const;
 
 /** What is really in each gate. DBZH is NaN where there is no weather, and CLUTTER_DBZ where there is no ground. */
 export type Truth = Record<(typeof TRUTH_FIELDS)[number], Float32Array>;

@@ -1,6 +1,7 @@
 import type { Config } from "../../../config/schema/index.ts";
 import { gateRangeM } from "../../../dsp/data/dwell.ts";
 import { beamHeightM } from "../../../dsp/physics/propagation.ts";
+import { rainFallMps } from "../../../dsp/physics/rain.ts";
 import { fromDb, RAD_PER_DEG, toDb } from "../../../dsp/physics/units.ts";
 import { hash, relief } from "../random.ts";
 import { convectionAt, scatterCells, TILE_KM } from "./cells.ts";
@@ -42,7 +43,6 @@ export function stormScene({ simulator: { storms, seed }, radar }: Config): Scen
     const aboveHorizonDeg = Math.max(Math.min(beam.elevationDeg, 180 - beam.elevationDeg), 0);
     const groundGainDb = Math.max(-6 * (aboveHorizonDeg / radar.beamwidth_deg) ** 2, -35 - aboveHorizonDeg / 3);
 
-    let phidpDeg = 0;
     for (let gate = 0; gate < beam.gates; gate++) {
       const rangeKm = gateRangeM(beam, gate) / 1000;
       if (rangeKm <= 0) continue;
@@ -73,15 +73,16 @@ export function stormScene({ simulator: { storms, seed }, radar }: Config): Scen
       const [uMps, vMps] = windAt(storms, heightKm);
       const turbulenceMps = 0.7 + 2.6 * (convection.reflectivity / (convection.reflectivity + 8000));
       const gustMps = turbulenceMps * relief(gustKey, xKm / 1.5, yKm / 1.5, 2);
-      const fallMps = liquid * 2.65 * fromDb(dbz) ** 0.114 + (1 - liquid);
+      const fallMps = liquid * rainFallMps(fromDb(dbz)) + (1 - liquid);
       const shearWidthMps = 0.3 * storms.shear_mps_per_km * rangeKm * radar.beamwidth_deg * RAD_PER_DEG;
-      phidpDeg += 2 * (beam.gateSpacingM / 1000) * liquid * level ** 2 * kdpDegPerKm(dbz, radar.frequency_mhz);
 
       truth.DBZH[gate] = dbz;
       truth.VRADH[gate] = (uMps + convection.uMps) * east + (vMps + convection.vMps) * north - fallMps * up + gustMps;
       truth.WRADH[gate] = Math.hypot(turbulenceMps, shearWidthMps, liquid * up);
       truth.ZDR[gate] = level ** 2 * (0.2 + melting + liquid * Math.min(0.0019 * Math.max(dbz - 12, 0) ** 2, 3.3));
-      truth.PHIDP[gate] = phidpDeg;
+      truth.KDP[gate] = liquid * level ** 2 * kdpDegPerKm(dbz, radar.frequency_mhz);
+      // Large drops turn the phase as they scatter it.
+      truth.PHIDP[gate] = 0.3 * truth.ZDR[gate] ** 1.8;
       truth.RHOHV[gate] = 0.995 - 0.06 * melting - 0.0012 * Math.max(dbz - 35, 0);
     }
   };

@@ -1,12 +1,14 @@
 import { statSync } from "node:fs";
 import { basename, extname } from "node:path";
 import { fileError, VirgaError } from "../../../config/error.ts";
-import type { Config } from "../../../config/schema/index.ts";
 import { openRecording } from "../../../drivers/recordings/open.ts";
 import type { RadialWriter } from "../../../drivers/recordings/radial-writer.ts";
+import { copyOf } from "../../../dsp/data/radial.ts";
 import type { KernelName } from "../../../dsp/kernels/kernels.ts";
 import { selectKernels } from "../../../dsp/kernels/select.ts";
 import { Pipeline } from "../../../dsp/pipeline.ts";
+import { RadialProducts } from "../../../dsp/products/radial-products.ts";
+import { type SweepOutput, SweepProducts } from "../../products/sweep-products.ts";
 import { JsonLinesWriter } from "../../records/json-lines.ts";
 import { writingFiles } from "../interruption.ts";
 import { type SettingOptions, settingsOf } from "../options.ts";
@@ -33,9 +35,12 @@ interface Summary {
 async function writerFor(input: string, out: string): Promise<RadialWriter> {
   const extension = extname(out).toLowerCase();
   if (extension === ".jsonl") return new JsonLinesWriter(out);
-  if (extension !== ".nc") throw new VirgaError("usage", `--out must end in .jsonl or .nc, and ${out} does not.`);
-  const { CfRadialWriter } = await import("../../../drivers/recordings/cfradial/writer.ts");
-  return new CfRadialWriter(out, `Virga ${VERSION}, from ${basename(input)}`);
+  const source = `Virga ${VERSION}, from ${basename(input)}`;
+  if (extension === ".nc")
+    return new (await import("../../../drivers/recordings/cfradial/writer.ts")).CfRadialWriter(out, source);
+  if (extension === ".h5")
+    return new (await import("../../../drivers/recordings/odim/writer.ts")).OdimWriter(out, source);
+  throw new VirgaError("usage", `--out must end in .jsonl, .nc or .h5, and ${out} does not.`);
 }
 
 function inputBytes(input: string, out: string): number {
@@ -83,12 +88,23 @@ export async function processRecording(input: string, options: ProcessOptions): 
     writer.discard();
   };
   await writingFiles(discard, async (breathe) => {
-    let current: { config: Config; pipeline: Pipeline } | undefined;
+    let current: { pipeline: Pipeline; products: RadialProducts; sweeps: SweepProducts } | undefined;
+    const output: SweepOutput = {
+      sweep(radials, config) {
+        for (const radial of radials) writer.add(radial, config);
+      },
+      product: (product) => writer.addProduct?.(product),
+    };
     for (const item of reader) {
       if (item.kind === "config") {
         const { kernels, warning } = selectKernels(item.config.processing.kernels);
         if (warning && !current) warn(warning);
-        current = { config: item.config, pipeline: new Pipeline(item.config, kernels, current?.pipeline) };
+        current?.sweeps.reconfigure(item.config);
+        current = {
+          pipeline: new Pipeline(item.config, kernels, current?.pipeline),
+          products: new RadialProducts(item.config),
+          sweeps: current?.sweeps ?? new SweepProducts(item.config, output),
+        };
         current.pipeline.onNotice = (message) => summary.warnings.includes(message) || warn(message);
         summary.kernels = kernels.name;
       } else if (item.kind === "notice") {
@@ -96,13 +112,14 @@ export async function processRecording(input: string, options: ProcessOptions): 
         summary.lost_bytes += item.notice.lostBytes ?? 0;
         warn(item.notice.message);
       } else if (current) {
-        writer.add(current.pipeline.process(item.dwell), current.config);
+        current.sweeps.add(copyOf(current.products.add(current.pipeline.process(item.dwell))));
         summary.radials++;
         summary.sweeps = item.dwell.scan.sweep + 1;
       }
       line.showProgress(reader.positionBytes / totalBytes, counted(summary.radials, "radial"));
       await breathe();
     }
+    current?.sweeps.finish(true);
     line.clear();
     line.showProgress(1, `writing ${options.out}`);
     await writer.commit();

@@ -74,7 +74,7 @@ export async function run(options: RunOptions): Promise<void> {
       closers.push(broker.close);
       brokerUrl = broker.url;
     }
-    const radar = new Radar(settings, config, brokerUrl, log);
+    const radar = new Radar(settings, config, brokerUrl, options.stateDir, log);
     const http = options.httpPort === undefined ? undefined : await startHttp(options.httpPort, () => radar.health());
     if (http) closers.push(http.close);
 

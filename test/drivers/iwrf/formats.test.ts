@@ -145,7 +145,11 @@ test("what the writer writes is read back sample for sample", async () => {
   );
   expect(first.config).toMatchObject({
     site: { name: "Höhe" },
-    calibration: { radar_constant_db: 82, noise_h_dbm: -108, zdr_correction_db: 0.25 },
+    calibration: {
+      radar_constant_db: expect.closeTo(82.17, 2),
+      noise_h_dbm: expect.closeTo(-108.03, 2),
+      zdr_correction_db: 0.25,
+    },
   });
   expect(rest.map(({ dwell }) => dwell.samples)).toEqual(dwells.map(({ samples }) => samples));
   expect(rest[2].dwell).toMatchObject({ scan: dwells[2].scan, prtSeconds: dwells[2].prtSeconds });

@@ -1,0 +1,166 @@
+import type { Config } from "../../config/schema/index.ts";
+import { Cache } from "../data/cache.ts";
+import { gateRangeM } from "../data/dwell.ts";
+import { EchoClass, type FieldName, GateFlag, type Radial } from "../data/radial.ts";
+import { beamHeightM } from "../physics/propagation.ts";
+import { accumulatePhase, lossesPerDeg, shareByReflectivity } from "./attenuation.ts";
+import { classOf } from "./classes.ts";
+import { PhaseProfile } from "./phase-profile.ts";
+import { type RainEstimator, rainEstimatorOf } from "./rain-rate.ts";
+import { type Moments, Screen, screen } from "./screening.ts";
+import { SystemPhase } from "./system-phase.ts";
+
+const LAPSE_C_PER_M = 0.0065;
+const MELTING_C = [-2, 5];
+/** Rain is carried a little above the freezing level, and melting snow absorbs too. */
+const LEAST_LIQUID_C = -3;
+/** Under this loss, an empty gate is as empty as it looks. */
+const LEAST_EXTINCTION_DB = 3;
+
+const DUAL_PRODUCTS = ["PHIDP_F", "KDP", "PIA", "DBZH_AC", "ZDR_AC", "HCLASS", "RATE", "LWC"] as const;
+const SINGLE_PRODUCTS = ["RATE", "LWC"] as const;
+
+export const productFieldsOf = (isDual: boolean): readonly FieldName[] => (isDual ? DUAL_PRODUCTS : SINGLE_PRODUCTS);
+
+/** The temperature that the freezing level implies, at a height above the antenna. */
+export const celsiusAt = ({ products, site }: Config, heightM: number): number =>
+  LAPSE_C_PER_M * (products.freezing_level_m - (site.altitude_m ?? 0) - heightM);
+
+function buffersOf(gates: number) {
+  const planes = DUAL_PRODUCTS.map((name) => [name, new Float32Array(gates)]);
+  return {
+    out: Object.fromEntries(planes) as Record<(typeof DUAL_PRODUCTS)[number], Float32Array>,
+    flags: new Uint16Array(gates),
+    celsius: new Float32Array(gates),
+    screened: new Uint8Array(gates),
+    sizes: new Int32Array(gates),
+    profile: new PhaseProfile(gates),
+  };
+}
+
+/** Adds to each radial what can be had from it alone: KDP, the correction for attenuation, classes and rain. */
+export class RadialProducts {
+  /** The phase at the start of the last radial's rain, and the range of that start; NaN if it had none. */
+  rainStart = { phaseDeg: Number.NaN, rangeM: Number.NaN };
+  readonly #config: Config;
+  readonly #losses: { alpha: number; beta: number };
+  readonly #estimators: RainEstimator[];
+  readonly #systemPhase = new SystemPhase();
+  readonly #buffers = new Cache<ReturnType<typeof buffersOf>>(64);
+
+  constructor(config: Config) {
+    this.#config = config;
+    this.#losses = config.products.attenuation.method === "none" ? { alpha: 0, beta: 0 } : lossesPerDeg(config);
+    this.#estimators = [false, true].map((isDual) => rainEstimatorOf(config, isDual));
+  }
+
+  /** The result's new arrays are valid until the next call. */
+  add(radial: Radial): Radial {
+    if (!this.#config.products.enabled) return radial;
+    const { DBZH, SNRH, ZDR, PHIDP, RHOHV } = radial.fields;
+    const buffers = this.#buffers.get(String(radial.gates), () => buffersOf(radial.gates));
+    const { out, flags } = buffers;
+    flags.set(radial.flags);
+    for (const name of DUAL_PRODUCTS) out[name].fill(Number.NaN);
+    if (!DBZH || !SNRH) return radial;
+    if (!ZDR || !PHIDP || !RHOHV) {
+      this.#estimateRain(this.#estimators[0], DBZH, buffers);
+      return { ...radial, fields: { ...radial.fields, RATE: out.RATE, LWC: out.LWC } };
+    }
+    const moments = { DBZH, SNRH, ZDR, PHIDP, RHOHV };
+    const { celsius, screened } = buffers;
+    for (let gate = 0; gate < radial.gates; gate++) {
+      celsius[gate] = celsiusAt(this.#config, beamHeightM(gateRangeM(radial, gate), radial.elevationDeg));
+    }
+    screen(moments, (gate) => celsius[gate] > MELTING_C[0] && celsius[gate] < MELTING_C[1], screened);
+    this.#followPhase(radial, moments, buffers);
+    this.#correctAndClassify(radial, moments, buffers);
+    this.#estimateRain(this.#estimators[1], out.DBZH_AC, buffers);
+    return { ...radial, fields: { ...radial.fields, ...out }, flags };
+  }
+
+  #followPhase(
+    radial: Radial,
+    moments: Moments,
+    { out, profile, screened, celsius, sizes }: ReturnType<typeof buffersOf>,
+  ): void {
+    const { kdp: windows, attenuation } = this.#config.products;
+    const { alpha } = this.#losses;
+    const startDeg = profile.take(moments, screened, radial.gateSpacingM);
+    this.rainStart = {
+      phaseDeg: startDeg,
+      rangeM: profile.count > 0 ? gateRangeM(radial, profile.gates[0]) : Number.NaN,
+    };
+    if (profile.count === 0) return void out.PIA.fill(0);
+    const originDeg = this.#systemPhase.originDeg(startDeg);
+    profile.fit(
+      (gate, phaseDeg) => moments.DBZH[gate] + alpha * Math.max(phaseDeg - originDeg, 0),
+      windows,
+      radial.gateSpacingM,
+      out.KDP,
+    );
+    for (let at = 0; at < profile.count; at++) out.PHIDP_F[profile.gates[at]] = profile.phasesDeg[at] - originDeg;
+    accumulatePhase(profile, originDeg, (gate) => celsius[gate] > LEAST_LIQUID_C, sizes, out.PIA);
+    for (let gate = 0; gate < radial.gates; gate++) {
+      out.ZDR_AC[gate] = moments.ZDR[gate] + this.#losses.beta * out.PIA[gate];
+      out.PIA[gate] *= alpha;
+    }
+    if (attenuation.method === "zphi") shareByReflectivity(profile, moments.DBZH, out.PIA);
+  }
+
+  #correctAndClassify(
+    radial: Radial,
+    { DBZH, SNRH, ZDR, RHOHV }: Moments,
+    { out, flags, screened, celsius, profile }: ReturnType<typeof buffersOf>,
+  ): void {
+    const { radar, products } = this.#config;
+    if (profile.count === 0) out.ZDR_AC.set(ZDR);
+    // The reflectivity that equals the noise at 1 m, as the last echo showed it.
+    let noiseDbz = Number.NaN;
+    let lastEcho = -1;
+    for (let gate = 0; gate < radial.gates; gate++) {
+      if (!Number.isNaN(SNRH[gate])) {
+        lastEcho = gate;
+        noiseDbz = Number.NaN;
+        out.DBZH_AC[gate] = DBZH[gate] + out.PIA[gate];
+        if (screened[gate] === Screen.other) {
+          out.HCLASS[gate] = EchoClass.nonWeather;
+          flags[gate] |= GateFlag.nonWeather;
+        } else if (screened[gate] === Screen.weather && !Number.isNaN(DBZH[gate])) {
+          out.HCLASS[gate] = classOf(
+            out.DBZH_AC[gate],
+            celsius[gate],
+            out.ZDR_AC[gate],
+            out.KDP[gate],
+            RHOHV[gate],
+            radar.frequency_mhz,
+          );
+        }
+        continue;
+      }
+      const isDim = flags[gate] & GateFlag.noise && out.PIA[gate] >= LEAST_EXTINCTION_DB && lastEcho >= 0;
+      if (isDim && Number.isNaN(noiseDbz))
+        noiseDbz = DBZH[lastEcho] - SNRH[lastEcho] - 20 * Math.log10(gateRangeM(radial, lastEcho));
+      const hiddenDbz = isDim ? noiseDbz + 20 * Math.log10(gateRangeM(radial, gate)) + out.PIA[gate] : Number.NaN;
+      if (hiddenDbz > products.attenuation.extinct_dbz) flags[gate] |= GateFlag.extinguished;
+      else out.PIA[gate] = Number.NaN;
+    }
+  }
+
+  #estimateRain(estimator: RainEstimator, dbz: Float32Array, { out }: ReturnType<typeof buffersOf>): void {
+    const [gate, result] = [
+      { dbz: 0, zdrDb: 0, kdp: 0, named: 0 },
+      { rate: 0, water: 0 },
+    ];
+    for (let at = 0; at < dbz.length; at++) {
+      if (out.HCLASS[at] === EchoClass.nonWeather || (Number.isNaN(dbz[at]) && Number.isNaN(out.KDP[at]))) continue;
+      gate.dbz = dbz[at];
+      gate.zdrDb = out.ZDR_AC[at];
+      gate.kdp = out.KDP[at];
+      gate.named = out.HCLASS[at];
+      estimator(gate, result);
+      out.RATE[at] = result.rate;
+      out.LWC[at] = result.water;
+    }
+  }
+}

@@ -1,0 +1,53 @@
+import type { Config } from "../../config/schema/index.ts";
+import { EchoClass } from "../data/radial.ts";
+import { rateOfKdp, rateOfZ, relationsOf, waterOfKdp, waterOfZ, withZdr, Z_R } from "../physics/rain.ts";
+
+const LN_PER_DB = Math.LN10 / 10;
+/** The blend moves from Z to KDP between these values of KDP at X band, and only where Z bears KDP out. */
+const [BLEND_FROM_KDP, BLEND_TO_KDP] = [0.4, 1];
+const LEAST_KDP_DBZ = 32;
+/** The relations with ZDR run wild outside the range that rain has. */
+const [LEAST_ZDR_DB, MOST_ZDR_DB] = [0, 4];
+/** The bright band makes melting snow look heavier than it is (Giangrande and Ryzhkov 2008). */
+const WET_SNOW_SHARE = 0.6;
+
+export interface Gate {
+  dbz: number;
+  zdrDb: number;
+  kdp: number;
+  named: number;
+}
+
+/** Writes a gate's rate, in mm/h, and its liquid water, in g/m³. Snow has a melted rate, and no liquid. */
+export type RainEstimator = (gate: Gate, out: { rate: number; water: number }) => void;
+
+export function rainEstimatorOf({ products: { rain }, radar }: Config, isDual: boolean): RainEstimator {
+  const mhz = radar.frequency_mhz;
+  const zR = typeof rain.z_r === "string" ? Z_R[rain.z_r] : rain.z_r;
+  const relations = relationsOf(mhz);
+  const estimator = isDual ? rain.estimator : "z";
+  return ({ dbz, zdrDb, kdp, named }, out) => {
+    const z = Math.exp(LN_PER_DB * Math.min(dbz, rain.max_dbz));
+    const rising = Math.max(kdp, 0);
+    if (estimator === "z-zdr" || estimator === "kdp-zdr") {
+      const zdr = Math.exp(LN_PER_DB * Math.min(Math.max(zdrDb, LEAST_ZDR_DB), MOST_ZDR_DB));
+      const isOfZ = estimator === "z-zdr";
+      out.rate = withZdr(isOfZ ? relations.rateZ : relations.rateKdp, isOfZ ? z : rising, zdr);
+      out.water = withZdr(isOfZ ? relations.waterZ : relations.waterKdp, isOfZ ? z : rising, zdr);
+      return;
+    }
+    const isFrozen = named === EchoClass.drySnow || named === EchoClass.iceCrystals || named === EchoClass.graupel;
+    if (estimator === "blended" && (isFrozen || named === EchoClass.wetSnow)) {
+      out.rate = isFrozen ? rateOfZ(z, Z_R.snow) : WET_SNOW_SHARE * rateOfZ(z, zR);
+      out.water = isFrozen ? 0 : WET_SNOW_SHARE * waterOfZ(z);
+      return;
+    }
+    let share = estimator === "kdp" ? 1 : 0;
+    if (estimator === "blended" && dbz >= LEAST_KDP_DBZ && !Number.isNaN(kdp)) {
+      const along = ((kdp * 9400) / mhz - BLEND_FROM_KDP) / (BLEND_TO_KDP - BLEND_FROM_KDP);
+      share = named === EchoClass.hail ? 1 : Math.min(Math.max(along, 0), 1);
+    }
+    out.rate = (share < 1 ? (1 - share) * rateOfZ(z, zR) : 0) + (share > 0 ? share * rateOfKdp(rising, mhz) : 0);
+    out.water = (share < 1 ? (1 - share) * waterOfZ(z) : 0) + (share > 0 ? share * waterOfKdp(rising, mhz) : 0);
+  };
+}

@@ -1,0 +1,48 @@
+// Tells weather from ground, insects and birds, whose H and V are poorly correlated or whose phase jumps from gate to gate.
+
+const LEAST_RHOHV = 0.78;
+/** Noise, and melting snow, lower what weather can show. */
+const LEAST_DOUBTFUL_RHOHV = 0.6;
+const STRONG_SNR_DB = 10;
+const MOST_TEXTURE_DEG = 25;
+const NEIGHBOURS = 3;
+const INSECT_ZDR_DB = 6;
+const INSECT_DBZ = 30;
+
+export const Screen = { unknown: 0, weather: 1, other: 2 } as const;
+
+export const wrapDegrees = (deg: number): number => deg - 360 * Math.round(deg / 360);
+
+export interface Moments {
+  DBZH: Float32Array;
+  SNRH: Float32Array;
+  ZDR: Float32Array;
+  PHIDP: Float32Array;
+  RHOHV: Float32Array;
+}
+
+export function screen(
+  { DBZH, SNRH, ZDR, PHIDP, RHOHV }: Moments,
+  isMelting: (gate: number) => boolean,
+  out: Uint8Array,
+): void {
+  for (let gate = 0; gate < out.length; gate++) {
+    if (Number.isNaN(RHOHV[gate] + PHIDP[gate])) {
+      out[gate] = Screen.unknown;
+      continue;
+    }
+    // The texture is a median: it is high when most neighbours differ, so one bad gate condemns no other.
+    let unlike = 0;
+    let alike = 0;
+    for (let near = Math.max(gate - NEIGHBOURS, 0); near <= Math.min(gate + NEIGHBOURS, out.length - 1); near++) {
+      const stepDeg = Math.abs(wrapDegrees(PHIDP[near] - PHIDP[gate]));
+      if (stepDeg > MOST_TEXTURE_DEG) unlike++;
+      else if (stepDeg >= 0 && near !== gate) alike++;
+    }
+    const isPoor =
+      RHOHV[gate] < LEAST_RHOHV &&
+      (RHOHV[gate] < LEAST_DOUBTFUL_RHOHV || (SNRH[gate] >= STRONG_SNR_DB && !isMelting(gate)));
+    const isInsects = ZDR[gate] > INSECT_ZDR_DB && DBZH[gate] < INSECT_DBZ;
+    out[gate] = isPoor || isInsects || unlike > alike + 1 ? Screen.other : Screen.weather;
+  }
+}
