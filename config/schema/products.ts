@@ -32,6 +32,7 @@ export const productsSection = section("What is made from the moments.", {
       .nullable()
       .default(null),
     beta_db_per_deg: quantity("dB/°", 0, 1, "The same for ZDR.").nullable().default(null),
+    constrain_zdr: toggle("Where ZDR is still negative behind a cell, add what brings it to 0.").default(true),
     extinct_dbz: quantity("dBZ", -20, 60, "An empty gate is flagged where the loss could hide this much.").default(15),
   }),
   rain: section("Rain rate.", {

@@ -1,11 +1,11 @@
 import type { Config } from "../../config/schema/index.ts";
 import { gateRangeM } from "../../dsp/data/dwell.ts";
-import { turnDeg } from "../../dsp/physics/angles.ts";
+import { separationDeg } from "../../dsp/physics/angles.ts";
 import { gasDbPerKm, linkOf } from "../../dsp/physics/calibration.ts";
 import { unambiguousRangeM } from "../../dsp/physics/propagation.ts";
 import { pointTargetPowerW } from "../../dsp/physics/radar-equation.ts";
 import { rangeWeight } from "../../dsp/physics/receiver.ts";
-import { fromDb, RAD_PER_DEG } from "../../dsp/physics/units.ts";
+import { fromDb } from "../../dsp/physics/units.ts";
 import type { Beam } from "./scenes/scene.ts";
 
 /** Each gate's voltage, in √mW, from the point targets. It follows from the hardware's values, whatever the calibration says. */
@@ -13,10 +13,7 @@ export function fillTargetVolts(config: Config, beam: Beam, resolutionSeconds: n
   const { beamwidth_deg: beamwidthDeg, bandwidth_product: product } = config.radar;
   out.fill(0);
   for (const { azimuth_deg, elevation_deg, range_m: rangeM, cross_section_m2 } of config.simulator.targets) {
-    const offDeg = Math.hypot(
-      turnDeg(azimuth_deg, beam.azimuthDeg) * Math.cos(elevation_deg * RAD_PER_DEG),
-      beam.elevationDeg - elevation_deg,
-    );
+    const offDeg = separationDeg(beam, { azimuthDeg: azimuth_deg, elevationDeg: elevation_deg });
     // A Gaussian beam, both ways.
     const gain = Math.exp(-8 * Math.LN2 * (offDeg / beamwidthDeg) ** 2) / fromDb((gasDbPerKm(config) * rangeM) / 1000);
     const volts = Math.sqrt(1000 * gain * pointTargetPowerW(linkOf(config), cross_section_m2, rangeM));

@@ -1,3 +1,5 @@
+import { RAD_PER_DEG } from "./units.ts";
+
 export interface Pointing {
   azimuthDeg: number;
   elevationDeg: number;
@@ -28,4 +30,12 @@ export function meanAngleDeg(anglesDeg: Float64Array): number {
     sum += travelled;
   }
   return anglesDeg[0] + sum / anglesDeg.length;
+}
+
+/** The angle between two directions. */
+export function separationDeg(a: Pointing, b: Pointing): number {
+  const haversine = (deg: number) => Math.sin((deg * RAD_PER_DEG) / 2) ** 2;
+  const levels = Math.cos(a.elevationDeg * RAD_PER_DEG) * Math.cos(b.elevationDeg * RAD_PER_DEG);
+  const whole = haversine(a.elevationDeg - b.elevationDeg) + levels * haversine(a.azimuthDeg - b.azimuthDeg);
+  return (2 * Math.asin(Math.sqrt(Math.min(Math.max(whole, 0), 1)))) / RAD_PER_DEG;
 }

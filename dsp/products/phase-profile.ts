@@ -22,6 +22,8 @@ export class PhaseProfile {
   readonly gates: Int32Array;
   readonly phasesDeg: Float32Array;
   count = 0;
+  /** Those that the phase at the start of the rain was taken over. */
+  startGates = 0;
   readonly #medians: Float32Array;
   readonly #sorted: Float32Array;
   /** Running sums over the good gates, of x, y, x² and xy. */
@@ -47,7 +49,8 @@ export class PhaseProfile {
     if (this.count === 0) return Number.NaN;
     this.#unwrap(PHIDP);
     this.#removeBumps(Math.max(Math.round(MEDIAN_M / gateSpacingM / 2), 2));
-    return this.#medianOf(this.phasesDeg.subarray(0, Math.min(2 * run, this.count)));
+    this.startGates = Math.min(2 * run, this.count);
+    return this.#medianOf(this.phasesDeg.subarray(0, this.startGates));
   }
 
   /** Fits a line around each good gate, shorter where the rain is heavier. It leaves the fitted phases in `phasesDeg`. */
@@ -88,6 +91,12 @@ export class PhaseProfile {
       phasesDeg[at] = y / n + (isEnough ? slope * (gates[at] - x / n) : 0);
       if (isEnough) kdp[gates[at]] = (500 * slope) / gateSpacingM;
     }
+  }
+
+  /** The median of a field over the good gates from the `first` on. */
+  medianFrom(first: number, field: Float32Array): number {
+    for (let at = first; at < this.count; at++) this.#medians[at] = field[this.gates[at]];
+    return this.#medianOf(this.#medians.subarray(first, this.count));
   }
 
   #medianOf(values: Float32Array): number {

@@ -3,7 +3,7 @@ import { Cache } from "../data/cache.ts";
 import { gateRangeM } from "../data/dwell.ts";
 import { EchoClass, type FieldName, GateFlag, type Radial } from "../data/radial.ts";
 import { beamHeightM } from "../physics/propagation.ts";
-import { accumulatePhase, lossesPerDeg, shareByReflectivity } from "./attenuation.ts";
+import { accumulatePhase, constrainZdr, lossesPerDeg, shareByReflectivity } from "./attenuation.ts";
 import { classOf } from "./classes.ts";
 import { PhaseProfile } from "./phase-profile.ts";
 import { type RainEstimator, rainEstimatorOf } from "./rain-rate.ts";
@@ -40,8 +40,8 @@ function buffersOf(gates: number) {
 
 /** Adds to each radial what can be had from it alone: KDP, the correction for attenuation, classes and rain. */
 export class RadialProducts {
-  /** The phase at the start of the last radial's rain, and the range of that start; NaN if it had none. */
-  rainStart = { phaseDeg: Number.NaN, rangeM: Number.NaN };
+  /** The phase at the start of the last radial's rain, and where and over what length it was taken; NaN if it had none. */
+  rainStart = { phaseDeg: Number.NaN, rangeM: Number.NaN, lengthM: 0 };
   readonly #config: Config;
   readonly #losses: { alpha: number; beta: number };
   readonly #estimators: RainEstimator[];
@@ -85,11 +85,12 @@ export class RadialProducts {
     { out, profile, screened, celsius, sizes }: ReturnType<typeof buffersOf>,
   ): void {
     const { kdp: windows, attenuation } = this.#config.products;
-    const { alpha } = this.#losses;
+    const { alpha, beta } = this.#losses;
     const startDeg = profile.take(moments, screened, radial.gateSpacingM);
     this.rainStart = {
       phaseDeg: startDeg,
       rangeM: profile.count > 0 ? gateRangeM(radial, profile.gates[0]) : Number.NaN,
+      lengthM: profile.startGates * radial.gateSpacingM,
     };
     if (profile.count === 0) return void out.PIA.fill(0);
     const originDeg = this.#systemPhase.originDeg(startDeg);
@@ -101,10 +102,9 @@ export class RadialProducts {
     );
     for (let at = 0; at < profile.count; at++) out.PHIDP_F[profile.gates[at]] = profile.phasesDeg[at] - originDeg;
     accumulatePhase(profile, originDeg, (gate) => celsius[gate] > LEAST_LIQUID_C, sizes, out.PIA);
-    for (let gate = 0; gate < radial.gates; gate++) {
-      out.ZDR_AC[gate] = moments.ZDR[gate] + this.#losses.beta * out.PIA[gate];
-      out.PIA[gate] *= alpha;
-    }
+    for (let gate = 0; gate < radial.gates; gate++) out.ZDR_AC[gate] = moments.ZDR[gate] + beta * out.PIA[gate];
+    if (attenuation.constrain_zdr && beta > 0) constrainZdr(profile, out.PIA, moments.DBZH, out.ZDR_AC);
+    for (let gate = 0; gate < radial.gates; gate++) out.PIA[gate] *= alpha;
     if (attenuation.method === "zphi") shareByReflectivity(profile, moments.DBZH, out.PIA);
   }
 

@@ -9,11 +9,12 @@ import { RAD_PER_DEG } from "../physics/units.ts";
 import { fallMps } from "./fall-speed.ts";
 
 const MOST_ELEVATION_DEG = 12;
-/** Gates this far apart are used. Errors are taken to be alike over ten times as many. */
+/** Gates this far apart are used. */
 const STRIDE_M = 500;
-const ALIKE_SAMPLES = 10;
+/** What a linear wind misses is the flow of the cells within it, which is alike over about this distance. */
+const ALIKE_KM = 5;
 const LEAST_SAMPLES = 100;
-const MOST_ERROR_MPS = 3;
+const MOST_ERROR_MPS = 2;
 
 export interface WindCell {
   azimuthDeg: number;
@@ -29,7 +30,10 @@ export interface WindCell {
 /** Gathers the unfolded velocities of one volume. Lengths in the fit are in km. */
 export class Vvp {
   readonly #config: Config;
-  readonly #cells = new Map<number, { fit: LeastSquares; heightsKm: number; elevations: Set<number> }>();
+  readonly #cells = new Map<
+    number,
+    { fit: LeastSquares; heightsKm: number; elevations: Set<number>; tiles: Set<number> }
+  >();
   readonly #sectors: number;
 
   constructor(config: Config) {
@@ -48,7 +52,12 @@ export class Vvp {
       if (Number.isNaN(VRADDH[gate]) || rangeM <= 0) continue;
       const [groundM, heightM] = [groundRangeM(rangeM, radial.elevationDeg), beamHeightM(rangeM, radial.elevationDeg)];
       const key = sector + this.#sectors * Math.floor(groundM / this.#config.products.wind.vvp_range_step_m);
-      const cell = this.#cells.get(key) ?? { fit: new LeastSquares(7), heightsKm: 0, elevations: new Set() };
+      const cell = this.#cells.get(key) ?? {
+        fit: new LeastSquares(7),
+        heightsKm: 0,
+        elevations: new Set(),
+        tiles: new Set(),
+      };
       this.#cells.set(key, cell);
       const { azimuthDeg, rangeM: centreM } = this.#centreOf(key);
       const x = (groundM * east - centreM * Math.sin(azimuthDeg * RAD_PER_DEG)) / 1000;
@@ -58,6 +67,7 @@ export class Vvp {
       // u₀, v₀, ∂u/∂x, ∂v/∂y, the shearing deformation, ∂u/∂z and ∂v/∂z.
       cell.fit.add([east, north, east * x, north * y, (east * y + north * x) / 2, east * z, north * z], levelMps);
       cell.heightsKm += z;
+      cell.tiles.add(1000 * Math.round(x / ALIKE_KM) + Math.round(y / ALIKE_KM));
       cell.elevations.add(radial.scan.fixedAngleDeg);
     }
   }
@@ -66,14 +76,14 @@ export class Vvp {
   cells(): WindCell[] {
     return [...this.#cells]
       .sort(([a], [b]) => a - b)
-      .flatMap(([key, { fit, heightsKm, elevations }]) => {
+      .flatMap(([key, { fit, heightsKm, elevations, tiles }]) => {
         // One elevation cannot tell a change with height from one with range.
         const solution = fit.count >= LEAST_SAMPLES ? fit.solve(elevations.size > 1 ? 7 : 5) : undefined;
         if (!solution) return [];
         const [u, v, alongX, alongY, , uShear = 0, vShear = 0] = solution.values;
         const z = heightsKm / fit.count;
         const spread = Math.hypot(solution.spreadOf([1, 0, 0, 0, 0, z, 0]), solution.spreadOf([0, 1, 0, 0, 0, 0, z]));
-        const errorMps = solution.residual * spread * Math.sqrt(ALIKE_SAMPLES);
+        const errorMps = solution.residual * spread * Math.sqrt(fit.count / tiles.size);
         const wind = { uMps: u + uShear * z, vMps: v + vShear * z, divergencePerSecond: (alongX + alongY) / 1000 };
         return errorMps <= MOST_ERROR_MPS
           ? [{ ...this.#centreOf(key), heightM: 1000 * z, ...wind, residualMps: solution.residual, errorMps }]

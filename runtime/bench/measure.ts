@@ -23,7 +23,7 @@ export interface CaseResult extends Timing {
 }
 
 /** Times the pipeline on one dwell, after a warm-up a quarter as long. */
-export function timePipeline(pipeline: Pipeline, dwell: Dwell, seconds: number): Timing {
+export function timePipeline(pipeline: Pick<Pipeline, "process">, dwell: Dwell, seconds: number): Timing {
   const runFor = (totalMs: number) => {
     const timesMs: number[] = [];
     for (const endMs = performance.now() + totalMs; timesMs.length < 3 || performance.now() < endMs; ) {

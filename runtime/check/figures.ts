@@ -16,11 +16,13 @@ import { iioChannelsOf } from "../../drivers/receiver/iio/receiver.ts";
 import { selectKernels } from "../../dsp/kernels/select.ts";
 import { unambiguousRangeM, wavelengthM } from "../../dsp/physics/propagation.ts";
 import { Pipeline } from "../../dsp/pipeline.ts";
+import { RadialProducts } from "../../dsp/products/radial-products.ts";
 import { timePipeline } from "../bench/measure.ts";
 import { encodeRadial } from "../mqtt/codec.ts";
 import { scaledRadial } from "../records/radial.ts";
 import { isPathBlanked } from "../scan/blanking.ts";
 import { beamPaths } from "../scan/plan.ts";
+import { type Sensitivity, sensitivityOf } from "./sensitivity.ts";
 import { streamLoadShare } from "./stream-load.ts";
 import { summedWaveform, trialDwells } from "./trial-dwells.ts";
 
@@ -29,7 +31,7 @@ const TIMING_SECONDS = 0.08;
 const SPI_EFFICIENCY = 0.7;
 
 /** What one cut means. docs/scanning.md describes each key. */
-export interface CutFigures {
+export interface CutFigures extends Sensitivity {
   type: Cut["type"];
   radials: number;
   blanked_radials: number;
@@ -93,7 +95,8 @@ function scanFigures(config: Config, cut: Cut, dwellSeconds: number) {
 /** The figures of a live radar's cuts. The pipeline is timed on this machine, and its best run counts. */
 export function figuresOf(config: Config): Figures {
   const { kernels } = selectKernels(config.processing.kernels);
-  const pipeline = new Pipeline(config, kernels);
+  const [moments, products] = [new Pipeline(config, kernels), new RadialProducts(config)];
+  const pipeline: Pick<Pipeline, "process"> = { process: (dwell) => products.add(moments.process(dwell)) };
   const cuts: CutFigures[] = [];
   const streamShare =
     config.receiver.type === "iio" ? streamLoadShare(config, waveformOf(config, config.scan.cuts[0])) : undefined;
@@ -111,6 +114,7 @@ export function figuresOf(config: Config): Figures {
       const longestPrtSeconds =
         radial.unfolding === "staggered" && pattern.length === 2 ? Math.max(...pattern) : Math.min(...pattern);
       const link = linkMbPerS(config, cut);
+      const [first] = beamPaths(cut);
       cuts[index] = {
         type: cut.type,
         ...scan,
@@ -126,6 +130,7 @@ export function figuresOf(config: Config): Figures {
         mqtt_kb_per_s: (radialBytes * scan.radials) / scan.duration_s / 1000,
         dsp_ms: dspMs,
         dsp_share: dspMs / 1000 / dwellSeconds,
+        ...sensitivityOf(config, dwell, radial, first.centre.elevationDeg),
       };
     }
   }

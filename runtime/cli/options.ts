@@ -2,6 +2,8 @@ import { type Command, InvalidArgumentError } from "commander";
 import { readSettings, type Settings } from "../../config/loading/resolve.ts";
 import { PRESET_NAMES } from "../../config/presets.ts";
 
+export const JSON_HELP = "report as JSON";
+
 export interface SettingOptions {
   preset?: string;
   config?: string;

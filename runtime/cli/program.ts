@@ -3,12 +3,12 @@ import { Command, InvalidArgumentError, Option } from "commander";
 import { jsonSchema } from "../../config/catalogue.ts";
 import { referencePage } from "../../config/reference.ts";
 import { KERNEL_CHOICES } from "../../config/schema/processing.ts";
-import { numberIn, withExample, withSettingOptions } from "./options.ts";
+import { addCalibrate } from "./calibrate-commands.ts";
+import { JSON_HELP, numberIn, withExample, withSettingOptions } from "./options.ts";
 import { printJson } from "./terminal.ts";
 import { VERSION } from "./version.ts";
 
 const port = numberIn(0, 65_535);
-const JSON_HELP = "report as JSON";
 
 function unixSeconds(text: string): number {
   const milliseconds = /^\d{4}-\d\d-\d\dT.*(Z|[+-]\d\d:\d\d)$/.test(text) ? Date.parse(text) : Number.NaN;
@@ -74,19 +74,6 @@ function addConfig(program: Command): void {
   withExample(schema, "virga config schema > virga.schema.json").action(() => printJson(jsonSchema()));
   const reference = config.command("reference").description("print every key, as Markdown");
   withExample(reference, "virga config reference | grep prt").action(() => void process.stdout.write(referencePage()));
-}
-
-function addCalibrate(program: Command): void {
-  const example = "virga calibrate phase tower.iwrf > phases.yaml";
-  const calibrate = withExample(program.command("calibrate").description("measure the radar itself"), example);
-  const phase = calibrate
-    .command("phase")
-    .description("measure the phase shifter's errors on a fixed target, and print them as a config")
-    .argument("<file>", "a phase-coded recording, with the antenna at rest on the target")
-    .option("--range-m <metres>", "range of the target (default: the steadiest gate)", numberIn(0, 1e6, "number"))
-    .option("--json", JSON_HELP)
-    .action(async (file, options) => (await import("./commands/calibrate-phase.ts")).calibratePhase(file, options));
-  withExample(withSettingOptions(phase), example);
 }
 
 function addDoctor(program: Command): void {

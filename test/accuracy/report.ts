@@ -4,6 +4,7 @@ import { mkdirSync, rmSync, writeFileSync } from "node:fs";
 import { expect, test } from "vitest";
 import { ROOT } from "../support/cli.ts";
 import { realData } from "./studies/real-data.ts";
+import { realScenes } from "./studies/real-scenes.ts";
 import { STUDIES } from "./studies.ts";
 import { isMet } from "./trial.ts";
 
@@ -24,7 +25,7 @@ test("docs/accuracy.md", async () => {
   rmSync(`${ROOT}docs/accuracy`, { recursive: true, force: true });
   mkdirSync(`${ROOT}docs/accuracy`);
   const [sections, missed] = [[], []];
-  for (const study of [realData, ...Object.values(STUDIES)]) {
+  for (const study of [realData, realScenes, ...Object.values(STUDIES)]) {
     const { figures, plots } = await study.run(RADIALS);
     missed.push(...figures.filter((figure) => !isMet(figure)).map(({ what }) => `${study.title}: ${what}`));
     sections.push(
@@ -37,11 +38,13 @@ test("docs/accuracy.md", async () => {
     execFileSync("/usr/bin/python3", [`${ROOT}test/accuracy/plot.py`, `${ROOT}docs/${file}`], {
       input: JSON.stringify(plots),
     });
-    sections.push(`![${plots.map(({ xLabel, yLabel }) => `${yLabel} against ${xLabel}`).join("; ")}](${file})`);
+    sections.push(
+      `![${plots.map(({ title, xLabel, yLabel }) => title ?? `${yLabel} against ${xLabel}`).join("; ")}](${file})`,
+    );
   }
   const head = `# Accuracy
 
-Made by \`npm run accuracy\`, which needs Debian's python3-matplotlib and the radar data. Apart from the first section, all
+Made by \`npm run accuracy\`, which needs Debian's python3-matplotlib and the radar data. Apart from the first two sections, all
 of it is **simulated**, with Gaussian spectra and a perfect transmitter. Most figures rest on ${RADIALS} radials of 1000
 gates or more, and \`npm test\` holds a tenth of that to the same bounds. A power bias is that of the mean power, as a rain
 rate sees it. The peers' figures were not measured here.

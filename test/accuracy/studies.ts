@@ -1,6 +1,19 @@
 import { sachi, staggered, sz2 } from "./studies/ambiguity.ts";
 import { auto, classical } from "./studies/clutter.ts";
 import { compression, noise, pulsePair, widths } from "./studies/estimators.ts";
+import { propagation, wind } from "./studies/products.ts";
 
 /** Each gives figures from a number of radials: one in the tests, and many in docs/accuracy.md. */
-export const STUDIES = { pulsePair, auto, classical, noise, widths, staggered, sachi, sz2, compression };
+export const STUDIES = {
+  pulsePair,
+  auto,
+  classical,
+  noise,
+  widths,
+  staggered,
+  sachi,
+  sz2,
+  compression,
+  propagation,
+  wind,
+};

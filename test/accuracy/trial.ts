@@ -3,6 +3,7 @@ import { createConfig } from "../../config/loading/resolve.ts";
 import { dwellSecondsOf } from "../../config/waveform.ts";
 import { Simulator } from "../../drivers/simulator/simulator.ts";
 import { Pipeline } from "../../dsp/pipeline.ts";
+import { RadialProducts } from "../../dsp/products/radial-products.ts";
 import { scanPlan } from "../../runtime/scan/plan.ts";
 import { deviation, mean, present, rms, wrapped } from "../support/statistics.ts";
 
@@ -13,6 +14,7 @@ const BASE = {
   waveform: { gates: 1000, gate_spacing_m: 70 },
   scan: { cuts: [{ ...BEAM, radials: 1000 }] },
   receiver: { full_scale_dbm: 3 },
+  products: { enabled: false },
   simulator: { scene: "uniform", adc_bits: 24, uniform: { velocity_mps: 0 } },
 };
 
@@ -35,12 +37,13 @@ export const configOf = (...layers) => createConfig([BASE, ...layers].reduce(mer
 export async function trial(radials, ...layers) {
   const config = configOf(...layers);
   const [simulator, pipeline, plan] = [await Simulator.create(config, 0), new Pipeline(config), scanPlan(config)];
+  const products = new RadialProducts(config);
   const gates = [];
   const seen = [];
   for (let seconds = 0; seen.length < radials; ) {
     const request = plan.next().value;
     const { dwell, truth } = simulator.observe(request, seconds);
-    const radial = pipeline.process(dwell);
+    const radial = products.add(pipeline.process(dwell));
     seconds += config.waveform.stagger === "radials" ? dwellSecondsOf(request.waveform) : 3;
     if ((request.scan.sweep + 1) % config.scan.cuts.length !== 0) continue;
     seen.push({ ...radial, fields: undefined, flags: undefined });

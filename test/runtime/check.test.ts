@@ -5,6 +5,7 @@ import { readSettings, resolveConfig } from "../../config/loading/resolve.ts";
 import { PRESET_NAMES } from "../../config/presets.ts";
 import { checkFeasible } from "../../runtime/check/feasibility.ts";
 import { cpuTemperatureC } from "../../runtime/health/temperature.ts";
+import { echo, filter, trial } from "../accuracy/trial.ts";
 import { sets, virga } from "../support/cli.ts";
 import { scratchFile, scratchFolder } from "../support/scratch.ts";
 
@@ -139,4 +140,18 @@ test("the temperature is that of the processor's hottest zone", async () => {
       writeFileSync(join(root, `thermal_zone${zone}`, name), `${value}\n`);
   }
   expect(await cpuTemperatureC(root)).toBe(61.5);
+});
+
+test("the least echo, the beam's height and the errors are those that the radar then shows", async () => {
+  const [{ ranges, errors }] = check("x-band", "calibration.gas_db_per_km=0").cuts;
+  // 82.2 dB of constant, −108 dBm of noise, a threshold of 0 dB, and 20 log₁₀ 30.
+  expect(ranges[3]).toMatchObject({
+    range_km: 30,
+    least_dbz: expect.closeTo(3.7, 1),
+    beam_height_m: expect.closeTo(838, 0),
+  });
+  const rain = await trial(2, filter("none"), echo({ snr_db: 20, width_mps: 2, rhohv: 0.99 }));
+  const measured = ["DBZH", "VRADH", "ZDR", "PHIDP"].map((name) => rain.deviation(name));
+  const stated = [errors.dbz_db, errors.velocity_mps, errors.zdr_db, errors.phidp_deg];
+  expect(measured.map((value, at) => value / stated[at])).toEqual(Array(4).fill(expect.closeTo(1, 0.7)));
 });

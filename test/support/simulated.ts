@@ -2,7 +2,10 @@ import { merged } from "../../config/loading/layer.ts";
 import { createConfig } from "../../config/loading/resolve.ts";
 import { dwellSecondsOf } from "../../config/waveform.ts";
 import { Simulator } from "../../drivers/simulator/simulator.ts";
+import { copyOf } from "../../dsp/data/radial.ts";
 import { Pipeline } from "../../dsp/pipeline.ts";
+import { RadialProducts } from "../../dsp/products/radial-products.ts";
+import { SweepProducts } from "../../runtime/products/sweep-products.ts";
 import { scanPlan } from "../../runtime/scan/plan.ts";
 
 export const uniformConfig = (uniform, more = {}) =>
@@ -35,4 +38,26 @@ export async function estimates(config, radials) {
     all.flags.push(...all.radial.flags);
   }
   return all;
+}
+
+/** The radials, truths and products of a config's first dwells. `alter` may change a radial, or drop it with false. */
+export async function sweepProducts(config, dwells, alter = (_radial) => true) {
+  const all = { radials: [], truths: [], products: [] };
+  const [simulator, plan] = [await Simulator.create(config, 1_750_000_000), scanPlan(config)];
+  const [pipeline, products] = [new Pipeline(config), new RadialProducts(config)];
+  const sweeps = new SweepProducts(config, {
+    sweep: (radials) => all.radials.push(...radials),
+    product: (product) => all.products.push(product),
+  });
+  for (let index = 0, seconds = 0; index < dwells; index++) {
+    const request = plan.next().value;
+    const { dwell, truth } = simulator.observe(request, seconds);
+    const radial = copyOf(products.add(pipeline.process(dwell)));
+    seconds += dwellSecondsOf(request.waveform);
+    if (alter(radial) === false) continue;
+    sweeps.add(radial);
+    all.truths.push(Object.fromEntries(Object.entries(truth).map(([name, values]) => [name, values.slice()])));
+  }
+  sweeps.finish(true);
+  return { ...all, product: (type) => all.products.findLast((product) => product.type === type) };
 }

@@ -1,7 +1,8 @@
 import { expect, test } from "vitest";
 import { readCfRadialSweep } from "../../drivers/recordings/cfradial/reader.ts";
 import { sets } from "../support/cli.ts";
-import { dataFile, processed, python, simulated } from "./support.ts";
+import { processed, simulated } from "../support/files.ts";
+import { dataFile, python } from "./support.ts";
 
 const DUMP = `import sys, json, netCDF4
 d = netCDF4.Dataset(sys.argv[1])

@@ -1,8 +1,9 @@
 import { execFileSync } from "node:child_process";
 import { expect, test } from "vitest";
 import { background, sets, startRadar, subscribe, until } from "../support/cli.ts";
+import { processed } from "../support/files.ts";
 import { scratchFile } from "../support/scratch.ts";
-import { dataFile, freePort, processed, python, startMosquitto } from "./support.ts";
+import { dataFile, freePort, python, startMosquitto } from "./support.ts";
 
 const SMALL = { "waveform.gates": 50, "simulator.scene": "uniform" };
 

@@ -1,7 +1,8 @@
 import { execFileSync } from "node:child_process";
 import { expect, test } from "vitest";
 import { MAIN } from "../support/cli.ts";
-import { python, simulated } from "./support.ts";
+import { simulated } from "../support/files.ts";
+import { python } from "./support.ts";
 
 const PEAK_MB = `import sys, resource, subprocess
 subprocess.run(sys.argv[1:], check=True, stdout=subprocess.DEVNULL)

@@ -1,9 +1,11 @@
 import { expect, test } from "vitest";
 import { realData } from "../accuracy/studies/real-data.ts";
+import { realScenes } from "../accuracy/studies/real-scenes.ts";
 import { isMet } from "../accuracy/trial.ts";
-import { sets } from "../support/cli.ts";
+import { sets, virga } from "../support/cli.ts";
+import { processed, simulated } from "../support/files.ts";
 import { median, present } from "../support/statistics.ts";
-import { dataFile, processed, python, simulated } from "./support.ts";
+import { dataFile, python } from "./support.ts";
 
 const UNFILTERED = sets({ "processing.clutter.filter": "none" });
 
@@ -43,4 +45,22 @@ print(json.dumps({k: d[v][n].tolist() for k, v in dict(DBZH="${dbzName}", ZDR="$
     expect(errors.length).toBeGreaterThan(30);
     expect(median(errors), field).toBeLessThan(limit);
   }
+});
+
+test("real sweeps as scenes give a KDP like BoXPol's own, and lose most of Monte Lema's negative ZDR", async () => {
+  const { figures } = await realScenes.run();
+  expect(figures.filter((figure) => !isMet(figure))).toEqual([]);
+  expect(figures.at(-1).value).toBeLessThan(figures.at(-5).value / 2);
+});
+
+test("calibrate finds X-SAPR's ZDR offset and BoXPol's system phase", () => {
+  const measured = (name, file, values) => {
+    const scene = { "simulator.scene": "cfradial", "simulator.cfradial.file": dataFile(file) };
+    const { stdout, stderr } = virga("calibrate", name, simulated(...sets({ ...scene, ...values })), "--json");
+    return stdout ? JSON.parse(stdout) : stderr;
+  };
+  const zdr = measured("zdr", "xsapr-vertical.nc", { "waveform.gates": 100, "scan.cuts": [{ type: "vertical" }] });
+  expect(Math.abs(zdr.config.calibration.zdr_correction_db + 2.68), JSON.stringify(zdr)).toBeLessThan(0.1);
+  const phidp = measured("phidp", "boxpol-ppi.nc", { "waveform.gates": 250 });
+  expect(Math.abs(phidp.value + 80), JSON.stringify(phidp)).toBeLessThan(3);
 });

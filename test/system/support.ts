@@ -2,9 +2,8 @@ import { execFileSync } from "node:child_process";
 import { once } from "node:events";
 import { createServer } from "node:net";
 import { join } from "node:path";
-import { expect } from "vitest";
-import { background, ROOT, readRecords, until, virga } from "../support/cli.ts";
-import { scratchFile, scratchFolder } from "../support/scratch.ts";
+import { background, ROOT, until } from "../support/cli.ts";
+import { scratchFile } from "../support/scratch.ts";
 
 export const dataFile = (name) => join(process.env.VIRGA_DATA ?? join(ROOT, "../shared/data"), name);
 
@@ -28,18 +27,3 @@ export async function startMosquitto(port = undefined, access = "allow_anonymous
 /** Runs a program under Debian's Python, and parses the JSON that it prints. */
 export const python = (program, ...args) =>
   JSON.parse(execFileSync("/usr/bin/python3", ["-c", program, ...args], { encoding: "utf8", maxBuffer: 1 << 28 }));
-
-export function processed(file, extension, ...args) {
-  const out = join(scratchFolder(), `out.${extension}`);
-  const { status, stderr } = virga("process", file, "--out", out, ...args);
-  expect(status, stderr).toBe(0);
-  return extension === "jsonl" ? readRecords(out) : out;
-}
-
-/** The path of a simulated recording. */
-export function simulated(...args) {
-  const out = join(scratchFolder(), "simulated.iwrf");
-  const { status, stderr } = virga("simulate", "--out", out, ...args);
-  expect(status, stderr).toBe(0);
-  return out;
-}

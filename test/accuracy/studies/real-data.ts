@@ -1,7 +1,8 @@
 import { readFileSync } from "node:fs";
 import { sets } from "../../support/cli.ts";
+import { processed } from "../../support/files.ts";
 import { median, rms, wrapped } from "../../support/statistics.ts";
-import { dataFile, processed } from "../../system/support.ts";
+import { dataFile } from "../../system/support.ts";
 import { atLeast, atMost, shown, within } from "../trial.ts";
 
 /** Median and RMS error on the same file. */

@@ -1,0 +1,47 @@
+import type { Config } from "../../config/schema/index.ts";
+import { medianErrorOf } from "../algebra/statistics.ts";
+import type { Radial } from "../data/radial.ts";
+import { RadialProducts } from "../products/radial-products.ts";
+import { wrapDegrees } from "../products/screening.ts";
+import { usualOf } from "../products/system-phase.ts";
+import { fixed, type Measurement, type Meter } from "./meter.ts";
+
+/** Rain that starts farther out may have had some unseen before it. */
+const MOST_START_M = 20_000;
+const LEAST_RADIALS = 20;
+const LEAST_AGREEING = 2 / 3;
+
+/** The radar's own differential phase is the one that rain starts with. */
+export class SystemPhidpMeter implements Meter {
+  readonly overrides = { calibration: { system_phidp_deg: 0 }, products: { enabled: true } };
+  readonly #startsDeg: number[] = [];
+  #products: RadialProducts | undefined;
+
+  add(radial: Radial, config: Config): void {
+    this.#products ??= new RadialProducts(config);
+    if (!radial.fields.PHIDP) return;
+    const { KDP } = this.#products.add(radial).fields;
+    const { phaseDeg, rangeM, lengthM } = this.#products.rainStart;
+    if (!(rangeM <= MOST_START_M)) return;
+    // That phase is from the middle of the first stretch, so half of what the stretch adds is in it.
+    const kdp = KDP?.[Math.round((rangeM - radial.firstGateM) / radial.gateSpacingM)] || 0;
+    this.#startsDeg.push(phaseDeg - (kdp * lengthM) / 1000);
+  }
+
+  result(): Measurement | string {
+    const radials = this.#startsDeg.length;
+    if (radials < LEAST_RADIALS)
+      return `Only ${radials} dual-pol radials meet rain within ${MOST_START_M / 1000} km, and it needs ${LEAST_RADIALS}`;
+    const { medianDeg: value, agreeingShare } = usualOf(this.#startsDeg);
+    const percent = Math.round(100 * agreeingShare);
+    if (agreeingShare < LEAST_AGREEING)
+      return `Only ${percent}% of the radials start at one phase. The echo may not be rain, or the channels may not be coherent`;
+    return {
+      value,
+      uncertainty: medianErrorOf(this.#startsDeg.map((deg) => wrapDegrees(deg - value))),
+      unit: "°",
+      notes: [`From the start of the rain in ${radials} radials, of which ${percent}% agree.`],
+      calibration: { system_phidp_deg: fixed(value, 1) },
+    };
+  }
+}
