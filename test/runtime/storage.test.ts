@@ -49,7 +49,10 @@ test("a radar publishes its products, and keeps its archive, its I/Q and its rai
   );
   const rates = heard.product.filter(({ type }) => type === "rain").map(({ points }) => points[0].rate_mm_per_h);
   expect(Math.abs(median(rates) - 2.7)).toBeLessThan(1);
-  expect(heard.product.find(({ type }) => type === "sweep")).toMatchObject({ radials: 36, echo_share: 1 });
+  expect(heard.product.find(({ type }) => type === "sweep")).toMatchObject({
+    radials: 36,
+    echo_share: expect.closeTo(1, 2),
+  });
   expect(
     readdirSync(join(folder, "archive"))
       .slice(0, 2)

@@ -8,7 +8,7 @@ export function processed(file, extension, ...args) {
   const out = join(scratchFolder(), `out.${extension}`);
   const { status, stderr } = virga("process", file, "--out", out, ...args);
   expect(status, stderr).toBe(0);
-  return extension === "jsonl" ? Object.assign(readRecords(out), { all: (type) => readRecords(out, type) }) : out;
+  return extension === "jsonl" ? readRecords(out) : out;
 }
 
 /** The path of a simulated recording. */

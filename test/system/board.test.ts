@@ -138,7 +138,7 @@ test("an overloaded radar sheds work, says so, and recovers", async () => {
   const health = await site.stop(radar);
 
   const marked = site.heard.radial.filter(({ shed }) => shed);
-  expect(marked[0]).toMatchObject({ shed: ["polarimetry"], fields: { ZDR: Array(120).fill(null) } });
+  expect(marked[0]).toMatchObject({ shed: ["products"], fields: { KDP: Array(120).fill(null) } });
   expect(health).toMatchObject({ shed_radials: marked.length, shedding: [] });
   expectNoWrongRadial(site.heard.radial);
 });

@@ -71,6 +71,7 @@ test("an SDR's stream becomes radials, through dropped samples and a dead transm
     },
     waveform: { pulse_width_us: 5, first_gate_m: 750, gate_spacing_m: 750, gates: 80 },
     calibration: { noise_h_dbm: -60 },
+    processing: { clutter: { filter: "none" } },
     transmitter: { enable_line: 17, max_duty_cycle: 0.02 },
   });
   const { kernel, heard } = site;

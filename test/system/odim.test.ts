@@ -27,7 +27,7 @@ test("a volume holds the numbers of the JSON Lines, in rows from north", () => {
     { type: "ppi", elevation_deg: 1, step_deg: 10 },
     { type: "sector", elevation_deg: 3, from_azimuth_deg: 330, to_azimuth_deg: 30, step_deg: 10 },
   ]);
-  const file = python(READ, processed(recording, "h5"));
+  const file = python(READ, processed(recording, "h5", "--set", "site.id=roof"));
   expect(file).toMatchObject({
     Conventions: "ODIM_H5/V2_3",
     what: { object: "PVOL", date: "20250601", time: "120000", source: "NOD:roof,PLC:Zürich" },

@@ -10,7 +10,7 @@ print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss / 1024)`;
 
 test("memory stays flat on a file ten times longer", () => {
   // 48 MB and 480 MB.
-  const files = [150, 1500].map((radials) => simulated("--radials", String(radials)));
+  const files = [2, 20].map((sweeps) => simulated("--sweeps", String(sweeps), "--set", "waveform.gates=100"));
   for (const extension of ["jsonl", "nc"]) {
     const [shortMb, longMb] = files.map((file) =>
       python(PEAK_MB, process.execPath, MAIN, "process", file, "--out", `${file}.${extension}`),
