@@ -38,6 +38,9 @@ function findPacket(bytes: Buffer, from: number, to: number): number | undefined
       const prefix = at >= from && at < to && at + HEADER_BYTES <= bytes.length ? prefixAt(bytes, at) : undefined;
       if (!prefix || prefix.id === 0 || prefix.id > HIGHEST_ID || !hasPossibleLength(prefix)) continue;
       if (prefix.id !== PULSE.id && prefix.length !== (LEAST_BYTES.get(prefix.id) ?? prefix.length)) continue;
+      // The top of a little-endian id and the bottom of its length read as a big-endian id.
+      const outer = prefix.isLittleEndian ? undefined : prefixAt(bytes, at - 2);
+      if (outer?.isLittleEndian && outer.id <= HIGHEST_ID && hasPossibleLength(outer)) continue;
       const nanoseconds = prefix.isLittleEndian ? bytes.readInt32LE(at + 32) : bytes.readInt32BE(at + 32);
       if (nanoseconds >= -9999 && nanoseconds <= 1e9) return at;
     }
@@ -85,10 +88,10 @@ export function* readPackets(path: string): Generator<Packet | Damage> {
 
       const { id, length, isLittleEndian } = prefix;
       const bytes = window.peek(length + HEADER_BYTES);
-      // A packet that no other follows may have lost its end, and then the next one starts inside it.
+      // A packet that neither another nor the end of the file follows may have lost its end, and then the next one starts inside it.
       const next = prefixAt(bytes, length);
       const isFollowed = next !== undefined && (next.isLittleEndian === isLittleEndian || hasPossibleLength(next));
-      const cutAt = isFollowed ? undefined : findPacket(bytes, 1, length);
+      const cutAt = isFollowed || bytes.length === length ? undefined : findPacket(bytes, 1, length);
       if (cutAt !== undefined || bytes.length < length) {
         window.skip(cutAt ?? bytes.length);
         yield { position, bytes: window.position - position, cause: "cut" };
