@@ -1,6 +1,7 @@
 import { CLIP_SHARE_OF_FULL_SCALE, type Dwell, type GateGeometry, INT16_FULL_SCALE } from "../../../dsp/data/dwell.ts";
 import { RAD_PER_DEG } from "../../../dsp/physics/units.ts";
 import { isSamePrt, timingOf } from "../../../dsp/waveforms/timing.ts";
+import { clockedPrtsSeconds } from "./continuity.ts";
 import { Encoding, type Packet } from "./layout.ts";
 import { copyCounts, decodeVolts, type PulseHeader, type SigmetForm } from "./samples.ts";
 
@@ -76,7 +77,8 @@ export class PulseRun {
     const [first] = headers;
     const fewest = (some: PulseHeader[]) => some.reduce((least, header) => Math.min(least, header.gates), shape.gates);
     const shortPulseGates = fewest(headers);
-    const prtSeconds = Float64Array.from(headers, (_, pulse) => this.prtSeconds[pulse] ?? this.prtSeconds[pulse - 2]);
+    const spacings = clockedPrtsSeconds(headers, this.prtSeconds.slice(0, headers.length - 1));
+    const prtSeconds = Float64Array.from(headers, (_, pulse) => spacings[pulse] ?? spacings[pulse - 2]);
     const timing = shortPulseGates < shape.gates ? timingOf({ prtSeconds }) : undefined;
     const gates = timing?.alternates
       ? fewest(headers.filter((_, pulse) => isSamePrt(prtSeconds[pulse], timing.prtSeconds[1])))
