@@ -1,4 +1,4 @@
-import { type Dwell, durationSeconds, sameGates } from "../data/dwell.ts";
+import { type Dwell, durationSeconds } from "../data/dwell.ts";
 import { GateFlag, type Radial } from "../data/radial.ts";
 import { turnDeg } from "../physics/angles.ts";
 import { ratioOf } from "../waveforms/timing.ts";
@@ -26,10 +26,7 @@ export class DualPrf {
     const last = this.#last;
     const velocities = radial.fields.VRADH;
     if (!velocities) return undefined;
-    if (this.#rows[0].length !== radial.gates) {
-      this.#rows = this.#rows.map(() => new Float32Array(radial.gates));
-      this.#sums = this.#sums.map(() => new Float64Array(radial.gates + 1));
-    }
+    if (this.#rows[0].length < radial.gates) this.#widen(radial.gates);
     const [measured, unfolded, lastMeasured, lastUnfolded] = this.#rows;
     this.#rows = [lastMeasured, lastUnfolded, measured, unfolded];
     this.#last = { ...radial };
@@ -37,7 +34,8 @@ export class DualPrf {
     const ratio =
       last && arePartners(last, radial, dwell, beamwidthDeg) && ratioOf(Math.min(prt, lastPrt), Math.max(prt, lastPrt));
     // The velocities are kept as they are, since most radials never get a partner.
-    measured.set(velocities);
+    measured.fill(Number.NaN, radial.gates).set(velocities);
+    unfolded.fill(Number.NaN, radial.gates);
     if (!ratio) return void unfolded.fill(Number.NaN);
 
     const units = prt < lastPrt ? ratio.short : ratio.long;
@@ -50,12 +48,23 @@ export class DualPrf {
       unfolded[gate] = nearestFold(gate, Number.isNaN(otherRad) ? Number.NaN : rad);
     }
     // Shear between the two radials, or noise, puts a gate in the wrong fold (Joe and May 2003).
-    for (let pass = 0; pass < 2; pass++) this.#followNeighbours(unfolded, lastUnfolded, nearestFold);
+    for (let pass = 0; pass < 2; pass++)
+      this.#followNeighbours(unfolded.subarray(0, radial.gates), lastUnfolded, nearestFold);
     for (let gate = 0; gate < radial.gates; gate++) {
       velocities[gate] = (unfolded[gate] * units * radial.nyquistMps) / Math.PI;
       if (Number.isNaN(unfolded[gate]) && !Number.isNaN(measured[gate])) radial.flags[gate] |= GateFlag.incoherent;
     }
     return units * radial.nyquistMps;
+  }
+
+  /** The two PRTs may have different numbers of gates, so the rows are as long as the longest radial. */
+  #widen(gates: number): void {
+    this.#rows = this.#rows.map((row) => {
+      const wide = new Float32Array(gates).fill(Number.NaN);
+      wide.set(row);
+      return wide;
+    });
+    this.#sums = this.#sums.map(() => new Float64Array(gates + 1));
   }
 
   #followNeighbours(
@@ -81,7 +90,8 @@ export class DualPrf {
 }
 
 function arePartners(last: Seen, radial: Seen, dwell: Dwell, beamwidthDeg: number): boolean {
-  if (last.prtSeconds[0] === radial.prtSeconds[0] || !sameGates(last, radial)) return false;
+  const isAligned = last.firstGateM === radial.firstGateM && last.gateSpacingM === radial.gateSpacingM;
+  if (last.prtSeconds[0] === radial.prtSeconds[0] || !isAligned) return false;
   const apartDeg = Math.hypot(turnDeg(last.azimuthDeg, radial.azimuthDeg), last.elevationDeg - radial.elevationDeg);
   const apartSeconds = Math.abs(radial.timeUnixSeconds - last.timeUnixSeconds);
   const isNear =
