@@ -1,5 +1,6 @@
 // Pulses from other radars and bursts of Wi-Fi do not keep our time, so each hits a gate in one pulse and not the next.
 import type { Dwell } from "../data/dwell.ts";
+import { timingOf } from "../waveforms/timing.ts";
 
 /** Over the gate's usual power: for one sample, and for the mean along a run of gates. Noise passes neither in 10⁶ tries. */
 const SPIKE = 16;
@@ -25,8 +26,10 @@ export class InterferenceFilter {
       this.#hits = new Uint8Array(pulses * gates);
     }
     const hits = this.#hits.subarray(0, pulses * gates).fill(0);
+    // In a stagger every second pulse may hold an overlay, or nothing at all, so the two sets are kept apart.
+    const stride = timingOf(dwell).alternates ? 2 : 1;
     for (let channel = 0; channel < channels; channel++) {
-      this.#measure(dwell, channel);
+      this.#measure(dwell, channel, stride);
       this.#detect(pulses, gates);
     }
     if (!hits.includes(1)) return dwell;
@@ -36,25 +39,26 @@ export class InterferenceFilter {
     for (let gate = 0; gate < gates; gate++) {
       let isHit = false;
       for (let pulse = 0; pulse < pulses; pulse++) isHit ||= hits[pulse * gates + gate] === 1;
-      if (isHit) this.#mend(cleaned, gate);
+      if (isHit) this.#mend(cleaned, gate, stride);
     }
     return cleaned;
   }
 
-  #measure({ samples, pulses, gates, channels }: Dwell, channel: number): void {
+  #measure({ samples, pulses, gates, channels }: Dwell, channel: number, stride: number): void {
     const excess = this.#excess;
     for (let pulse = 0; pulse < pulses; pulse++) {
       for (let gate = 0, at = 2 * (pulse * channels + channel) * gates; gate < gates; gate++, at += 2) {
         excess[pulse * gates + gate] = samples[at] * samples[at] + samples[at + 1] * samples[at + 1];
       }
     }
-    for (let gate = 0; gate < gates; gate++) {
+    const step = stride * gates;
+    for (let first = 0; first < step; first++) {
       // The mean of the samples that are not far over the mean, until that settles. Few hits or many, it is the echo's.
       let usual = Number.POSITIVE_INFINITY;
       for (let round = 0, isSettled = false; round < 6 && !isSettled; round++) {
         let sum = 0;
         let count = 0;
-        for (let at = gate; at < pulses * gates; at += gates) {
+        for (let at = first; at < pulses * gates; at += step) {
           if (excess[at] > 5 * usual) continue;
           sum += excess[at];
           count++;
@@ -62,7 +66,7 @@ export class InterferenceFilter {
         isSettled = sum / count > 0.8 * usual;
         usual = sum / count;
       }
-      for (let at = gate; at < pulses * gates; at += gates) excess[at] = usual > 0 ? excess[at] / usual : 0;
+      for (let at = first; at < pulses * gates; at += step) excess[at] = usual > 0 ? excess[at] / usual : 0;
     }
   }
 
@@ -89,22 +93,22 @@ export class InterferenceFilter {
   }
 
   /** Each neighbour is carried over at the gate's own Doppler phase, and with the pulses' own phases. */
-  #mend({ samples, pulses, gates, channels, phaseRad }: Dwell, gate: number): void {
+  #mend({ samples, pulses, gates, channels, phaseRad }: Dwell, gate: number, stride: number): void {
     const isClean = (pulse: number) => pulse >= 0 && pulse < pulses && this.#hits[pulse * gates + gate] === 0;
     const place = (pulse: number, channel: number) => 2 * ((pulse * channels + channel) * gates + gate);
     let [lagRe, lagIm] = [0, 0];
-    for (let pulse = 1; pulse < pulses; pulse++) {
-      if (!isClean(pulse) || !isClean(pulse - 1)) continue;
-      const [a, b, sentRad] = [place(pulse - 1, 0), place(pulse, 0), phaseRad[pulse] - phaseRad[pulse - 1]];
+    for (let pulse = stride; pulse < pulses; pulse++) {
+      if (!isClean(pulse) || !isClean(pulse - stride)) continue;
+      const [a, b, sentRad] = [place(pulse - stride, 0), place(pulse, 0), phaseRad[pulse] - phaseRad[pulse - stride]];
       const re = samples[a] * samples[b] + samples[a + 1] * samples[b + 1];
       const im = samples[a] * samples[b + 1] - samples[a + 1] * samples[b];
       lagRe += re * Math.cos(sentRad) + im * Math.sin(sentRad);
       lagIm += im * Math.cos(sentRad) - re * Math.sin(sentRad);
     }
-    const stepRad = Math.atan2(lagIm, lagRe);
+    const stepRad = Math.atan2(lagIm, lagRe) / stride;
     for (let pulse = 0; pulse < pulses; pulse++) {
       if (isClean(pulse)) continue;
-      const donors = [pulse - 1, pulse + 1].filter(isClean);
+      const donors = [pulse - stride, pulse + stride].filter(isClean);
       for (let channel = 0; channel < channels; channel++) {
         const to = place(pulse, channel);
         samples.fill(0, to, to + 2);
