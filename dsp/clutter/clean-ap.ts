@@ -1,8 +1,11 @@
 // CLEAN-AP (Warde and Torres 2009). The name is the University of Oklahoma's.
-import { TO_IM, TO_NEXT } from "../kernels/tiles.ts";
+import { normAt, TO_IM, TO_NEXT } from "../kernels/tiles.ts";
 
 /** Weather's phase follows the bin's own. Leakage from clutter keeps the phase of zero velocity. */
 const PHASE_SHARE = 0.6;
+/** Clutter this many bins wide is resolved: its bins have their own phases, as weather's do. */
+export const RESOLVED_WIDTH_BINS = 0.4;
+const PEAK_OVER_FLANKS = 5;
 
 /**
  * The notch, found from the phases of the lag-1 cross-spectrum: that of a dwell less its last pulse, with that of the
@@ -30,6 +33,25 @@ export function leakageBins(
   }
   // Clutter that no longer rules a bin's phase may still be in it.
   return reach === 0 ? 0 : Math.min(reach + 2, mostBins);
+}
+
+/** Whether the bins of resolved clutter stand far over those just outside the notch that they would need. */
+export function isPeakAtRest(
+  spectrum: Float32Array,
+  start: number,
+  bins: number,
+  notch: number,
+  widthBins: number,
+): boolean {
+  const meanPower = (from: number, count: number) => {
+    let sum = 0;
+    for (let offset = from; offset < from + count; offset++) {
+      sum += normAt(spectrum, start + offset * TO_NEXT) + normAt(spectrum, start + ((bins - offset) % bins) * TO_NEXT);
+    }
+    return sum / count;
+  };
+  const count = Math.min(Math.ceil(widthBins) + 1, notch);
+  return notch > 0 && meanPower(0, count) > PEAK_OVER_FLANKS * meanPower(notch, count);
 }
 
 /** Draws a straight line across the notch. */

@@ -2,7 +2,7 @@ import { normAt, startOf, TO_IM, TO_NEXT } from "../kernels/tiles.ts";
 import { fromDb } from "../physics/units.ts";
 import { asCodes, binPhasors, WINDOWS, type WindowName, windowCorrelation, windowOf } from "../spectra/windows.ts";
 import type { Workspace } from "../workspace.ts";
-import { leakageBins, refillLine } from "./clean-ap.ts";
+import { isPeakAtRest, leakageBins, RESOLVED_WIDTH_BINS, refillLine } from "./clean-ap.ts";
 import { refillGaussian } from "./gmap.ts";
 import { clutterSkirt, notchBins } from "./spectral-model.ts";
 
@@ -33,6 +33,7 @@ export class SpectralFilter {
   readonly #lagGains: number[];
   readonly #phasors: Float64Array[];
   readonly #signal: Float64Array;
+  readonly #widthBins: number;
 
   constructor(kind: "gmap" | "clean-ap", pulses: number, widthRadPerPulse: number) {
     const windows = NAMES.map((name) => windowOf(name, kind === "gmap" ? pulses : pulses - 1));
@@ -40,6 +41,7 @@ export class SpectralFilter {
     const padded = windows.map((window) => Float64Array.from({ length: pulses }, (_, pulse) => window[pulse] ?? 0));
     const scaled = padded.map((window) => window.map((value) => value / Math.sqrt(pulses)));
     this.#kind = kind;
+    this.#widthBins = (widthRadPerPulse * pulses) / (2 * Math.PI);
     this.#codes = asCodes(scaled);
     this.#lateCodes = asCodes(scaled.map((window) => [0, ...window.subarray(0, -1)]));
     this.#skirts = padded.map((window) =>
@@ -77,7 +79,11 @@ export class SpectralFilter {
           notchBins(this.#skirts[choices[gate]], central, (channel ? work.noiseV : work.noiseH) / pulses),
         );
       });
-      if (late) notch = leakageBins(spectra[0], late, start, pulses, notch);
+      if (late) {
+        const isResolved =
+          this.#widthBins > RESOLVED_WIDTH_BINS && isPeakAtRest(spectra[0], start, pulses, notch, this.#widthBins);
+        if (!isResolved) notch = leakageBins(spectra[0], late, start, pulses, notch);
+      }
       if (notch > 0) this.#filterGate(work, gate, spectra, notch, this.#lagGains[choices[gate]]);
     }
   }

@@ -86,6 +86,9 @@ test.each([
   ["regression", { prt_us: [500, 625] }],
   ["gmap", { pulses: 50, phase_code: "random" }],
   ["gmap", { pulses: 1100 }],
+  ["clean-ap", { pulses: 128 }],
+  ["clean-ap", { pulses: 512 }],
+  ["clean-ap", { prt_us: 1000, pulses: 96 }],
   ["sachi", { pulses: 63, prt_us: [750, 500] }],
 ])("%s filters %j", async (name, waveform) => {
   const result = await trial(1, SMALL, CLUTTERED, filter(name), { waveform }, echo({ velocity_mps: -7 }));
