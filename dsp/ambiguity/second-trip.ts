@@ -1,11 +1,16 @@
 import { GateFlag } from "../data/radial.ts";
 import { falseAlarmSqi } from "../moments/detection.ts";
 import { Hidden, type Workspace } from "../workspace.ts";
+import { Neighbours } from "./neighbours.ts";
 import { type Coding, firstBinAround, Trips } from "./trips.ts";
 
 const FALSE_ALARM_RATE = 1e-4;
 /** The least share of the second trip's power that leaks past its notch: phase noise, and the window's sidelobes. */
 const LEAK = 1e-3;
+/** Around a gate, the least mean SQI of what the notch has left, under the first trip's phases. */
+const LEAST_LEFT_SQI = { sz: 0.3, random: 0.26, none: 0 };
+/** A mean over few gates must be higher by this, over the root of their number. */
+const LEFT_SQI_SCATTER = 0.1;
 
 /**
  * Keeps the first trip alone. Where the second shows as coherent under its own phases, the stronger of the two is
@@ -22,13 +27,22 @@ export function suppressSecondTrip(work: Workspace, coding: Coding, isUsable: (g
   // Two of the SZ code's eight replicas are enough. A random code needs half of its spectrum.
   const count = Math.round(pulses * (coding === "sz" ? 0.75 : 0.5));
   counts.fill(0);
+  // How much more coherent each gate is under the second trip's phases.
+  const leads = work.plane("leads");
+  for (let gate = 0; gate < gates; gate++) {
+    const lead =
+      Math.sqrt(second.re[gate] ** 2 + second.im[gate] ** 2) - Math.sqrt(lag1Re[gate] ** 2 + lag1Im[gate] ** 2);
+    leads[gate] = isUsable(gate) && powerH[gate] > 1.5 * work.noiseH ? lead / powerH[gate] : Number.NaN;
+  }
+  const meanLeads = new Neighbours(work, "leads", leads).means;
   for (let gate = 0; gate < gates; gate++) {
     const size = Math.hypot(second.re[gate], second.im[gate]);
     const ownSize = Math.hypot(lag1Re[gate], lag1Im[gate]);
     if (!isUsable(gate)) continue;
     if (!(size > leastSqi * powerH[gate])) {
-      // An echo that is too faint to be notched out may still be more like the second trip than the first.
-      if (size > ownSize && powerH[gate] > 1.5 * work.noiseH) work.hide(gate, Hidden.all, GateFlag.overlaid);
+      // An echo that is too faint or too wide to be notched out may still be more like the second trip than the first.
+      const isLikeSecond = size > ownSize || (ownSize < leastSqi * powerH[gate] && meanLeads[gate] > 0);
+      if (isLikeSecond && !Number.isNaN(leads[gate])) work.hide(gate, Hidden.all, GateFlag.overlaid);
       continue;
     }
     strong[gate] = size > ownSize ? 1 : 0;
@@ -47,6 +61,13 @@ export function suppressSecondTrip(work: Workspace, coding: Coding, isUsable: (g
   ];
   const weakLag = work.lagProduct("weak", h, h, 1);
   const gain = pulses / (pulses - count);
+  // The tails of a wide second trip are left too. Only a first trip becomes coherent under its own phases.
+  const sqis = work.plane("left SQI");
+  for (let gate = 0; gate < gates; gate++) {
+    const isLeft = counts[gate] > 0 && strong[gate] === 1;
+    sqis[gate] = isLeft ? Math.sqrt(weakLag.re[gate] ** 2 + weakLag.im[gate] ** 2) / weakH.re[gate] : Number.NaN;
+  }
+  const around = new Neighbours(work, "left SQI", sqis);
   for (let gate = 0; gate < gates; gate++) {
     if (counts[gate] === 0) continue;
     const weak = gain * weakH.re[gate] - work.noiseH;
@@ -69,7 +90,9 @@ export function suppressSecondTrip(work: Workspace, coding: Coding, isUsable: (g
         LEAK + tailShare(Math.hypot(second.re[gate], second.im[gate]) / secondPower, count / pulses) * gain;
       // So few bins are left that noise alone often reaches twice its mean.
       const isDoubtful = weak < 3 * (spectrumLeak + work.notched[gate]) * secondPower + 2 * work.noiseH;
-      if (isDoubtful) level = Hidden.all;
+      const isCoherent =
+        around.means[gate] > LEAST_LEFT_SQI[coding] + LEFT_SQI_SCATTER / Math.sqrt(around.counts[gate]);
+      if (isDoubtful || !isCoherent) level = Hidden.all;
     }
     work.hide(gate, level, GateFlag.overlaid);
   }
