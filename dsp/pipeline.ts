@@ -5,8 +5,9 @@ import { gatesInReach, Stagger } from "./ambiguity/stagger.ts";
 import { Surveillance } from "./ambiguity/surveillance.ts";
 import { Sz2 } from "./ambiguity/sz2.ts";
 import { type Coding, codingOf } from "./ambiguity/trips.ts";
+import { holdsUnknownCode } from "./ambiguity/unknown-code.ts";
 import { hidePointTargets, hideResidue } from "./clutter/censoring.ts";
-import { ClutterStage } from "./clutter/stage.ts";
+import { ClutterStage, LEAST_FILTERED_PULSES } from "./clutter/stage.ts";
 import { type Compressed, Compressor } from "./compression/compressor.ts";
 import { Cache } from "./data/cache.ts";
 import { type Dwell, middleOf } from "./data/dwell.ts";
@@ -28,6 +29,8 @@ import { Hidden, Workspace } from "./workspace.ts";
 const MOST_SHAPES = 256;
 /** A surveillance sweep's PRT is at least this many of the coded one's. */
 const LEAST_LONG_PRT = 1.5;
+/** A noise level outside the allowed span costs a second search, so it is looked for in one dwell of this many. */
+const NOISE_CHECK_DWELLS = 64;
 
 type Header = Omit<Radial, "fields" | "flags">;
 
@@ -46,6 +49,7 @@ export class Pipeline {
   #surveillance = new Surveillance();
   #dualPrf = new DualPrf();
   #unfoldedFlags = new Uint16Array(0);
+  #dwells = 0;
 
   /** `previous` is the pipeline of the config before this one, whose long-PRT sweep may still be needed. */
   constructor(
@@ -76,9 +80,10 @@ export class Pipeline {
     compressed?.markClipped(work.planes.peak);
 
     const { prtSeconds, isSteady } = work.timing;
+    const checksNoise = this.#dwells++ % NOISE_CHECK_DWELLS === 0;
     const header: Header = {
       ...middleOf(dwell),
-      ...settleNoise(config, work, gatesInReach(work)),
+      ...settleNoise(config, work, gatesInReach(work), checksNoise ? (message) => this.#note(message) : undefined),
       scan: dwell.scan,
       pulses: dwell.pulses,
       prtSeconds,
@@ -99,6 +104,7 @@ export class Pipeline {
     this.#surveillance = new Surveillance();
     this.#dualPrf = new DualPrf();
     this.#noted.clear();
+    this.#dwells = 0;
   }
 
   #note(message: string): void {
@@ -114,6 +120,12 @@ export class Pipeline {
     if (!stagger && timing.prtSeconds.length > 1) {
       this.#note("The PRTs are not two in a simple ratio such as 2/3, so velocities come from the shortest alone.");
       for (let gate = gatesInReach(work); gate < dwell.gates; gate++) work.hide(gate, Hidden.all, GateFlag.overlaid);
+    }
+    if (holdsUnknownCode(dwell, work)) {
+      this.#note(
+        "The pulses are phase coded, but their phases were not recorded. Velocity and width are censored, and the powers include clutter and later trips.",
+      );
+      for (let gate = 0; gate < dwell.gates; gate++) work.hide(gate, Hidden.doppler, GateFlag.incoherent);
     }
     this.#clutter.run(work, stagger);
     stagger?.finish(processing.overlay);
@@ -163,8 +175,18 @@ export class Pipeline {
       );
       return undefined;
     }
+    const isLongUnfiltered = clutter !== undefined && long.pulses < LEAST_FILTERED_PULSES;
+    if (isLongUnfiltered) {
+      this.#note(
+        `The long-PRT sweep has under ${LEAST_FILTERED_PULSES} pulses, so SZ-2 censors the gates in which it finds clutter.`,
+      );
+    }
     if (this.#unfoldedFlags.length !== long.gates) this.#unfoldedFlags = new Uint16Array(long.gates);
-    const gates = new Sz2(work, long, this.#unfoldedFlags).decode(processing.overlay.max_ratio_db, clutter);
+    const gates = new Sz2(work, long, this.#unfoldedFlags).decode(
+      processing.overlay.max_ratio_db,
+      clutter,
+      isLongUnfiltered,
+    );
     return { ...header, ...gates, gates: long.gates, firstGateM: long.firstGateM, unfolding: "sz-2" };
   }
 }

@@ -9,6 +9,17 @@ import { pairWeights, type Ratio } from "../waveforms/timing.ts";
 import { Hidden, type Workspace } from "../workspace.ts";
 import { unitPhaseRad } from "./unfold.ts";
 
+/** A projection moves this share of an overlay into the clean pulses, for each share of the spectrum that it takes. */
+const MEAN_LEAK = 0.5;
+/**
+ * A narrow overlay that folds into the notch leaks far more, up to a quarter of its power. So a filtered gate must
+ * stand this many times over the mean leak, and over twice that quarter.
+ */
+const LEAK_MARGIN = 7;
+const LEAST_SHARE_OF_OVERLAY = 0.5;
+/** SACHI takes its power from all the pulses less the overlay's, which scatters more. */
+const LEAST_SACHI_SHARE_OF_OVERLAY = 1;
+
 export interface OverlayThresholds {
   velocity_db: number;
   width_db: number;
@@ -37,6 +48,7 @@ export class Stagger {
   /** Over the short-PRT pulses, and over the long. */
   readonly #halves: Float32Array[];
   readonly #overlay: Float32Array;
+  #leastShareOfOverlay = LEAST_SHARE_OF_OVERLAY;
 
   constructor(work: Workspace, ratio: Ratio) {
     const { dwell, timing } = work;
@@ -62,13 +74,29 @@ export class Stagger {
   /** The power in a gate's long-PRT pulses that is not its own. */
   readonly overlaid = (gate: number): number => this.#overlay[gate];
 
-  /** Finds the covariances of every gate. With `removesMean`, clutter that is still in segment I is kept out of III. */
-  measure(removesMean: (gate: number) => boolean): void {
+  setOverlaid(gate: number, power: number): void {
+    this.#overlay[gate] = power;
+  }
+
+  /** Whether any gate lies in segment I. */
+  get hasOverlays(): boolean {
+    return this.#firstClean > 0;
+  }
+
+  /** The gate in which a gate's echoes of the short-PRT pulses arrive. */
+  heardAt(gate: number): number {
+    return gate >= this.#firstFar && gate >= this.#shift ? gate - this.#shift : gate;
+  }
+
+  /** Finds the covariances of every gate. `filtered` is H without its clutter, which SACHI leaves in the series. */
+  measure(filtered?: Float32Array): void {
     const work = this.#work;
     const { planes, timing, dwell } = work;
     const h = work.series(0);
-    this.#fetchFarEchoes(h, removesMean);
-    const [short, long] = this.#bySegment("H", h, h, planes.powerH);
+    if (filtered) this.#leastShareOfOverlay = LEAST_SACHI_SHARE_OF_OVERLAY;
+    this.#fetchFarEchoes(filtered ?? h, h);
+    const own = this.#bySegment("H", h, h, planes.powerH);
+    const [short, long] = filtered ? this.#bySegment("H", filtered, filtered, work.plane("filtered power")) : own;
     if (dwell.channels === 2) {
       this.#bySegment("V", work.series(1), work.series(1), planes.powerV);
       this.#bySegment("HV", h, work.series(1), planes.crossRe, planes.crossIm);
@@ -88,6 +116,17 @@ export class Stagger {
     }
   }
 
+  /** Takes off what a projection has, on average, spread from the overlay into the clean pulses. */
+  subtractLeak(): void {
+    const work = this.#work;
+    const { powerH, powerV } = work.planes;
+    for (let gate = 0; gate < Math.min(this.#firstClean, this.#firstFar); gate++) {
+      const leak = MEAN_LEAK * work.notched[gate] * this.#overlay[gate];
+      const signal = powerH[gate] - work.noiseH;
+      if (leak > 0 && signal > 0) work.setSignal(gate, signal - leak, signal, powerV[gate] - work.noiseV);
+    }
+  }
+
   /** Unfolds the velocities, and censors what is overlaid. */
   finish(thresholds: OverlayThresholds): void {
     const work = this.#work;
@@ -97,6 +136,10 @@ export class Stagger {
     const [forVelocity, forWidth] = [fromDb(thresholds.velocity_db), fromDb(thresholds.width_db)];
     for (let gate = 0; gate < work.dwell.gates; gate++) {
       const signal = powerH[gate] - work.noiseH;
+      if (work.notched[gate] > 0 && this.#overlay[gate] > work.noiseH) {
+        const share = Math.max(LEAK_MARGIN * MEAN_LEAK * work.notched[gate], this.#leastShareOfOverlay);
+        if (signal < share * this.#overlay[gate]) work.hide(gate, Hidden.all, GateFlag.overlaid);
+      }
       if (!(signal > 0)) continue;
       const rad = unitPhaseRad(
         Math.atan2(lag1Im[gate], lag1Re[gate]),
@@ -106,13 +149,12 @@ export class Stagger {
       velocities[gate] = mpsPerRad * rad;
       const near = gate - this.#shift;
       const isFar = gate >= this.#firstFar;
+      // The filter has taken a part of the far echoes too, which would read as width.
+      if (isFar && near >= 0 && work.notched[near] > 0) work.hide(gate, Hidden.width, GateFlag.overlaid);
       // A far gate with no partner is one whose other echoes came while the transmitter fired.
       const other = !isFar ? this.#overlay[gate] : near >= 0 ? powerH[near] - work.noiseH : Number.POSITIVE_INFINITY;
       if (other < work.noiseH || signal > forWidth * other) continue;
-      // A clutter filter spreads a little of the overlay into the clean pulses.
-      const isSpoilt = work.notched[gate] * other > signal;
-      const level = isSpoilt ? Hidden.all : signal > forVelocity * other ? Hidden.width : Hidden.doppler;
-      work.hide(gate, level, GateFlag.overlaid);
+      work.hide(gate, signal > forVelocity * other ? Hidden.width : Hidden.doppler, GateFlag.overlaid);
     }
   }
 
@@ -130,7 +172,7 @@ export class Stagger {
   }
 
   /** Moves the short-PRT pulses' far echoes from where they were heard to where they belong, and coheres them. */
-  #fetchFarEchoes(h: Float32Array, removesMean: (gate: number) => boolean): void {
+  #fetchFarEchoes(heard: Float32Array, h: Float32Array): void {
     const { pulses, gates, phaseRad } = this.#work.dwell;
     if (this.#firstFar === gates) return;
     const turnsRad = phaseRad.map((rad, pulse) => phaseRad[pulse + 1] - rad);
@@ -138,16 +180,10 @@ export class Stagger {
     for (let gate = this.#firstFar; gate < gates; gate++) {
       const near = gate - this.#shift;
       const [from, to] = [startOf(pulses, near) + TO_NEXT, startOf(pulses, gate)];
-      let meanRe = 0;
-      let meanIm = 0;
-      for (let pulse = this.#firstShortPulse; near >= 0 && pulse < pulses - 1 && removesMean(near); pulse += 2) {
-        meanRe += h[from + pulse * TO_NEXT] / ((pulses - this.#firstShortPulse) >> 1);
-        meanIm += h[from + pulse * TO_NEXT + TO_IM] / ((pulses - this.#firstShortPulse) >> 1);
-      }
       for (let pulse = this.#firstShortPulse; pulse < pulses; pulse += 2) {
         const isHeard = near >= 0 && pulse < pulses - 1;
-        const re = isHeard ? h[from + pulse * TO_NEXT] - meanRe : 0;
-        const im = isHeard ? h[from + pulse * TO_NEXT + TO_IM] - meanIm : 0;
+        const re = isHeard ? heard[from + pulse * TO_NEXT] : 0;
+        const im = isHeard ? heard[from + pulse * TO_NEXT + TO_IM] : 0;
         h[to + pulse * TO_NEXT] = isHeard ? re * cos[pulse] - im * sin[pulse] : 0;
         h[to + pulse * TO_NEXT + TO_IM] = isHeard ? re * sin[pulse] + im * cos[pulse] : 0;
       }

@@ -1,10 +1,13 @@
 // SZ-2 (Torres, Zrnić and Dubel 2003, section 3.3). A long-PRT radial says how strong each trip is. The two strongest get
 // their velocities from the coded dwell, and everything else is the long-PRT radial's.
-import { fieldEntries, GateFlag, type Radial } from "../data/radial.ts";
+import { GateFlag, type Radial } from "../data/radial.ts";
 import { nyquistMps, unambiguousRangeM } from "../physics/propagation.ts";
 import { fromDb } from "../physics/units.ts";
 import type { Workspace } from "../workspace.ts";
+import { Neighbours } from "./neighbours.ts";
 import { tailShare } from "./second-trip.ts";
+import { bestSqi, notchShareOf, unbiasedRad } from "./sz2-notch.ts";
+import { Sz2Radial } from "./sz2-radial.ts";
 import { firstBinAround, MOST_TRIPS, Trips } from "./trips.ts";
 
 const NONE = -1;
@@ -18,14 +21,25 @@ const FAR_CLUTTER_DB = -15;
 /** Each round of mending goes this many times as far as its residue, since the notch has taken half of that. */
 const MENDING_GAIN = 1.7;
 const MENDING_ROUNDS = 3;
-const UNMENDED_SHARE = 0.01;
-/** A long PRT cannot tell widths apart past this share of its Nyquist velocity. */
-const WIDEST_SHARE = 0.45;
+/** Clutter swells and fades between the two sweeps, so this many times the long PRT's is allowed for. */
+const CLUTTER_MARGIN = 3;
+/** Clutter that is further than this over the strong trip shows in the coded dwell, which is the better guide. */
+const MOST_HIDDEN_CLUTTER = 10;
+/** The most that the strong trip's tails, or clutter that is left, may be of the weak trip. */
+const MOST_LEAK = 0.25;
+/** The weak trip's least SQI, as a share of the most that the notch allows: in a gate, and on average around it. */
+const LEAST_WEAK_SQI = 0.55;
+const LEAST_MEAN_WEAK_SQI = 0.72;
+/** A filter that takes this much more of the power than it would of white noise has found clutter. */
+const CLUTTER_SHARE = 0.2;
 
 export interface Sz2Clutter {
-  /** Filters the first trip's series in the gates that are wanted, and sets `notched`. */
-  remove(wanted: Int32Array): Int32Array | undefined;
-  removeAlong(guide: Float32Array, orders: Int32Array): void;
+  /**
+   * Filters the first trip's series in the gates that are wanted, and sets `notched`. `known` is the clutter over the
+   * weakest trip, and becomes what is left of it.
+   */
+  remove(wanted: Int32Array, known?: Float32Array): Int32Array | undefined;
+  removeAlong(windowed: Float32Array, guide: Float32Array, orders: Int32Array): void;
   restore(orders: Int32Array): void;
 }
 
@@ -39,7 +53,10 @@ export class Sz2 {
   readonly #weak: Int32Array;
   /** The strong trip's power over the weak one's. */
   readonly #ratios: Float32Array;
+  /** The first trip's clutter over the weakest trip that is wanted. */
+  readonly #clutter: Float32Array;
   readonly #flags: Uint16Array;
+  readonly #mpsPerRad: number;
 
   constructor(work: Workspace, long: Radial, flags: Uint16Array) {
     const { firstGateM, gateSpacingM } = work.dwell;
@@ -53,96 +70,159 @@ export class Sz2 {
     this.#strong = work.intPlane("strong");
     this.#weak = work.intPlane("weak");
     this.#ratios = work.plane("ratios");
+    this.#clutter = work.plane("known clutter");
+    this.#mpsPerRad = nyquistMps(work.wavelengthM, work.timing.prtSeconds[0]) / Math.PI;
   }
 
-  decode(mostRatioDb: number, clutter: Sz2Clutter | undefined): Pick<Radial, "fields" | "flags"> {
+  /** `isLongUnfiltered` says that the long PRT's powers still hold the clutter. */
+  decode(
+    mostRatioDb: number,
+    clutter: Sz2Clutter | undefined,
+    isLongUnfiltered: boolean,
+  ): Pick<Radial, "fields" | "flags"> {
     const work = this.#work;
-    const { pulses, gates } = work.dwell;
-    const { lag1Re, lag1Im, peak } = work.planes;
+    const { gates } = work.dwell;
+    const { lag1Re, lag1Im, powerH } = work.planes;
+    const out = new Sz2Radial(work, this.#long, this.#flags);
     const wanted = this.#rankTrips();
-    const orders = wanted.includes(1) ? clutter?.remove(wanted) : undefined;
+    if (clutter && isLongUnfiltered) this.#hideClutter(out, clutter);
+    const orders = !isLongUnfiltered && wanted.includes(1) ? clutter?.remove(wanted, this.#clutter) : undefined;
     const trips = new Trips(work);
-    if (orders && clutter) this.#mendLaterTrips(trips, clutter, orders);
     const cohered = trips.cohered("cohered", work.series(0), this.#strong);
-    const [first, second] = [
-      work.lagProduct("lag 1", cohered, cohered, 1),
-      work.lagProduct("lag 2", cohered, cohered, 2),
-    ];
+    const [first, second] = [1, 2].map((lag) => work.lagProduct(`lag ${lag}`, cohered, cohered, lag));
     lag1Re.set(first.re);
     lag1Im.set(first.im);
+    // The code whitens other trips at both lags, so R1/R2 gives the width where R0/R1 would not. ρ(2T)/ρ(T) = ρ(T)³.
+    const falls = work.plane("falls");
+    const { pulses } = work.dwell;
+    for (let gate = 0; gate < gates; gate++) {
+      const strong = this.#strong[gate];
+      const pairs = ((pulses - strong - 1) * (pulses - 2)) / ((pulses - strong - 2) * (pulses - 1));
+      const fall = Math.sqrt(
+        (second.re[gate] ** 2 + second.im[gate] ** 2) / (first.re[gate] ** 2 + first.im[gate] ** 2),
+      );
+      falls[gate] = strong === NONE ? Number.NaN : pairs * fall;
+    }
+    let mended: Float32Array | undefined;
     if (orders && clutter) {
-      work.planes.powerH.set(work.lagProduct("H", cohered, cohered, 0).re);
+      powerH.set(work.lagProduct("H", cohered, cohered, 0).re);
+      mended = this.#mendLaterTrips(trips, clutter, orders);
       for (let gate = 0; gate < gates; gate++) if (this.#strong[gate] !== 0) orders[gate] = 0;
       clutter.restore(orders);
     }
 
-    const out = this.#copyLong();
-    const mpsPerRad = nyquistMps(work.wavelengthM, work.timing.prtSeconds[0]) / Math.PI;
+    const [firstBins, counts] = this.#recoverStrong(out, falls, fromDb(mostRatioDb));
+    const left = mended
+      ? trips.notchedAgain(mended, 1, this.#strong, firstBins, counts)
+      : trips.notched(0, this.#strong, firstBins, counts);
+    this.#recoverWeak(out, trips.cohered("cohered", left, this.#weak));
+    return { fields: out.fields, flags: out.flags };
+  }
+
+  /** Drops the weak trips that the strong one would swamp, and returns the notches that bare the others. */
+  #recoverStrong(out: Sz2Radial, falls: Float32Array, mostRatio: number): Int32Array[] {
+    const work = this.#work;
+    const { pulses, gates, clipLevel } = work.dwell;
+    const { lag1Re, lag1Im, peak } = work.planes;
+    const mpsPerRad = this.#mpsPerRad;
     const [firstBins, counts] = [work.intPlane("first bins"), work.intPlane("counts")];
-    const mostRatio = fromDb(mostRatioDb);
+    // The tails grow so fast with the width that one gate's own estimate of it says little.
+    const meanFalls = new Neighbours(work, "falls", falls).means;
     for (let gate = 0; gate < gates; gate++) {
       const strong = this.#strong[gate];
       if (strong === NONE) continue;
-      const at = gate + this.#shifts[strong];
       const rad = Math.atan2(lag1Im[gate], lag1Re[gate]);
-      // The code whitens other trips at both lags, so R1/R2 gives the width where R0/R1 would not. ρ(2T)/ρ(T) = ρ(T)³.
-      const fall = Math.sqrt(
-        (second.re[gate] ** 2 + second.im[gate] ** 2) / (first.re[gate] ** 2 + first.im[gate] ** 2),
-      );
-      const pairs = ((pulses - strong - 1) * (pulses - 2)) / ((pulses - strong - 2) * (pulses - 1));
-      const logCorrelation = Math.min(Math.log(fall * pairs), 0) / 3;
-      const isClipped = peak[gate] >= work.dwell.clipLevel;
-      this.#recover(
-        out,
-        at,
+      const isClipped = peak[gate] >= clipLevel;
+      const widthMps = mpsPerRad * Math.sqrt((-2 / 3) * Math.min(Math.log(falls[gate]), 0));
+      out.recover(
+        gate + this.#shifts[strong],
         -mpsPerRad * rad,
-        work.notched[gate] > 0 || isClipped ? undefined : mpsPerRad * Math.sqrt(-2 * logCorrelation),
+        work.notched[gate] > 0 || isClipped ? undefined : widthMps,
       );
 
       const weak = this.#weak[gate];
       if (weak === NONE) continue;
-      const notchShare = Math.abs(weak - strong) === 2 ? 0.5 : 0.75;
-      const leak =
-        tailShare(Math.exp(logCorrelation), notchShare) / (1 - notchShare) +
-        (strong > 0 ? UNMENDED_SHARE * work.notched[gate] : 0);
-      if (isClipped || this.#ratios[gate] > mostRatio || this.#ratios[gate] * leak > 1) this.#weak[gate] = NONE;
+      const notchShare = notchShareOf(Math.abs(weak - strong), this.#refittedShare(gate));
+      const ratio = this.#ratios[gate];
+      const tails = (ratio * tailShare(Math.cbrt(meanFalls[gate]), notchShare)) / (1 - notchShare);
+      const isSwamped = tails > MOST_LEAK || (work.notched[gate] > 0 && this.#clutter[gate] > MOST_LEAK);
+      if (isClipped || ratio > mostRatio || isSwamped) this.#weak[gate] = NONE;
       counts[gate] = Math.round(notchShare * pulses);
       // The notch is drawn towards zero velocity until it covers what is left of the clutter too.
       const reachRad = Math.PI * (notchShare - work.notched[gate]);
       const isDrawn = strong === 0 && work.notched[gate] > 0 && Math.abs(rad) > reachRad;
       firstBins[gate] = firstBinAround(isDrawn ? Math.sign(rad) * reachRad : rad, counts[gate], pulses);
     }
+    return [firstBins, counts];
+  }
 
-    const left = trips.cohered("cohered", trips.notched(0, this.#strong, firstBins, counts), this.#weak);
-    const weakLag = work.lagProduct("lag 1", left, left, 1);
+  /** A weak trip that is wide, or is mostly something else, is not coherent in what the notch has left. */
+  #recoverWeak(out: Sz2Radial, left: Float32Array): void {
+    const work = this.#work;
+    const { gates } = work.dwell;
+    const { re, im } = work.lagProduct("lag 1", left, left, 1);
+    const sqis = work.lagProduct("H", left, left, 0).re;
     for (let gate = 0; gate < gates; gate++) {
-      if (this.#weak[gate] === NONE) continue;
-      const rad = Math.atan2(weakLag.im[gate], weakLag.re[gate]);
-      this.#recover(out, gate + this.#shifts[this.#weak[gate]], -mpsPerRad * rad, undefined);
+      const weak = this.#weak[gate];
+      const best = bestSqi(Math.abs(weak - this.#strong[gate]), this.#refittedShare(gate));
+      sqis[gate] = weak === NONE ? Number.NaN : Math.sqrt(re[gate] ** 2 + im[gate] ** 2) / (best * sqis[gate]);
     }
-    return out;
+    const { means } = new Neighbours(work, "weak SQI", sqis);
+    for (let gate = 0; gate < gates; gate++) {
+      if (!(sqis[gate] > LEAST_WEAK_SQI && means[gate] > LEAST_MEAN_WEAK_SQI)) continue;
+      const rad = Math.atan2(im[gate], re[gate]);
+      const velocityMps =
+        -this.#mpsPerRad *
+        (this.#weak[gate] === 0 ? unbiasedRad(rad, this.#strong[gate], this.#refittedShare(gate)) : rad);
+      if (!Number.isNaN(velocityMps)) out.recover(gate + this.#shifts[this.#weak[gate]], velocityMps, undefined);
+    }
+  }
+
+  /** The share of the spectrum in which the mending has fitted the clutter again. */
+  #refittedShare(gate: number): number {
+    return this.#strong[gate] > 0 ? this.#work.notched[gate] : 0;
   }
 
   /**
    * The clutter filter takes a part of a later trip too, and its lack looks like an echo at rest in the first. That part
    * is put back: the clutter's coefficients are fitted again to what lies outside the strong trip's half of the spectrum.
+   * The fit is made under the window, which keeps the strong trip in that half. Returns H so mended and windowed.
    */
-  #mendLaterTrips(trips: Trips, clutter: Sz2Clutter, orders: Int32Array): void {
+  #mendLaterTrips(trips: Trips, clutter: Sz2Clutter, orders: Int32Array): Float32Array | undefined {
     const work = this.#work;
     const { pulses, gates } = work.dwell;
+    const { lag1Re, lag1Im } = work.planes;
     const [mended, firstBins, counts] = ["mended", "first bins", "counts"].map((name) => work.intPlane(name));
-    for (let gate = 0; gate < gates; gate++) mended[gate] = this.#strong[gate] > 0 ? orders[gate] : 0;
-    if (!mended.fill(0, gates).some(Boolean)) return;
-    const cohered = trips.cohered("cohered", work.series(0), this.#strong);
-    const { re, im } = work.lagProduct("lag 1", cohered, cohered, 1);
-    for (let gate = 0; gate < gates; gate++)
-      firstBins[gate] = firstBinAround(Math.atan2(im[gate], re[gate]), pulses >> 1, pulses);
-    for (let round = 0; round < MENDING_ROUNDS; round++) {
-      clutter.removeAlong(
-        trips.sharplyNotched(MENDING_GAIN, this.#strong, firstBins, counts.fill(pulses >> 1)),
-        mended,
-      );
+    for (let gate = 0; gate < gates; gate++) {
+      mended[gate] = this.#strong[gate] > 0 && this.#weak[gate] !== NONE ? orders[gate] : 0;
+      firstBins[gate] = firstBinAround(Math.atan2(lag1Im[gate], lag1Re[gate]), pulses >> 1, pulses);
     }
+    if (!mended.fill(0, gates).some(Boolean)) return undefined;
+    const windowed = trips.windowed();
+    counts.fill(pulses >> 1);
+    for (let round = 0; round < MENDING_ROUNDS; round++) {
+      const guide = trips.notchedAgain(windowed, MENDING_GAIN / pulses, this.#strong, firstBins, counts);
+      clutter.removeAlong(windowed, guide, mended);
+    }
+    return windowed;
+  }
+
+  /** Where the coded dwell shows clutter, neither the first trip's powers nor the ranks of the trips can be trusted. */
+  #hideClutter(out: Sz2Radial, clutter: Sz2Clutter): void {
+    const work = this.#work;
+    const h = work.series(0);
+    const received = work.scratchSeries("received");
+    received.set(h);
+    if (!clutter.remove(work.intPlane("every gate").fill(1))) return;
+    const left = work.lagProduct("H", h, h, 0).re;
+    for (let gate = 0; gate < work.dwell.gates; gate++) {
+      const at = gate + this.#shifts[0];
+      if (!(left[gate] < (1 - work.notched[gate] - CLUTTER_SHARE) * work.planes.totalH[gate])) continue;
+      this.#strong[gate] = this.#weak[gate] = NONE;
+      if (at >= 0 && at < this.#long.gates) out.hideAsClutter(at);
+    }
+    h.set(received);
+    work.notched.fill(0);
   }
 
   /** Chooses each gate's two trips, and returns 1 where the first trip's clutter must be filtered. */
@@ -176,41 +256,10 @@ export class Sz2 {
       this.#strong[gate] = strong;
       this.#weak[gate] = weak;
       this.#ratios[gate] = strongest / second;
-      // Filtering harms a later trip that is strong, so there the clutter must be as strong as the first trip.
-      const harmless = (strong === 0 ? HARMLESS_CLUTTER : 1) * (weak === NONE ? strongest : second);
-      wanted[gate] = strong !== NONE && clutter > harmless ? 1 : 0;
+      const weakest = weak === NONE ? strongest : second;
+      wanted[gate] = strong !== NONE && clutter > HARMLESS_CLUTTER * weakest ? 1 : 0;
+      this.#clutter[gate] = Math.min(CLUTTER_MARGIN * clutter, MOST_HIDDEN_CLUTTER * strongest) / weakest;
     }
     return wanted;
-  }
-
-  /** The long-PRT radial, with every echo's velocity marked as overlaid until it is recovered. */
-  #copyLong(): Pick<Radial, "fields" | "flags"> {
-    const long = this.#long;
-    const fields: Radial["fields"] = {};
-    for (const [name, values] of fieldEntries(long.fields)) {
-      fields[name] = this.#work.floats(`unfolded ${name}`, long.gates);
-      if (name === "VRADH" || name === "WRADH") fields[name].fill(Number.NaN);
-      else fields[name].set(values);
-    }
-    const { SNRH = [] } = long.fields;
-    for (let gate = 0; gate < long.gates; gate++) {
-      this.#flags[gate] =
-        (long.flags[gate] & ~GateFlag.incoherent) | (Number.isNaN(SNRH[gate]) ? 0 : GateFlag.overlaid);
-    }
-    return { fields, flags: this.#flags };
-  }
-
-  /** With no width of its own, a trip takes the long PRT's if that is narrow enough to be measured. */
-  #recover(
-    { fields, flags }: Pick<Radial, "fields" | "flags">,
-    at: number,
-    velocityMps: number,
-    ownWidthMps: number | undefined,
-  ): void {
-    const longWidthMps = this.#long.fields.WRADH?.[at] ?? Number.NaN;
-    const widthMps = ownWidthMps ?? (longWidthMps < WIDEST_SHARE * this.#long.nyquistMps ? longWidthMps : Number.NaN);
-    if (fields.VRADH) fields.VRADH[at] = velocityMps;
-    if (fields.WRADH) fields.WRADH[at] = widthMps;
-    flags[at] = (flags[at] & ~GateFlag.overlaid) | (Number.isNaN(widthMps) ? GateFlag.incoherent : 0);
   }
 }

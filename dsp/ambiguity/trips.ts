@@ -36,7 +36,6 @@ export class Trips {
   /** For each trip: what turns the first trip's series into that trip's, and the same under a window, and back. */
   readonly #cohering: Float32Array;
   readonly #windowed: Float32Array;
-  readonly #unwindowed: Float32Array;
   readonly #undoing: Float32Array;
 
   constructor(work: Workspace) {
@@ -44,12 +43,9 @@ export class Trips {
     const sentRad = sentRadOf(work.dwell);
     const window = windowOf("hann", pulses);
     this.#work = work;
-    [this.#cohering, this.#windowed, this.#unwindowed, this.#undoing] = [
-      "cohering",
-      "windowed",
-      "unwindowed",
-      "undoing",
-    ].map((name) => work.floats(name, 2 * MOST_TRIPS * pulses).fill(0));
+    [this.#cohering, this.#windowed, this.#undoing] = ["cohering", "windowed", "undoing"].map((name) =>
+      work.floats(name, 2 * MOST_TRIPS * pulses).fill(0),
+    );
     for (let trip = 0; trip < MOST_TRIPS; trip++) {
       // The first pulses hold echoes of pulses before the dwell, whose phases are not known.
       for (let pulse = trip, at = 2 * (trip * pulses + trip); pulse < pulses; pulse++, at += 2) {
@@ -65,12 +61,26 @@ export class Trips {
     }
   }
 
-  /** As `notched`, for H with no window and with a gain. */
-  sharplyNotched(gain: number, strong: Int32Array, firstBins: Int32Array, counts: Int32Array): Float32Array {
-    this.#cohering.forEach((value, at) => {
-      this.#unwindowed[at] = (gain * value) / this.#work.dwell.pulses;
-    });
-    return this.notched(0, strong, firstBins, counts, this.#unwindowed);
+  /** H under the window, for a method that works on it before `notchedAgain`. */
+  windowed(): Float32Array {
+    const { kernels, dwell } = this.#work;
+    const out = this.#work.scratchSeries("windowed H");
+    const firstTrip = this.#work.intPlane("first trip").fill(0);
+    kernels.modulate(this.#work.series(0), dwell.pulses, dwell.gates, this.#windowed, MOST_TRIPS, firstTrip, out);
+    return out;
+  }
+
+  /** As `notched`, for a series that is already under the window. A gain of 1/pulses keeps its scale. */
+  notchedAgain(
+    windowed: Float32Array,
+    gain: number,
+    strong: Int32Array,
+    firstBins: Int32Array,
+    counts: Int32Array,
+  ): Float32Array {
+    const codes = this.#work.floats("scaled codes", this.#cohering.length);
+    for (let at = 0; at < codes.length; at++) codes[at] = gain * this.#cohering[at];
+    return this.notched(0, strong, firstBins, counts, codes, windowed);
   }
 
   /** A series cohered for each gate's own trip, into the scratch series of that name. */
@@ -88,11 +98,12 @@ export class Trips {
     firstBins: Int32Array,
     counts: Int32Array,
     codes = this.#windowed,
+    series = this.#work.series(channel),
   ): Float32Array {
     const { kernels, dwell } = this.#work;
     const { pulses, gates } = dwell;
     const out = this.#work.scratchSeries(`spectrum ${channel}`);
-    kernels.modulate(this.#work.series(channel), pulses, gates, codes, MOST_TRIPS, strong, out);
+    kernels.modulate(series, pulses, gates, codes, MOST_TRIPS, strong, out);
     kernels.transform(out, pulses, gates, 1);
     kernels.notch(out, pulses, gates, firstBins, counts);
     kernels.transform(out, pulses, gates, -1);

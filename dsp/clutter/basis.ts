@@ -28,6 +28,18 @@ export function polynomials(timesSeconds: Float64Array, count: number): Float64A
   return basis;
 }
 
+/** The vectors under a window, made orthonormal again in the same order. */
+export function underWindow(vectors: Float64Array[], window: Float64Array): Float64Array[] {
+  const basis: Float64Array[] = [];
+  for (const vector of vectors) {
+    const next = vector.map((value, pulse) => value * window[pulse]);
+    for (const earlier of [...basis, ...basis]) addScaled(next, earlier, -dot(next, earlier));
+    const size = Math.sqrt(dot(next, next));
+    basis.push(next.map((value) => value / size));
+  }
+  return basis;
+}
+
 /**
  * Rows of B, where B·Bᵀ is the covariance among the vectors' coefficients of an echo at rest with unit power and a
  * Gaussian spectrum. Sums of squares keep their precision where the covariance itself would cancel to nothing.

@@ -1,7 +1,8 @@
 import { normAt, startOf, TO_NEXT } from "../kernels/tiles.ts";
+import { windowOf } from "../spectra/windows.ts";
 import { pulseTimesSeconds, type Timing } from "../waveforms/timing.ts";
 import type { Workspace } from "../workspace.ts";
-import { eigenvectors, polynomials, powerProfile } from "./basis.ts";
+import { eigenvectors, polynomials, powerProfile, underWindow } from "./basis.ts";
 import { CLUTTER_WIDTHS, type Hypotheses, hypothesesOf, WEATHER_WIDTHS } from "./hypotheses.ts";
 import { type NotchResponse, notchResponseOf } from "./notch-response.ts";
 import { restoreWeather } from "./restoration.ts";
@@ -12,6 +13,11 @@ const MOST_PULSES = 128;
 const LEAST_PART_PULSES = 32;
 /** Of a dwell's pulses, the most that the filter may use up. */
 const MOST_ORDER_SHARE = 0.625;
+/** Clutter that is known beforehand is taken down to this share of the wanted echo. */
+const KNOWN_RESIDUE = 0.02;
+
+const flattened = (vectors: Float64Array[]): Float32Array =>
+  Float32Array.from(vectors.flatMap((vector) => [...vector]));
 
 /** Vectors that hold the widest clutter allowed for, down to 110 dB, and a few more that show what lies beside it. */
 const vectorsFor = (widthRadPerSecond: number, spanSeconds: number): number =>
@@ -38,6 +44,9 @@ export class ProjectionFilter {
   readonly #hypotheses: Hypotheses | undefined;
   readonly #fixedOrder: number | undefined;
   readonly #mostCorrelation: number;
+  /** For each order from 0, the share of the clutter's power that it leaves. */
+  readonly #residues = [1];
+  #windowedBasis: Float32Array | undefined;
   #response: NotchResponse | undefined;
 
   /** `degree` is that of a regression whose order is not to follow the clutter. */
@@ -50,60 +59,63 @@ export class ProjectionFilter {
       powerProfile(vectors, times, widths * widthRadPerSecond, offset * widthRadPerSecond);
     this.#timing = timing;
     this.#vectors = vectors;
-    this.#basis = Float32Array.from(vectors.flatMap((vector) => [...vector]));
+    this.#basis = flattened(vectors);
     this.#mostOrder = Math.min(count, Math.floor(MOST_ORDER_SHARE * times.length));
     this.#profile = profileOf(1);
+    for (const [order, power] of this.#profile.entries()) {
+      this.#residues.push(Math.max(this.#residues[order] - power / times.length, 0));
+    }
     this.#hypotheses = kind === "auto" ? hypothesesOf(profileOf, this.#mostOrder) : undefined;
     this.#fixedOrder = degree === null ? undefined : Math.min(degree + 1, this.#mostOrder);
     this.#mostCorrelation = Math.exp(-0.5 * (WEATHER_WIDTHS[0] * widthRadPerSecond * timing.prtSeconds[0]) ** 2);
   }
 
-  /** Filters the series of the gates that are `allowed`, and returns each gate's order; undefined if all are 0. */
-  remove(work: Workspace, allowed: Int32Array): Int32Array | undefined {
-    const { kernels } = work;
-    const { pulses, gates, channels } = work.dwell;
-    const count = this.#vectors.length;
-    const coefficients = Array.from({ length: channels }, (_, channel) => {
-      const out = work.scratchSeries(`coefficients ${channel}`, count);
-      kernels.project(work.series(channel), pulses, gates, this.#basis, count, out);
-      return out;
-    });
-    const orders = work.intPlane("orders");
-    const hypotheses = this.#hypotheses;
-    if (hypotheses) {
-      kernels.classify(
-        coefficients[0],
-        coefficients[1] ?? null,
-        count,
-        gates,
-        hypotheses.costs,
-        hypotheses.orders.length,
-        orders,
-      );
-    }
+  /**
+   * Filters the series of the gates that are `allowed`, and returns each gate's order; undefined if all are 0. `known`
+   * is clutter that was measured elsewhere, over the echo that is wanted. It is taken out even where it does not show,
+   * and replaced by what is left of it.
+   */
+  remove(work: Workspace, allowed: Int32Array, known?: Float32Array): Int32Array | undefined {
+    const { pulses, gates } = work.dwell;
+    const coefficients = this.#project(work);
+    const orders = this.#chooseOrders(work, allowed, coefficients);
+    const residues = this.#residues;
     let filtered = 0;
     for (let gate = 0; gate < gates; gate++) {
-      if (!allowed[gate]) orders[gate] = 0;
-      else if (hypotheses) orders[gate] = hypotheses.orders[orders[gate]];
-      else orders[gate] = this.#fixedOrder ?? this.#orderOver(work.noiseH, coefficients, startOf(count, gate));
+      if (known && allowed[gate]) {
+        while (orders[gate] < this.#mostOrder && known[gate] * residues[orders[gate]] > KNOWN_RESIDUE) orders[gate]++;
+        known[gate] *= residues[orders[gate]];
+      }
       work.notched[gate] = orders[gate] / pulses;
       filtered += orders[gate];
     }
     if (filtered === 0) return undefined;
-    orders.fill(0, gates);
     for (const [channel, own] of coefficients.entries()) {
-      kernels.subtract(work.series(channel), pulses, gates, this.#basis, count, own, orders);
+      work.kernels.subtract(work.series(channel), pulses, gates, this.#basis, this.#vectors.length, own, orders);
     }
     return orders;
   }
 
-  /** Takes what `guide` has along each gate's vectors out of H. */
-  removeAlong(work: Workspace, guide: Float32Array, orders: Int32Array): void {
+  /** A filtered copy of H, which leaves the workspace's series and `notched` as they are. */
+  filteredCopy(work: Workspace, allowed: Int32Array): Float32Array {
     const { pulses, gates } = work.dwell;
-    const count = this.#vectors.length;
+    const coefficients = this.#project(work);
+    const orders = this.#chooseOrders(work, allowed, coefficients);
+    const copy = work.scratchSeries("filtered copy");
+    copy.set(work.series(0));
+    work.kernels.subtract(copy, pulses, gates, this.#basis, this.#vectors.length, coefficients[0], orders);
+    return copy;
+  }
+
+  /** Takes what `guide` has along each gate's vectors out of `series`. Both are under a Hann window. */
+  removeAlong(work: Workspace, series: Float32Array, guide: Float32Array, orders: Int32Array): void {
+    const { pulses, gates } = work.dwell;
+    this.#windowedBasis ??= flattened(underWindow(this.#vectors, windowOf("hann", pulses)));
+    const count = orders.reduce((most, order) => Math.max(most, order), 1);
+    const basis = this.#windowedBasis.subarray(0, count * pulses);
     const coefficients = work.scratchSeries("coefficients 0", count);
-    work.kernels.project(guide, pulses, gates, this.#basis, count, coefficients);
-    work.kernels.subtract(work.series(0), pulses, gates, this.#basis, count, coefficients, orders);
+    work.kernels.project(guide, pulses, gates, basis, count, coefficients);
+    work.kernels.subtract(series, pulses, gates, basis, count, coefficients, orders);
   }
 
   /** Corrects covariances that were taken from the filtered series. */
@@ -115,6 +127,33 @@ export class ProjectionFilter {
   prepare(): NotchResponse {
     this.#response ??= notchResponseOf(this.#vectors.slice(0, this.#mostOrder), this.#timing);
     return this.#response;
+  }
+
+  #project(work: Workspace): Float32Array[] {
+    const { pulses, gates, channels } = work.dwell;
+    const count = this.#vectors.length;
+    return Array.from({ length: channels }, (_, channel) => {
+      const out = work.scratchSeries(`coefficients ${channel}`, count);
+      work.kernels.project(work.series(channel), pulses, gates, this.#basis, count, out);
+      return out;
+    });
+  }
+
+  #chooseOrders(work: Workspace, allowed: Int32Array, coefficients: Float32Array[]): Int32Array {
+    const { gates } = work.dwell;
+    const count = this.#vectors.length;
+    const orders = work.intPlane("orders");
+    const hypotheses = this.#hypotheses;
+    if (hypotheses) {
+      const [h, v = null] = coefficients;
+      work.kernels.classify(h, v, count, gates, hypotheses.costs, hypotheses.orders.length, orders);
+    }
+    for (let gate = 0; gate < gates; gate++) {
+      if (!allowed[gate]) orders[gate] = 0;
+      else if (hypotheses) orders[gate] = hypotheses.orders[orders[gate]];
+      else orders[gate] = this.#fixedOrder ?? this.#orderOver(work.noiseH, coefficients, startOf(count, gate));
+    }
+    return orders.fill(0, gates);
   }
 
   /** Takes all that is in the first two coefficients for clutter, and follows it down to the noise. */

@@ -15,7 +15,7 @@ import { clutterWidthMps } from "./width.ts";
 
 const MOST_PLANS = 24;
 /** Fewer pulses cannot tell clutter from weather, and a spectrum needs more. */
-const LEAST_PULSES = 8;
+export const LEAST_FILTERED_PULSES = 8;
 const LEAST_SPECTRAL_PULSES = 12;
 const LEAST_SACHI_PULSES = 24;
 const MOST_SPECTRAL_PULSES = 1024;
@@ -43,14 +43,15 @@ export class ClutterStage {
     const method = this.#methodFor(work);
     const widthRadPerSecond = method ? this.#widthRadPerSecond(work) : 0;
     const isProjection = method === "auto" || method === "regression";
-    const longest = isProjection ? longestPart(work.timing, widthRadPerSecond) : MOST_SPECTRAL_PULSES;
+    const projects = isProjection || (method === "sachi" && stagger?.hasOverlays);
+    const longest = projects ? longestPart(work.timing, widthRadPerSecond) : MOST_SPECTRAL_PULSES;
     this.hasFilteredSeries = isProjection && work.dwell.pulses <= longest;
     if (method && work.dwell.pulses <= longest) {
       this.#filter(work, stagger, method, widthRadPerSecond);
       return;
     }
-    stagger?.measure(() => false);
-    if (method) this.#filterInParts(work, method, widthRadPerSecond, longest);
+    stagger?.measure();
+    if (method) this.#filterInParts(work, stagger, method, widthRadPerSecond, longest);
   }
 
   /** A phase code needs the filtered pulses themselves, which only a projection gives. */
@@ -61,8 +62,8 @@ export class ClutterStage {
     const isShort = work.dwell.pulses <= longestPart(work.timing, widthRadPerSecond);
     if (isShort) filter.prepare();
     return {
-      remove: (wanted) => filter.remove(work, wanted),
-      removeAlong: (guide, orders) => filter.removeAlong(work, guide, orders),
+      remove: (wanted, known) => filter.remove(work, wanted, known),
+      removeAlong: (series, guide, orders) => filter.removeAlong(work, series, guide, orders),
       restore: (orders) => isShort && filter.restore(work, orders),
     };
   }
@@ -70,8 +71,8 @@ export class ClutterStage {
   #methodFor({ timing, dwell, noiseH }: Workspace): Method | undefined {
     const { filter } = this.#config.processing.clutter;
     if (filter === "none") return undefined;
-    if (dwell.pulses < LEAST_PULSES)
-      return void this.#note(`Dwells of under ${LEAST_PULSES} pulses are not filtered for clutter.`);
+    if (dwell.pulses < LEAST_FILTERED_PULSES)
+      return void this.#note(`Dwells of under ${LEAST_FILTERED_PULSES} pulses are not filtered for clutter.`);
     if (filter === "auto") return filter;
     if (noiseH > 0) {
       if (filter === "regression") return filter;
@@ -107,13 +108,16 @@ export class ClutterStage {
       const filter = this.#projection(work, method, widthRadPerSecond);
       filter.prepare();
       const orders = allowed && filter.remove(work, allowed);
-      if (stagger) stagger.measure(() => false);
+      if (stagger) stagger.measure();
       else if (orders) measureFiltered(work, orders);
       if (orders) filter.restore(work, orders);
+      if (orders) stagger?.subtractLeak();
     } else if (method === "sachi" && stagger) {
       const startsShort = timing.spacingSeconds[0] === timing.prtSeconds[0];
       const sachi = this.#sachis.get(key, () => new Sachi(dwell.pulses, startsShort, widthRadPerPulse / 2));
-      stagger.measure((gate) => allowed?.[gate] === 1);
+      // SACHI gives no filtered pulses, and the far echoes must be had without the clutter that they arrive with.
+      const projection = allowed && stagger.hasOverlays && this.#projection(work, "auto", widthRadPerSecond);
+      stagger.measure(projection ? projection.filteredCopy(work, allowed) : undefined);
       if (allowed) sachi.run(work, allowed, stagger.overlaid);
     } else if (method !== "sachi") {
       const filter = this.#spectrals.get(key, () => new SpectralFilter(method, dwell.pulses, widthRadPerPulse));
@@ -121,8 +125,14 @@ export class ClutterStage {
     }
   }
 
-  /** A gate that is filtered in any part takes the mean of the parts' covariances. */
-  #filterInParts(work: Workspace, method: Method, widthRadPerSecond: number, longest: number): void {
+  /** A gate that is filtered in any part, or whose echoes arrive in one that is, takes the mean of the parts' covariances. */
+  #filterInParts(
+    work: Workspace,
+    stagger: Stagger | undefined,
+    method: Method,
+    widthRadPerSecond: number,
+    longest: number,
+  ): void {
     const { pulses, gates } = work.dwell;
     const parts = Math.ceil(pulses / longest);
     const partPulses = 2 * Math.ceil(pulses / parts / 2);
@@ -130,21 +140,25 @@ export class ClutterStage {
     const part = Object.assign(this.#partWork, { noiseH: work.noiseH, noiseV: work.noiseV });
     const means = work.floats("part means", work.covariances.length).fill(0);
     const hiddenShares = work.plane("hidden shares").fill(0);
+    const overlays = work.plane("part overlays").fill(0);
     for (let index = 0; index < parts; index++) {
       // Parts overlap a little where they do not divide the dwell. Each starts on the same PRT of a stagger.
       part.begin(partOf(work.dwell, 2 * Math.floor((index * (pulses - partPulses)) / (parts - 1) / 2), partPulses));
       const isLikeWhole = Boolean(part.timing.ratio) === Boolean(work.timing.ratio);
       if (!isLikeWhole) return void this.#note("Long dwells whose PRT changes in blocks are not filtered for clutter.");
-      this.#filter(part, part.timing.ratio && new Stagger(part, part.timing.ratio), method, widthRadPerSecond);
+      const partStagger = part.timing.ratio && new Stagger(part, part.timing.ratio);
+      this.#filter(part, partStagger, method, widthRadPerSecond);
       for (let at = 0; at < means.length; at++) means[at] += part.covariances[at] / parts;
       for (let gate = 0; gate < gates; gate++) {
         work.notched[gate] += part.notched[gate] / parts;
+        if (partStagger) overlays[gate] += partStagger.overlaid(gate) / parts;
         if (part.hidden?.[gate]) hiddenShares[gate] += 1 / parts;
       }
     }
     const plane = work.notched.length;
     for (let gate = 0; gate < gates; gate++) {
-      if (work.notched[gate] === 0) continue;
+      if (work.notched[gate] === 0 && !(stagger && work.notched[stagger.heardAt(gate)] > 0)) continue;
+      stagger?.setOverlaid(gate, overlays[gate]);
       for (const index of Object.values(Covariance)) {
         if (index !== Covariance.peak && index !== Covariance.totalH)
           work.covariances[index * plane + gate] = means[index * plane + gate];

@@ -2,6 +2,7 @@ import { VirgaError } from "../../../config/error.ts";
 import { LIMITS } from "../../../config/limits.ts";
 import type { Config } from "../../../config/schema/index.ts";
 import { channelsOf } from "../../../config/waveform.ts";
+import type { RecordedDwell } from "../../../dsp/ambiguity/unknown-code.ts";
 import { turnDeg } from "../../../dsp/physics/angles.ts";
 import { fromDb } from "../../../dsp/physics/units.ts";
 import { isSamePrt } from "../../../dsp/waveforms/timing.ts";
@@ -112,6 +113,9 @@ export class DwellAssembler {
     if (jumpDeg > Math.max(2, this.#reading.config.radar.beamwidth_deg / 2) && !atZenith) return false;
     const spacings = this.#run?.prtSeconds ?? [];
     if (spacings.length < STEADY_PAIRS || isSamePrt(step.prtSeconds, spacings[spacings.length - 1])) return true;
+    // A block that is too short to be a dwell of its own is part of one.
+    const { waveform } = this.#reading;
+    if (waveform.hasSeveralPrts() && spacings.length <= waveform.pulses() / 2) return true;
     return !spacings.every((seconds) => isSamePrt(seconds, spacings[0]));
   }
 
@@ -153,7 +157,8 @@ export class DwellAssembler {
     const encodedFullScale = first.encoding === Encoding.sigmet ? sigmet.fullScale : undefined;
     const body = run.toDwell(fullScaleDbm === null ? encodedFullScale : Math.sqrt(fromDb(fullScaleDbm)));
     body.prtSeconds = body.prtSeconds.map((seconds, pulse) => waveform.prtSeconds(seconds, pulse));
-    const dwell = { ...body, scan: this.#sweeps.place(first, body) };
+    const dwell: RecordedDwell = { ...body, scan: this.#sweeps.place(first, body) };
+    if (waveform.lacksPhases(run.headers)) dwell.lacksPhases = true;
     if (isConjugated) conjugate(dwell);
     yield { kind: "dwell", dwell };
     this.#placeHasDwell = true;

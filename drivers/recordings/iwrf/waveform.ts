@@ -11,6 +11,10 @@ import type { PulseHeader } from "./samples.ts";
 
 type NumericKey = "prt_us" | "pulses" | "pulse_width_us" | "gates" | "first_gate_m" | "gate_spacing_m";
 
+/** Of `xmit_phase_mode`: random and SZ(8/64). Of `prf_mode`: the staggers, multi-PRT and blocks. */
+const CODED_PHASE_MODES = [2, 3];
+const SEVERAL_PRT_MODES = [2, 3, 4, 5, 6];
+
 const isClose = (a: number, b: number): boolean => Math.abs(a - b) <= 1e-5 * Math.abs(b);
 
 /** Chooses each value of the waveform between a recording and the user's settings, which win. */
@@ -69,6 +73,28 @@ export class RecordedWaveform {
   pulseWidthSeconds(header: PulseHeader): number {
     const recorded = positive(header.pulseWidthUs) ?? positive(this.#processing?.pulseWidthUs);
     return this.#choose("pulse_width_us", recorded ?? this.#config.waveform.pulse_width_us) / 1e6;
+  }
+
+  /** Whether the PRT is declared to change within a dwell. */
+  hasSeveralPrts(): boolean {
+    const isListed = this.#setByUser.has("prt_us") && [this.#config.waveform.prt_us].flat().length > 2;
+    return isListed || SEVERAL_PRT_MODES.includes(this.#processing?.prfMode ?? 0);
+  }
+
+  /**
+   * Whether a phase code is declared that the bursts do not show, and the pulses are not marked as cohered. The code
+   * cannot be rebuilt: nothing says at which pulse it starts, and a start that is one pulse off decodes another trip.
+   */
+  lacksPhases(headers: PulseHeader[]): boolean {
+    const [first] = headers;
+    const isDeclared = CODED_PHASE_MODES.includes(this.#processing?.phaseMode ?? 0);
+    const isSet = this.#setByUser.has("phase_code") && this.#config.waveform.phase_code !== "none";
+    if (!(isDeclared || isSet) || headers.some(({ burstPhaseDeg }) => burstPhaseDeg !== first.burstPhaseDeg))
+      return false;
+    if (isDeclared) {
+      this.#warn(`${this.#path} declares a phase code but holds no burst phases, so its trips cannot be separated.`);
+    }
+    return first.isCohered !== 1;
   }
 
   /** The PRT for a pulse whose header has none. */
