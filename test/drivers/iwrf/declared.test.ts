@@ -78,8 +78,8 @@ test.each([
   [0, []],
   [5, [5]],
 ])("a last pulse whose length reads as a big-endian id is kept, with %i stray bytes after it", (stray, lostBytes) => {
-  // 6656 bytes are 00 1A 00 00, and the pulse's sequence number makes up a possible length.
-  const packets = pulses(16, () => ({ gates: 800 }));
+  // 6656 bytes are 00 1A 00 00, and its sequence number and time make up a possible header.
+  const packets = pulses(16, (n) => ({ gates: 800, seconds: (n + 2) / 1000 }));
   packets[15].writeBigInt64LE(639n, 8);
   const { radials, notices } = processPackets([...metadata(), ...packets, Buffer.alloc(stray)]);
   expect([radials[0].pulses, notices.map((notice) => notice.lostBytes)]).toEqual([16, lostBytes]);
