@@ -9,7 +9,14 @@ export interface PulseCode {
   chips: number;
   /** Gates of a one-chip pulse on another frequency. They come first; the long pulse's follow, from the same first range. */
   fillGates: number;
+  /** Samples past the last gate that the decoder needs. */
+  tailGates: number;
+  /** Pulses in a set of codes, and which of them a dwell starts with. A single code's period is 1. */
+  period: number;
+  first?: number;
 }
+
+const PERIODS: Partial<Record<string, number>> = { "spano-4": 8, "spano-8": 16, complementary: 4 };
 
 export const waveformOf = (config: Config, cut: Cut): WaveformConfig => ({ ...config.waveform, ...cut.waveform });
 
@@ -23,7 +30,12 @@ export function waveformOfDwell(waveform: WaveformConfig, index: number): Wavefo
   return waveform.stagger === "radials" ? { ...waveform, prt_us: pattern[index % pattern.length] } : waveform;
 }
 
-export const channelsOf = (config: Config): 1 | 2 => (config.radar.polarization === "dual" ? 2 : 1);
+export const beamsOf = ({ multiplex }: Config): number => (multiplex.separation_deg === null ? 1 : 2);
+
+export function channelsOf(config: Config): number {
+  if (config.mode === "spaced-antenna") return config.spaced_antenna.receivers.length;
+  return beamsOf(config) * (config.mode === "weather" && config.radar.polarization === "dual" ? 2 : 1);
+}
 
 /** The mean, where dwells differ. */
 export function dwellSecondsOf(waveform: WaveformConfig): number {
@@ -42,16 +54,20 @@ export const gateMicroseconds = (waveform: WaveformConfig): number =>
 export function pulseCodeOf(waveform: WaveformConfig): PulseCode | undefined {
   if (waveform.pulse_code === "none") return undefined;
   const chips = Math.round(waveform.pulse_width_us / gateMicroseconds(waveform));
+  const name = waveform.pulse_code;
+  const period = PERIODS[name] ?? PERIODS[name.split("-")[0]];
+  if (period) return { name, chips, fillGates: 0, tailGates: chips - 1, period };
   // One pulse length is blind. Echoes from there are cut short, and their sidelobes spoil the next two.
-  return { name: waveform.pulse_code, chips, fillGates: waveform.fill_pulse ? Math.min(3 * chips, waveform.gates) : 0 };
+  const fillGates = waveform.fill_pulse ? Math.min(3 * chips, waveform.gates) : 0;
+  return { name, chips, fillGates, tailGates: 2 * chips - 1, period: 1 };
 }
 
 /** The length of the pulse once it is compressed. */
 export const resolutionMicroseconds = (waveform: WaveformConfig): number =>
   waveform.pulse_width_us / (pulseCodeOf(waveform)?.chips ?? 1);
 
-/** The gates that the receiver must deliver. A coded pulse's filter reaches two pulse lengths past the last gate. */
+/** The gates that the receiver must deliver. */
 export function sampledGatesOf(waveform: WaveformConfig): number {
   const code = pulseCodeOf(waveform);
-  return waveform.gates + (code ? code.fillGates + 2 * code.chips - 1 : 0);
+  return waveform.gates + (code ? code.fillGates + code.tailGates : 0);
 }

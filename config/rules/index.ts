@@ -2,12 +2,15 @@ import type { Config } from "../schema/index.ts";
 import type { Cut } from "../schema/scan.ts";
 import { waveformOf } from "../waveform.ts";
 import { type Fault, fault, waveformKey } from "./fault.ts";
+import { modeCutFaults, modeFaults, modeWaveformFaults } from "./modes.ts";
 import { productFaults } from "./products.ts";
 import { waveformFaults } from "./waveform.ts";
 import { wiringFaults } from "./wiring.ts";
 
 function* cutFaults(config: Config, cut: Cut, index: number): Generator<Fault> {
-  for (const [key, problem] of waveformFaults(config, waveformOf(config, cut)))
+  const waveform = waveformOf(config, cut);
+  yield* modeCutFaults(config, cut, index);
+  for (const [key, problem] of [...waveformFaults(config, waveform), ...modeWaveformFaults(config, waveform)])
     yield fault(waveformKey(cut, index, key), problem);
   if (cut.type === "sector" && cut.from_azimuth_deg % 360 === cut.to_azimuth_deg % 360) {
     yield fault(`scan.cuts.${index}.to_azimuth_deg`, "equals from_azimuth_deg: for a whole circle use type ppi");
@@ -41,6 +44,7 @@ function* mqttFaults({ mqtt }: Config): Generator<Fault> {
 export function* faultsBetweenKeys(config: Config): Generator<Fault> {
   yield* mqttFaults(config);
   yield* productFaults(config);
+  yield* modeFaults(config);
   if (config.receiver.type === "replay") {
     if (config.receiver.replay.file === undefined) {
       yield fault("receiver.type", "is replay, so receiver.replay.file must name a recording");

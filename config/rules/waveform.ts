@@ -41,7 +41,7 @@ export function* waveformFaults(config: Config, waveform: WaveformConfig): Gener
   const isStaggered = pattern.length === 2 && waveform.stagger === "pulses" && !code;
   const reachM = (SPEED_OF_LIGHT_MPS * (isStaggered ? Math.max(...pattern) : Math.min(...pattern))) / 2;
   const gatesInReach =
-    Math.floor((reachM - waveform.first_gate_m) / waveform.gate_spacing_m) + (code ? 2 - 2 * code.chips : 1);
+    Math.floor((reachM - waveform.first_gate_m) / waveform.gate_spacing_m) + 1 - (code?.tailGates ?? 0);
   if (waveform.gates > gatesInReach) {
     const mend = gatesInReach > 0 ? `use at most ${gatesInReach} gates` : "use a nearer first_gate_m";
     yield ["gates", `runs past the unambiguous range of ${(reachM / 1000).toFixed(1)} km: ${mend}, or a longer prt_us`];

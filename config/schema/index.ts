@@ -1,6 +1,7 @@
 import { z } from "zod";
 import { antennaSection } from "./antenna.ts";
 import { choice, count, quantity, section, text } from "./keys.ts";
+import { MODES, multiplexSection, profilerSection, spacedAntennaSection } from "./modes.ts";
 import { phaseShifterSection } from "./phase-shifter.ts";
 import { calibrationSection, processingSection } from "./processing.ts";
 import { archiveSection, productsSection, recorderSection } from "./products.ts";
@@ -52,6 +53,7 @@ const mqttSection = section("Where results go.", {
 export const configSchema = z
   .strictObject({
     version: z.literal(1).meta({ description: "Format of this config." }).default(1),
+    mode: choice(MODES, "What kind of radar this is.").default("weather"),
     site: siteSection,
     radar: radarSection,
     waveform: waveformSection,
@@ -64,6 +66,9 @@ export const configSchema = z
     calibration: calibrationSection,
     processing: processingSection,
     products: productsSection,
+    profiler: profilerSection,
+    spaced_antenna: spacedAntennaSection,
+    multiplex: multiplexSection,
     archive: archiveSection,
     recorder: recorderSection,
     loop: loopSection,

@@ -2,6 +2,21 @@ import { z } from "zod";
 import { LIMITS } from "../limits.ts";
 import { azimuth, choice, count, elevation, list, quantity, section, toggle } from "./keys.ts";
 
+/** Recordings name a code by its place here, so new ones go at the end. */
+export const PULSE_CODES = [
+  "none",
+  "barker-7",
+  "barker-11",
+  "barker-13",
+  "chirp",
+  "complementary-4",
+  "complementary-8",
+  "complementary-16",
+  "complementary-32",
+  "spano-4",
+  "spano-8",
+] as const;
+
 const prt = quantity("µs", 5, 100_000, "Time from a pulse to the next.");
 
 const waveformKeys = {
@@ -15,8 +30,8 @@ const waveformKeys = {
   pulses: count(LIMITS.minPulses, LIMITS.pulses, "Pulses in one radial."),
   pulse_width_us: quantity("µs", 0.001, 1000, "Length of the transmitted pulse."),
   pulse_code: choice(
-    ["none", "barker-7", "barker-11", "barker-13", "chirp"],
-    "Code within a long pulse, with one chip to a gate.",
+    PULSE_CODES,
+    "Code within a long pulse, with one chip to a gate. The complementary and Spano sets are for a profiler.",
   ),
   fill_pulse: toggle("With a pulse code, a short pulse on another frequency fills the blind range."),
   phase_code: z

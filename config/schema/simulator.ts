@@ -1,4 +1,5 @@
 import { z } from "zod";
+import { airSection } from "./air.ts";
 import { azimuth, choice, count, elevation, filePath, list, quantity, section, toggle } from "./keys.ts";
 
 const echoKeys = {
@@ -57,7 +58,9 @@ export const simulatorSection = section("The simulated radar and its weather.", 
     gates: count(1, 65_536, "Gates that a burst lasts.").default(50),
     over_noise_db: quantity("dB", -20, 100, "Its power over the noise.").default(30),
   }),
-  scene: choice(["storms", "uniform", "cfradial"], "What the radar sees. Each has its keys below.").default("storms"),
+  scene: choice(["storms", "uniform", "cfradial"], "What a weather radar sees. Each has its keys below.").default(
+    "storms",
+  ),
   storms: section("Storm cells and a band of rain, carried by a sheared wind.", {
     cells: count(0, 64, "Cells in a square 160 km wide around the radar.").default(26),
     peak_dbz: quantity("dBZ", 20, 70, "Reflectivity at the core of the strongest cells.").default(56),
@@ -86,6 +89,7 @@ export const simulatorSection = section("The simulated radar and its weather.", 
     clutter_to_noise_db: echoKeys.clutter_to_noise_db.default(null),
     bands: list(band, 0, 64, "Stretches of range that replace any of those keys. Later ones win.").default([]),
   }),
+  air: airSection,
   cfradial: section("The moments of a real sweep.", {
     file: filePath("CfRadial 1 file in netCDF-4.").optional(),
     sweep: count(0, 10_000, "Which of its sweeps, counted from 0.").default(0),

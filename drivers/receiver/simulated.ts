@@ -3,7 +3,8 @@ import type { WaveformConfig } from "../../config/schema/scan.ts";
 import { type Dwell, durationSeconds } from "../../dsp/data/dwell.ts";
 import type { Track } from "../antenna/track.ts";
 import type { Clock } from "../clock.ts";
-import { Simulator } from "../simulator/simulator.ts";
+import type { Model } from "../simulator/model.ts";
+import { openModel } from "../simulator/open.ts";
 import type { FrameSink, PulseTable, Receiver, Sampling } from "./receiver.ts";
 import { plannedTrain } from "./source.ts";
 
@@ -14,7 +15,7 @@ const NOWHERE = { azimuthDeg: 0, elevationDeg: 0 };
 export class SimulatedReceiver implements Receiver {
   readonly tables: PulseTable[] = [];
   readonly mostTables = 4;
-  readonly #simulator: Simulator;
+  readonly #simulator: Model;
   readonly #clock: Clock;
   readonly #track: () => Track | undefined;
   readonly #epochSeconds: number;
@@ -26,10 +27,10 @@ export class SimulatedReceiver implements Receiver {
 
   /** `track` is where a real antenna has been looking. */
   static async open(config: Config, clock: Clock, track: () => Track | undefined): Promise<SimulatedReceiver> {
-    return new SimulatedReceiver(config, await Simulator.create(config, 0), clock, track);
+    return new SimulatedReceiver(config, await openModel(config, 0), clock, track);
   }
 
-  private constructor(config: Config, simulator: Simulator, clock: Clock, track: () => Track | undefined) {
+  private constructor(config: Config, simulator: Model, clock: Clock, track: () => Track | undefined) {
     this.#simulator = simulator;
     this.#clock = clock;
     this.#track = track;

@@ -6,7 +6,7 @@ export interface RadialWriter {
   /** `config` is the one that the radial was made under. */
   add(radial: Radial, config: Config): void;
   /** Only a format with a place for products has it. */
-  addProduct?(product: object): void;
+  addProduct?(product: { type: string; time: string }): void;
   commit(): Promise<void>;
   /** Removes what was written, unless it has been committed. */
   discard(): void;

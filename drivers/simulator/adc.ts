@@ -43,8 +43,14 @@ export class Adc {
     this.#pulsesTaken += pulses;
   }
 
-  /** `series` holds H and V, real and imaginary, for each pulse. */
-  digitise(gate: number, series: Float64Array, { samples, pulses, channels, gates }: Dwell): void {
+  /** `series` holds H and V, real and imaginary, for each pulse. They go into `count` channels from the `first`. */
+  digitise(
+    gate: number,
+    series: Float64Array,
+    { samples, pulses, channels, gates }: Dwell,
+    first = 0,
+    count = 2,
+  ): void {
     const { adc_bits: bits, interference, seed } = this.#simulator;
     for (const { pulse, firstGate, key } of this.#bursts) {
       if (gate < firstGate || gate >= firstGate + interference.gates) continue;
@@ -55,16 +61,16 @@ export class Adc {
     const step = 2 ** (16 - bits);
     const perStep = 1 / step;
     const top = INT16_FULL_SCALE - step;
-    for (let channel = 0; channel < channels; channel++) {
+    for (let channel = 0; channel < Math.min(count, channels - first); channel++) {
       // The calibrated noise includes that of rounding, which is step²/12 in each of I and Q.
       const noiseSize = Math.sqrt(this.noise[channel] - step ** 2 / 6);
-      const noiseKey = hash(gateKeyOf(seed, gate), 2 + channel);
+      const noiseKey = hash(gateKeyOf(seed, gate), 2 + first + channel);
       for (let pulse = 0; pulse < pulses; pulse++) {
         const random = hash(noiseKey, this.#pulsesTaken + pulse);
         const i = step * Math.floor((series[4 * pulse + 2 * channel] + noiseSize * gaussianRe(random)) * perStep + 0.5);
         const q =
           step * Math.floor((series[4 * pulse + 2 * channel + 1] + noiseSize * gaussianIm(random)) * perStep + 0.5);
-        const at = 2 * ((pulse * channels + channel) * gates + gate);
+        const at = 2 * ((pulse * channels + first + channel) * gates + gate);
         samples[at] = Math.min(Math.max(i, -INT16_FULL_SCALE), top);
         samples[at + 1] = Math.min(Math.max(q, -INT16_FULL_SCALE), top);
       }

@@ -1,14 +1,12 @@
 import { LIMITS } from "../../config/limits.ts";
 import type { Config } from "../../config/schema/index.ts";
 import type { WaveformConfig } from "../../config/schema/scan.ts";
-import { channelsOf, type PulseCode, pulseCodeOf, sampledGatesOf, waveformOf } from "../../config/waveform.ts";
+import { type PulseCode, waveformOf } from "../../config/waveform.ts";
 import { Cache } from "../../dsp/data/cache.ts";
 import {
-  CLIP_SHARE_OF_FULL_SCALE,
   type Dwell,
   type GateGeometry,
   gateRangeM,
-  INT16_FULL_SCALE,
   middleOf,
   type PulseTrain,
   type Samples,
@@ -20,6 +18,7 @@ import { type Chip, chipsOf } from "../../dsp/waveforms/pulse-codes.ts";
 import type { Sampling } from "../receiver/receiver.ts";
 import { type DwellRequest, plannedTrain } from "../receiver/source.ts";
 import { Adc } from "./adc.ts";
+import { blankTruth, type Model, type Simulated, samplingOf } from "./model.ts";
 import { propagate } from "./propagation.ts";
 import { gaussianRe, hash } from "./random.ts";
 import { addScatterers, type Lit } from "./scatterers.ts";
@@ -30,14 +29,10 @@ import { uniformScene } from "./scenes/uniform.ts";
 import { fillTargetVolts } from "./targets.ts";
 import { addTimes, tripsOf } from "./trips.ts";
 
-export interface Simulated {
-  dwell: Dwell;
-  /** Of the waveform's gates; with a phase code, out to the end of the scene. */
-  truth: Truth;
-}
-
 interface Buffers extends Lit {
   samples: Samples;
+  /** `noiseDbz` before a steered beam's loss. */
+  boresightDbz: Float32Array;
   /** Voltages of one gate: H and V, real and imaginary, for each pulse. As heard, and from one trip. */
   heard: Float64Array;
   echo: Float64Array;
@@ -45,7 +40,7 @@ interface Buffers extends Lit {
   passing: Float64Array[];
 }
 
-async function sceneOf(config: Config): Promise<Scene> {
+export async function sceneOf(config: Config): Promise<Scene> {
   const { scene, cfradial } = config.simulator;
   if (scene === "storms") return stormScene(config);
   if (scene === "uniform") return uniformScene(config);
@@ -53,8 +48,8 @@ async function sceneOf(config: Config): Promise<Scene> {
   return sweepScene(await readCfRadialSweep(cfradial.file ?? "", cfradial.sweep));
 }
 
-/** A radar that is exactly as its config describes it, so that processing by that config gives back the scene. */
-export class Simulator {
+/** A weather radar that is exactly as its config describes it, so that processing by that config gives back the scene. */
+export class Simulator implements Model {
   readonly #config: Config;
   readonly #scene: Scene;
   readonly #epochUnixSeconds: number;
@@ -68,7 +63,7 @@ export class Simulator {
     return new Simulator(config, await sceneOf(config), epochUnixSeconds);
   }
 
-  constructor(config: Config, scene: Scene, epochUnixSeconds: number) {
+  constructor(config: Config, scene: Scene, epochUnixSeconds: number, adc = new Adc(config)) {
     const waveforms = config.scan.cuts.map((cut) => waveformOf(config, cut));
     const lastGatesM = waveforms.map(
       ({ first_gate_m, gates, gate_spacing_m }) => first_gate_m + (gates - 1) * gate_spacing_m,
@@ -76,25 +71,14 @@ export class Simulator {
     this.#config = config;
     this.#scene = scene;
     this.#epochUnixSeconds = epochUnixSeconds;
-    this.#adc = new Adc(config);
+    this.#adc = adc;
     this.#rangeM = config.simulator.range_m ?? Math.max(...lastGatesM);
   }
 
   samplingOf(waveform: WaveformConfig): Sampling {
-    return {
-      gates: sampledGatesOf(waveform),
-      firstGateM: waveform.first_gate_m,
-      gateSpacingM: waveform.gate_spacing_m,
-      pulseWidthSeconds: waveform.pulse_width_us / 1e6,
-      pulseCode: pulseCodeOf(waveform),
-      channels: channelsOf(this.#config),
-      sampleScale: this.#adc.sampleScale,
-      clipLevel: CLIP_SHARE_OF_FULL_SCALE * INT16_FULL_SCALE,
-      holdsFloats: this.#adc.holdsFloats,
-    };
+    return samplingOf(this.#config, this.#adc, waveform);
   }
 
-  /** The dwell that starts `startSeconds` into the simulation. Its arrays are valid until the next call. */
   observe(
     request: DwellRequest,
     startSeconds: number,
@@ -113,6 +97,7 @@ export class Simulator {
     const buffers = this.#buffersFor(waveform.pulses, sampling, lit);
     const { truth, noiseDbz, heard, echo } = buffers;
     for (const name of TRUTH_FIELDS) truth[name].fill(Number.NaN);
+    for (let gate = 0; gate < lit.gates; gate++) noiseDbz[gate] = buffers.boresightDbz[gate] + (train.lossDb ?? 0);
     const beam = { ...middleOf(train), ...lit, timeSeconds: startSeconds, noiseDbz };
     this.#scene(beam, truth);
     propagate(this.#config, gateSpacingM, truth);
@@ -188,8 +173,9 @@ export class Simulator {
         samples: new (this.#adc.holdsFloats ? Float32Array : Int16Array)(
           2 * pulses * sampling.channels * sampling.gates,
         ),
-        truth: Object.fromEntries(TRUTH_FIELDS.map((name) => [name, perGate()])) as Truth,
-        noiseDbz: dbzOverDbm.map((db) => db + noiseDbm),
+        truth: blankTruth(lit.gates),
+        noiseDbz: perGate(),
+        boresightDbz: dbzOverDbm.map((db) => db + noiseDbm),
         noise: fromDb(noiseDbm) / this.#adc.sampleScale ** 2,
         targetVolts: perGate(),
         countsPerVolt: 1 / this.#adc.sampleScale,

@@ -2,17 +2,12 @@
 import type { Dwell } from "../data/dwell.ts";
 import type { Workspace } from "../workspace.ts";
 
-export interface RecordedDwell extends Dwell {
-  /** A phase code is declared, but its phases are not known. */
-  lacksPhases?: boolean;
-}
-
 /** Undecoded, SZ(8/64) leaves an echo a lag-1 correlation of 0.35 at most, and a random code less. */
 const LEAST_DECODED_CORRELATION = 0.45;
 const LEAST_POWER_OVER_NOISE = 2;
 
 /** Whether the samples may still hold such a code. They do not if the echoes are coherent as they stand. */
-export function holdsUnknownCode(dwell: RecordedDwell, { planes, noiseH }: Workspace): boolean {
+export function holdsUnknownCode(dwell: Dwell, { planes, noiseH }: Workspace): boolean {
   if (!dwell.lacksPhases) return false;
   // Each gate counts by its share of signal, so that empty ones say nothing.
   let [coherent, signal] = [0, 0];

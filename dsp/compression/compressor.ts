@@ -1,6 +1,6 @@
 import type { PulseCode } from "../../config/waveform.ts";
 import { Cache } from "../data/cache.ts";
-import { type Dwell, rangeGatesOf } from "../data/dwell.ts";
+import { type Dwell, eclipsedGatesOf, rangeGatesOf } from "../data/dwell.ts";
 import { COVARIANCE_PLANES, Covariance, type Kernels, planeLength } from "../kernels/kernels.ts";
 import { toDb } from "../physics/units.ts";
 import { chipsOf } from "../waveforms/pulse-codes.ts";
@@ -42,7 +42,7 @@ export class Compressor {
       this.#covariances = new Float32Array(COVARIANCE_PLANES * plane);
     const samples = this.#samples.subarray(0, 2 * rows * gates);
     // While the pulse goes out, the receiver hears only the transmitter.
-    const eclipsed = Math.min(Math.max(Math.ceil(code.chips - raw.firstGateM / raw.gateSpacingM), 0), gates);
+    const eclipsed = Math.min(eclipsedGatesOf(raw, code.chips), gates);
     this.#row.fill(0);
     for (let row = 0; row < rows; row++) {
       const heard = raw.samples.subarray(2 * row * raw.gates, 2 * (row + 1) * raw.gates);

@@ -44,8 +44,8 @@ export type Samples = Int16Array | Float32Array;
 export interface Dwell extends GateGeometry, PulseTrain {
   scan: ScanPosition;
   pulses: number;
-  /** H, or H then V. */
-  channels: 1 | 2;
+  /** H, or H then V. Two multiplexed beams have those in turn, and spaced antennas have one each. */
+  channels: number;
   /** Ordered by pulse, channel, gate, then I and Q. */
   samples: Samples;
   /** √mW for one unit of `samples`. */
@@ -57,6 +57,8 @@ export interface Dwell extends GateGeometry, PulseTrain {
   /** How far the noise is over the calibrated one, as under a filter that is matched to a shorter pulse. */
   noiseGainDb?: number;
   pulseCode?: PulseCode;
+  /** A recording declares a phase code, and leaves its phases out. */
+  lacksPhases?: boolean;
   /** In a stagger, the gates that the short-PRT pulses hold, if they stop before the next pulse. The rest are 0. */
   shortPulseGates?: number;
 }
@@ -71,7 +73,11 @@ export const gateRangeM = (geometry: GateGeometry, gate: number): number =>
 
 /** The gates of a dwell's radial. A coded pulse takes more to sample, since its echo is as long as it is. */
 export const rangeGatesOf = ({ gates, pulseCode }: Pick<Dwell, "gates" | "pulseCode">): number =>
-  pulseCode ? gates - pulseCode.fillGates - (2 * pulseCode.chips - 1) : gates;
+  pulseCode ? gates - pulseCode.fillGates - pulseCode.tailGates : gates;
+
+/** The samples that are taken while a pulse of that many chips still goes out. */
+export const eclipsedGatesOf = ({ firstGateM, gateSpacingM }: GateGeometry, chips: number): number =>
+  Math.max(Math.ceil(chips - firstGateM / gateSpacingM), 0);
 
 /** Some of a dwell's pulses, in the same arrays. Its start time stays that of the whole. */
 export function partOf(dwell: Dwell, firstPulse: number, pulses: number): Dwell {

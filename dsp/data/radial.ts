@@ -26,6 +26,13 @@ export const FIELDS = {
   RATE: { unit: "mm/h", decimals: 2, meaning: "Rain rate" },
   LWC: { unit: "g/m3", decimals: 3, meaning: "Liquid water content" },
   VRADDH: { unit: "m/s", decimals: 2, meaning: "Radial velocity, dealiased" },
+  VRAIN: { unit: "m/s", decimals: 2, meaning: "Radial velocity of the rain's peak in a profiler's spectrum" },
+  CN2: {
+    unit: "1",
+    decimals: 2,
+    meaning: "Logarithm to base 10 of the refractive index's structure parameter, in m^-2/3",
+  },
+  TV: { unit: "K", decimals: 2, meaning: "Virtual temperature, from the speed of sound" },
 } as const;
 
 export type FieldName = keyof typeof FIELDS;
@@ -62,10 +69,26 @@ export const EchoClass = {
   drySnow: 6,
   graupel: 7,
   iceCrystals: 8,
+  clearAir: 9,
 } as const;
 
 /** How ambiguity in range or velocity was dealt with. `first-trip` is a phase-coded dwell with the other trips left out. */
 export type Unfolding = "none" | "staggered" | "dual-prf" | "sz-2" | "first-trip";
+
+/** What spaced antennas find in one gate. The winds are apparent ones, to the right and upwards as seen from behind. */
+export interface CrossBeam {
+  /** By the cross-correlation ratio. */
+  rightMps: number;
+  upMps: number;
+  shearPerSecond: number;
+  turbulenceMps: number;
+  /** By full correlation analysis. */
+  fcaRightMps: number;
+  fcaUpMps: number;
+  /** From two beam widths. */
+  dualShearPerSecond: number;
+  dualTurbulenceMps: number;
+}
 
 /** The moments of one dwell. The pipeline reuses the arrays for its next radial. */
 export interface Radial extends GateGeometry {
@@ -90,6 +113,9 @@ export interface Radial extends GateGeometry {
   /** NaN where there is no value. */
   fields: Partial<Record<FieldName, Float32Array>>;
   flags: Uint16Array;
+  /** A profiler's, for each gate: from −Nyquist up, in units of the noise. */
+  spectra?: Float32Array[];
+  crossBeam?: (CrossBeam | null)[];
 }
 
 export const fieldEntries = <T>(fields: Partial<Record<FieldName, T>>): [FieldName, T][] =>
@@ -100,6 +126,7 @@ export const copyOf = (radial: Radial): Radial => ({
   ...radial,
   fields: Object.fromEntries(fieldEntries(radial.fields).map(([name, values]) => [name, values.slice()])),
   flags: radial.flags.slice(),
+  ...(radial.spectra && { spectra: radial.spectra.map((spectrum) => spectrum.slice()) }),
 });
 
 /** The typical angle from one radial of a sweep to the next. */

@@ -39,3 +39,21 @@ export function separationDeg(a: Pointing, b: Pointing): number {
   const whole = haversine(a.elevationDeg - b.elevationDeg) + levels * haversine(a.azimuthDeg - b.azimuthDeg);
   return (2 * Math.asin(Math.sqrt(Math.min(Math.max(whole, 0), 1)))) / RAD_PER_DEG;
 }
+
+/** The unit vector: east, north and up. */
+export function directionOf({ azimuthDeg, elevationDeg }: Pointing): number[] {
+  const level = Math.cos(elevationDeg * RAD_PER_DEG);
+  return [
+    level * Math.sin(azimuthDeg * RAD_PER_DEG),
+    level * Math.cos(azimuthDeg * RAD_PER_DEG),
+    Math.sin(elevationDeg * RAD_PER_DEG),
+  ];
+}
+
+/** The unit vectors across a beam, as seen from behind: to the right, and upwards. */
+export const axesAcross = ({ azimuthDeg, elevationDeg }: Pointing): number[][] => [
+  directionOf({ azimuthDeg: azimuthDeg + 90, elevationDeg: 0 }),
+  directionOf({ azimuthDeg, elevationDeg: elevationDeg + 90 }),
+];
+
+export const dot = (a: readonly number[], b: readonly number[]): number => a[0] * b[0] + a[1] * b[1] + a[2] * b[2];

@@ -45,13 +45,17 @@ export class RadialProducts {
   readonly #config: Config;
   readonly #losses: { alpha: number; beta: number };
   readonly #estimators: RainEstimator[];
-  readonly #systemPhase = new SystemPhase();
+  #systemPhase = new SystemPhase();
   readonly #buffers = new Cache<ReturnType<typeof buffersOf>>(64);
 
   constructor(config: Config) {
     this.#config = config;
     this.#losses = config.products.attenuation.method === "none" ? { alpha: 0, beta: 0 } : lossesPerDeg(config);
     this.#estimators = [false, true].map((isDual) => rainEstimatorOf(config, isDual));
+  }
+
+  forget(): void {
+    this.#systemPhase = new SystemPhase();
   }
 
   /** The result's new arrays are valid until the next call. */

@@ -1,6 +1,11 @@
 import type { PulseCode } from "../../config/waveform.ts";
+import { codeSetOf } from "./code-sets.ts";
 
-const BARKER = { "barker-7": "+++--+-", "barker-11": "+++---+--+-", "barker-13": "+++++--++-+-+" };
+const BARKER: Record<string, string> = {
+  "barker-7": "+++--+-",
+  "barker-11": "+++---+--+-",
+  "barker-13": "+++++--++-+-+",
+};
 /** The share of a chirp, at each end, over which its amplitude rises as half a cosine. */
 const TAPER_SHARE = 0.1;
 
@@ -23,3 +28,9 @@ export function chipsOf({ name, chips }: Pick<PulseCode, "name" | "chips">): Chi
     };
   });
 }
+
+/** The chips of each pulse in a code's period. */
+export const codesOf = (code: PulseCode): Chip[][] =>
+  code.period === 1
+    ? [chipsOf(code)]
+    : codeSetOf(code).map((signs) => signs.map((sign) => ({ amplitude: 1, phaseRad: sign > 0 ? 0 : Math.PI })));

@@ -1,7 +1,6 @@
 import { createConfig } from "../../config/loading/resolve.ts";
 import { Simulator } from "../../drivers/simulator/simulator.ts";
 import { wrapRad } from "../../dsp/ambiguity/unfold.ts";
-import type { Dwell } from "../../dsp/data/dwell.ts";
 import type { Kernels } from "../../dsp/kernels/kernels.ts";
 import { Pipeline } from "../../dsp/pipeline.ts";
 import { rounded } from "../records/radial.ts";
@@ -22,13 +21,13 @@ export interface CaseResult extends Timing {
   kept_share: number;
 }
 
-/** Times the pipeline on one dwell, after a warm-up a quarter as long. */
-export function timePipeline(pipeline: Pick<Pipeline, "process">, dwell: Dwell, seconds: number): Timing {
+/** Times some work again and again, after a warm-up a quarter as long. */
+export function timeRuns(work: () => unknown, seconds: number): Timing {
   const runFor = (totalMs: number) => {
     const timesMs: number[] = [];
     for (const endMs = performance.now() + totalMs; timesMs.length < 3 || performance.now() < endMs; ) {
       const startMs = performance.now();
-      pipeline.process(dwell);
+      work();
       timesMs.push(performance.now() - startMs);
     }
     return timesMs;
@@ -48,7 +47,7 @@ export async function measureCase(benchCase: BenchCase, kernels: Kernels, second
   ];
   for (const _ of config.scan.cuts.slice(1)) pipeline.process(simulator.observe(plan.next().value, 0).dwell);
   const { dwell, truth } = simulator.observe(plan.next().value, 1);
-  const timing = timePipeline(pipeline, dwell, seconds);
+  const timing = timeRuns(() => pipeline.process(dwell), seconds);
 
   const {
     fields: { DBZH = [], VRADH = [] },

@@ -5,11 +5,12 @@ import { type Fault, fault, waveformKey } from "../../config/rules/fault.ts";
 import type { WaveformFault } from "../../config/rules/waveform.ts";
 import type { Config } from "../../config/schema/index.ts";
 import type { Cut } from "../../config/schema/scan.ts";
-import { prtPatternSeconds, waveformOf } from "../../config/waveform.ts";
+import { prtPatternSeconds, pulseCodeOf, waveformOf } from "../../config/waveform.ts";
 import { gateLayoutOf, gateSpacingProblem } from "../../drivers/receiver/stream/gates.ts";
 import { Adc } from "../../drivers/simulator/adc.ts";
 import { distinctPrtSeconds, ratioOf } from "../../dsp/waveforms/timing.ts";
 import { antennaFaults } from "./antenna-faults.ts";
+import { beamFaults } from "./beam-faults.ts";
 import { dutyCycleOf, type Figures, figuresOf, linkMbPerS, spiCapacityMbPerS } from "./figures.ts";
 
 const percent = (share: number): string => `${Number((100 * share).toPrecision(3))}%`;
@@ -34,7 +35,10 @@ function* transmitterFaults(config: Config, cut: Cut): Generator<WaveformFault> 
 function* boardFaults(config: Config, cut: Cut): Generator<WaveformFault> {
   const waveform = waveformOf(config, cut);
   const sums = coherentSumsOf(config);
-  if (waveform.pulses % sums !== 0 || waveform.pulses / sums < LIMITS.minPulses) {
+  const period = pulseCodeOf(waveform)?.period ?? 1;
+  if (period > 1 && waveform.pulses % (sums * period) !== 0) {
+    yield ["pulses", `must be a multiple of ${sums * period}: the codes times receiver.spi.coherent_sums`];
+  } else if (waveform.pulses % sums !== 0 || waveform.pulses / sums < LIMITS.minPulses) {
     yield ["pulses", `must be ${LIMITS.minPulses} or more whole times receiver.spi.coherent_sums, which is ${sums}`];
   } else if (sums > 1 && (waveform.phase_code !== "none" || prtPatternSeconds(waveform).length > 1)) {
     yield [
@@ -99,6 +103,7 @@ function* hardwareFaults(config: Config): Generator<Fault> {
     for (const [key, problem] of faults) yield fault(waveformKey(cut, index, key), problem);
   }
   yield* antennaFaults(config);
+  yield* beamFaults(config);
 }
 
 function* loadFaults(config: Config, { cuts }: Figures): Generator<Fault> {

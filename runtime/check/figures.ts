@@ -2,6 +2,7 @@ import { isMechanical } from "../../config/devices.ts";
 import type { Config } from "../../config/schema/index.ts";
 import type { Cut } from "../../config/schema/scan.ts";
 import {
+  beamsOf,
   channelsOf,
   dwellSecondsOf,
   prtPatternSeconds,
@@ -13,11 +14,10 @@ import {
 } from "../../config/waveform.ts";
 import { frameBytesOf } from "../../drivers/receiver/board/protocol.ts";
 import { iioChannelsOf } from "../../drivers/receiver/iio/receiver.ts";
+import { Chain } from "../../dsp/chain.ts";
 import { selectKernels } from "../../dsp/kernels/select.ts";
 import { unambiguousRangeM, wavelengthM } from "../../dsp/physics/propagation.ts";
-import { Pipeline } from "../../dsp/pipeline.ts";
-import { RadialProducts } from "../../dsp/products/radial-products.ts";
-import { timePipeline } from "../bench/measure.ts";
+import { timeRuns } from "../bench/measure.ts";
 import { encodeRadial } from "../mqtt/codec.ts";
 import { scaledRadial } from "../records/radial.ts";
 import { isPathBlanked } from "../scan/blanking.ts";
@@ -75,7 +75,7 @@ export function dutyCycleOf(config: Config, cut: Cut): number {
   const fillUs = pulseCodeOf(waveform)?.fillGates ? resolutionMicroseconds(waveform) : 0;
   // With dual PRF, a whole dwell runs at the shorter PRT.
   const seconds = Math.min(...[0, 1].map((index) => dwellSecondsOf(waveformOfDwell(waveform, index))));
-  return (waveform.pulses * (waveform.pulse_width_us + fillUs)) / 1e6 / seconds;
+  return (beamsOf(config) * waveform.pulses * (waveform.pulse_width_us + fillUs)) / 1e6 / seconds;
 }
 
 function scanFigures(config: Config, cut: Cut, dwellSeconds: number) {
@@ -88,22 +88,23 @@ function scanFigures(config: Config, cut: Cut, dwellSeconds: number) {
   }
   const travelDeg = config.antenna.type === "ssi" ? 360 : turnedDeg;
   const seconds =
-    isMechanical(config) && turnedDeg > 0 ? travelDeg / config.antenna.speed_deg_per_s : radials * dwellSeconds;
+    isMechanical(config) && turnedDeg > 0
+      ? travelDeg / config.antenna.speed_deg_per_s
+      : (radials * dwellSeconds) / beamsOf(config);
   return { radials, blanked_radials: blanked, duration_s: seconds };
 }
 
 /** The figures of a live radar's cuts. The pipeline is timed on this machine, and its best run counts. */
 export function figuresOf(config: Config): Figures {
   const { kernels } = selectKernels(config.processing.kernels);
-  const [moments, products] = [new Pipeline(config, kernels), new RadialProducts(config)];
-  const pipeline: Pick<Pipeline, "process"> = { process: (dwell) => products.add(moments.process(dwell)) };
+  const chain = new Chain(config, kernels);
   const cuts: CutFigures[] = [];
   const streamShare =
     config.receiver.type === "iio" ? streamLoadShare(config, waveformOf(config, config.scan.cuts[0])) : undefined;
   for (const { cuts: indices, dwell } of trialDwells(config)) {
     // The first run is the one that follows the dwell before it, as dual PRF needs.
-    const radial = pipeline.process(dwell);
-    const dspMs = timePipeline(pipeline, dwell, TIMING_SECONDS).least_ms;
+    const [radial] = chain.process(dwell);
+    const dspMs = timeRuns(() => [...chain.process(dwell)], TIMING_SECONDS).least_ms;
     const radialBytes = encodeRadial({ ...scaledRadial(radial), sequence: 0, config_revision: "" }).length;
     for (const index of indices) {
       const cut = config.scan.cuts[index];
@@ -123,7 +124,9 @@ export function figuresOf(config: Config): Figures {
         last_gate_km: (radial.firstGateM + (radial.gates - 1) * radial.gateSpacingM) / 1000,
         range_resolution_m: unambiguousRangeM(resolutionMicroseconds(waveform) / 1e6),
         nyquist_mps: radial.nyquistMps,
-        velocity_resolution_mps: wavelengthM(config.radar.frequency_mhz) / (2 * dwellSeconds),
+        velocity_resolution_mps: radial.spectra
+          ? (2 * radial.nyquistMps) / radial.spectra[0].length
+          : wavelengthM(config.radar.frequency_mhz) / (2 * dwellSeconds),
         duty_cycle: dutyCycleOf(config, cut),
         link_mb_per_s: link,
         link_share: link === null ? null : (streamShare ?? link / spiCapacityMbPerS(config)),

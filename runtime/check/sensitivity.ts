@@ -48,6 +48,13 @@ function errorsOf({ radar, products }: Config, { pulses, prtSeconds, gateSpacing
   };
 }
 
+/** Of one chip in one pulse, for a peak 0.5 m/s wide that stands four deviations over the averaged noise. */
+function leastSpectralSnrDb({ pulses, pulseCode }: Dwell, radial: Radial, points: number, wavelength: number): number {
+  const step = nyquistMps(wavelength, radial.prtSeconds[0]) / radial.nyquistMps;
+  const peakBins = (Math.sqrt(Math.PI) * points) / (2 * radial.nyquistMps);
+  return toDb((4 * Math.sqrt((peakBins * points * step) / pulses)) / points / step / (pulseCode?.chips ?? 1));
+}
+
 export function sensitivityOf(config: Config, dwell: Dwell, radial: Radial, elevationDeg: number): Sensitivity {
   const { calibration, processing, receiver } = config;
   const constantDb = radarConstantDb(config, radial.resolutionSeconds);
@@ -55,11 +62,10 @@ export function sensitivityOf(config: Config, dwell: Dwell, radial: Radial, elev
   // A board matches its filter to each pulse, and its sums average the noise down.
   const boardDb = toDb(calibratedSeconds(config) / radial.resolutionSeconds / receiver.spi.coherent_sums);
   const noiseDbm = calibratedDbm === null ? null : calibratedDbm + (receiver.type === "spi" ? boardDb : 0);
-  const leastSnrDb = Math.max(
-    processing.thresholds.DBZH.snr_db,
-    toDb(falseAlarmSnr(radial.pulses, processing.false_alarm_rate)),
-  );
-  const code = dwell.pulseCode;
+  const leastSnrDb = radial.spectra
+    ? leastSpectralSnrDb(dwell, radial, radial.spectra[0].length, wavelengthM(config.radar.frequency_mhz))
+    : Math.max(processing.thresholds.DBZH.snr_db, toDb(falseAlarmSnr(radial.pulses, processing.false_alarm_rate)));
+  const code = dwell.pulseCode?.period === 1 ? dwell.pulseCode : undefined;
   const codeDb = code ? toDb(compressionFilterOf(chipsOf(code)).weatherGain) : 0;
   const leastDbzAt = (km: number) =>
     constantDb === null || noiseDbm === null
@@ -81,6 +87,6 @@ export function sensitivityOf(config: Config, dwell: Dwell, radial: Radial, elev
       beam_height_m: beamHeightM(1000 * km, elevationDeg),
       ground_range_km: groundRangeM(1000 * km, elevationDeg) / 1000,
     })),
-    errors: errorsOf(config, radial),
+    errors: config.mode === "weather" ? errorsOf(config, radial) : {},
   };
 }

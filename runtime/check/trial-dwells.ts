@@ -2,11 +2,11 @@ import { coherentSumsOf } from "../../config/devices.ts";
 import type { Config } from "../../config/schema/index.ts";
 import type { WaveformConfig } from "../../config/schema/scan.ts";
 import { waveformOf, waveformOfDwell } from "../../config/waveform.ts";
+import { modelOf } from "../../drivers/simulator/open.ts";
 import { uniformScene } from "../../drivers/simulator/scenes/uniform.ts";
-import { Simulator } from "../../drivers/simulator/simulator.ts";
 import type { Dwell } from "../../dsp/data/dwell.ts";
 import { calibratedNoiseDbm } from "../../dsp/physics/calibration.ts";
-import { plannedScanRate, STILL } from "../scan/plan.ts";
+import { beamPaths, plannedScanRate, STILL } from "../scan/plan.ts";
 
 const FULL_SCALE_OVER_NOISE_DB = 80;
 /** Weather and clutter in every gate: the most work that a dwell can be. */
@@ -40,6 +40,7 @@ export function* trialDwells(config: Config): Generator<{ cuts: number[]; dwell:
       adc_bits: 16,
       noise_error_db: 0,
       targets: [],
+      air: { ...config.simulator.air, snr_db: 10, rain_dbz: null },
       uniform: { ...config.simulator.uniform, ...BUSY, bands: [] },
     },
   };
@@ -49,10 +50,11 @@ export function* trialDwells(config: Config): Generator<{ cuts: number[]; dwell:
   for (const key of new Set(keys)) {
     const [waveform, scanRateDegPerSecond] = JSON.parse(key);
     const cuts = [...keys.keys()].filter((cut) => keys[cut] === key);
+    const [first] = beamPaths(config.scan.cuts[cuts[0]]);
     const scan = { volume: 0, sweep: cuts[0], mode: "fixed", fixedAngleDeg: 0 } as const;
     for (const index of waveform.stagger === "radials" ? [0, 1] : [0]) {
-      const request = { scan, waveform: waveformOfDwell(waveform, index), centre: STILL, turn: STILL };
-      const { dwell } = new Simulator(trial, uniformScene(trial), 0).observe(request, 0);
+      const request = { scan, waveform: waveformOfDwell(waveform, index), centre: first.centre, turn: STILL };
+      const { dwell } = modelOf(trial, uniformScene(trial), 0).observe(request, 0);
       const samples = config.receiver.type === "iio" ? Float32Array.from(dwell.samples) : dwell.samples;
       yield { cuts, dwell: { ...dwell, samples, scanRateDegPerSecond } };
     }

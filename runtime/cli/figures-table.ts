@@ -69,7 +69,9 @@ export function figuresTable({ cuts: all, volume_s: volumeSeconds, kernels }: Fi
   return [
     ...lines,
     `\nVolume time: ${short(volumeSeconds)} s, apart from steering and slews.`,
-    `Errors are standard deviations in rain of ${snrDb} dB SNR, ${widthMps} m/s wide, with a RHOHV of ${rhohv}.`,
+    ...(all[0].errors.dbz_db
+      ? [`Errors are standard deviations in rain of ${snrDb} dB SNR, ${widthMps} m/s wide, with a RHOHV of ${rhohv}.`]
+      : []),
     `The DSP load was measured here, on the ${kernels} kernels. Its budget is ${short(100 * budgetShare)}%.`,
   ].join("\n");
 }

@@ -17,6 +17,7 @@ const SEVERITIES = {
   archive: "warning",
   recorder: "warning",
   backlog: "warning",
+  beam: "warning",
 } as const;
 
 export type AlarmName = keyof typeof SEVERITIES;

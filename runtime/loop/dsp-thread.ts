@@ -2,8 +2,8 @@
 import { parentPort, workerData } from "node:worker_threads";
 import type { Config } from "../../config/schema/index.ts";
 import { systemClock as clock } from "../../drivers/clock.ts";
+import { Chain } from "../../dsp/chain.ts";
 import { selectKernels } from "../../dsp/kernels/select.ts";
-import { Pipeline } from "../../dsp/pipeline.ts";
 import { trialDwells } from "../check/trial-dwells.ts";
 import { Channel } from "./channel.ts";
 import { DwellProcessor } from "./dwell-processor.ts";
@@ -18,15 +18,15 @@ const counters = countersIn(data.counters);
 const signals = signalsIn(data.signals);
 const tell = (message: ToMain) => parentPort?.postMessage(message);
 
-let pipeline: Pipeline | undefined;
+let chain: Chain | undefined;
 
 function processorFor(config: Config): DwellProcessor {
   const { kernels, warning } = selectKernels(config.processing.kernels);
-  pipeline = new Pipeline(config, kernels, pipeline);
-  const processor = new DwellProcessor(config, pipeline, counters, clock.nowSeconds);
+  chain = new Chain(config, kernels, chain);
+  const processor = new DwellProcessor(config, chain, counters, clock.nowSeconds);
   for (const { dwell } of trialDwells(config)) processor.rehearse(dwell);
-  if (config.receiver.type !== "replay") pipeline.forget();
-  pipeline.onNotice = (message) => tell({ kind: "notice", message });
+  if (config.receiver.type !== "replay") chain.forget();
+  chain.onNotice = (message) => tell({ kind: "notice", message });
   tell({ kind: "config", config, kernels: kernels.name, warning });
   return processor;
 }
@@ -41,8 +41,7 @@ for (let item = dwells.peek(); item?.kind !== "end"; item = dwells.peek()) {
     processor = processorFor(item.config);
   } else {
     signals.set("dspBusySinceMs", 1000 * clock.nowSeconds());
-    const finished = processor.process(item);
-    if (finished && !radials.send(finished)) counters.add("unsentRadials");
+    for (const finished of processor.process(item)) if (!radials.send(finished)) counters.add("unsentRadials");
     signals.set("dspBusySinceMs", 0);
   }
   dwells.ring.release();

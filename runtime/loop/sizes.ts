@@ -1,6 +1,6 @@
 import { LIMITS } from "../../config/limits.ts";
 import type { Config } from "../../config/schema/index.ts";
-import { channelsOf, dwellSecondsOf, sampledGatesOf, waveformOf } from "../../config/waveform.ts";
+import { beamsOf, channelsOf, dwellSecondsOf, sampledGatesOf, waveformOf } from "../../config/waveform.ts";
 import { FIELDS } from "../../dsp/data/radial.ts";
 import { ENVELOPE_BYTES } from "./channel.ts";
 import { Ring } from "./ring.ts";
@@ -10,6 +10,10 @@ const SLACK_SECONDS = 1;
 const MOST_BYTES = 32 << 20;
 const PULSE_BYTES = 5 * Float64Array.BYTES_PER_ELEMENT;
 const GATE_BYTES = Object.keys(FIELDS).length * Float32Array.BYTES_PER_ELEMENT + Uint16Array.BYTES_PER_ELEMENT;
+
+/** The other modes add a spectrum or a record to each gate. */
+const gateBytesOf = ({ mode, profiler }: Config): number =>
+  GATE_BYTES + (mode === "weather" ? 0 : 512 + profiler.fft_points * Float32Array.BYTES_PER_ELEMENT);
 
 function ringFor(recordBytes: number, recordsPerSecond: number): Ring {
   const wanted = Math.min(SLACK_SECONDS * recordsPerSecond, MOST_BYTES / recordBytes);
@@ -24,7 +28,7 @@ export function createRings(config: Config): { dwellRing: Ring; radialRing: Ring
     // A recording may hold any dwell within the limits, as floats.
     return {
       dwellRing: ringFor(8 * LIMITS.dwellSamples + PULSE_BYTES * LIMITS.pulses, 1),
-      radialRing: ringFor(GATE_BYTES * LIMITS.gates, 2),
+      radialRing: ringFor(Math.max(GATE_BYTES * LIMITS.gates, config.mode === "weather" ? 0 : MOST_BYTES), 2),
     };
   }
   const waveforms = config.scan.cuts.map((cut) => waveformOf(config, cut));
@@ -35,6 +39,9 @@ export function createRings(config: Config): { dwellRing: Ring; radialRing: Ring
   );
   return {
     dwellRing: ringFor(Math.max(...dwellBytes) + ENVELOPE_BYTES, perSecond),
-    radialRing: ringFor(GATE_BYTES * Math.max(...waveforms.map(({ gates }) => gates)) + ENVELOPE_BYTES, perSecond),
+    radialRing: ringFor(
+      gateBytesOf(config) * Math.max(...waveforms.map(({ gates }) => gates)) + ENVELOPE_BYTES,
+      beamsOf(config) * perSecond,
+    ),
   };
 }

@@ -1,4 +1,4 @@
-// The products, as `virga process` writes them and as they go out under `product/<type>`. docs/products.md describes each key.
+// The products, as `virga process` writes them and as they go out under `product/<type>`. docs/products.md and docs/modes.md describe each key.
 import type { SweepMode } from "../../dsp/data/dwell.ts";
 
 type Values = (number | null)[];
@@ -69,4 +69,52 @@ export interface Accumulation extends Stamp<"accumulation"> {
   points: { name: string; depth_mm: number | null; coverage: number }[];
 }
 
-export type Product = WindProfile | WindField | SweepSummary | RainAtPoints | Accumulation;
+export interface BeamProfile extends Stamp<"wind_profile"> {
+  method: "dbs";
+  start_time: string;
+  period_min: number;
+  complete: boolean;
+  beams: { azimuth_deg: number; elevation_deg: number; dwells: number; silent: boolean }[];
+  height_m: number[];
+  u_mps: Values;
+  v_mps: Values;
+  w_mps: Values;
+  residual_mps: Values;
+  flags: number[];
+  consensus: Values;
+  snr_db: Values;
+  cn2: Values;
+  turbulence_mps: Values;
+  dissipation_w_per_kg: Values;
+  uw_m2_per_s2: Values;
+  vw_m2_per_s2: Values;
+  virtual_temperature_k: Values;
+}
+
+interface AlongBeam {
+  azimuth_deg: number;
+  elevation_deg: number;
+  range_m: number[];
+}
+
+export interface Spectra extends Stamp<"spectra">, AlongBeam {
+  nyquist_mps: number;
+  /** By gate, then by bin from −Nyquist up. */
+  over_noise_db: Values[];
+}
+
+export interface ApparentWind extends Stamp<"apparent_wind">, AlongBeam {
+  right_mps: Values;
+  up_mps: Values;
+  apparent_u_mps: Values;
+  apparent_v_mps: Values;
+  fca_right_mps: Values;
+  fca_up_mps: Values;
+  shear_per_s: Values;
+  turbulence_mps: Values;
+  dual_beam_shear_per_s: Values;
+  dual_beam_turbulence_mps: Values;
+}
+
+export type Product =
+  WindProfile | BeamProfile | Spectra | ApparentWind | WindField | SweepSummary | RainAtPoints | Accumulation;

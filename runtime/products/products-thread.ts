@@ -4,8 +4,8 @@ import { type MessagePort, parentPort, workerData } from "node:worker_threads";
 import { causeOf } from "../../config/error.ts";
 import type { AccumulationState } from "../../dsp/products/accumulation.ts";
 import { loadAccumulation, saveAccumulation } from "./accumulation-store.ts";
+import { Products } from "./products.ts";
 import type { FromProducts, ProductsData, ToProducts } from "./protocol.ts";
-import { SweepProducts } from "./sweep-products.ts";
 
 /** At most this much rain is lost to a power cut. More often would wear an SD card out. */
 const SAVE_MS = 60_000;
@@ -28,7 +28,7 @@ let saving: Promise<void> | undefined;
 let savedMs = performance.now();
 
 function save(): Promise<void> | undefined {
-  if (path === undefined) return undefined;
+  if (path === undefined || products.accumulation.rows.every((row) => row === null)) return undefined;
   savedMs = performance.now();
   saving ??= saveAccumulation(path, products.accumulation)
     .then(
@@ -41,10 +41,12 @@ function save(): Promise<void> | undefined {
   return saving;
 }
 
-const products: SweepProducts = new SweepProducts(
+const products: Products = new Products(
   config,
   {
-    sweep: (radials, inForce) => config.archive.formats.length > 0 && tell({ kind: "sweep", radials, config: inForce }),
+    sweep: (radials, inForce, profiles) =>
+      inForce.archive.formats.length > 0 && tell({ kind: "sweep", radials, config: inForce, profiles }),
+    beamFault: (failure) => tell({ kind: "beam", failure }),
     product(product) {
       tell({ kind: "product", name: product.type, payload: JSON.stringify(product) });
       // A period that has gone out must not be found again after a restart.

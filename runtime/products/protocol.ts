@@ -1,5 +1,14 @@
 import type { Config } from "../../config/schema/index.ts";
 import type { Radial } from "../../dsp/data/radial.ts";
+import type { Product } from "./messages.ts";
+
+export interface ProductOutput {
+  /** The radials of a sweep or a period, which are not used again, and the profiles that belong in their file. */
+  sweep(radials: Radial[], config: Config, profiles: Product[]): void;
+  product(product: Product): void;
+  /** Null once every beam is heard. */
+  beamFault?(message: string | null): void;
+}
 
 /** What every helper thread says. It answers each message with `done`, and ends after `finish`. */
 export type FromHelper =
@@ -14,6 +23,7 @@ export interface ProductsData {
 }
 
 export type Finish = { kind: "finish" };
-export type Sweep = { kind: "sweep"; radials: Radial[]; config: Config };
+export type Sweep = { kind: "sweep"; radials: Radial[]; config: Config; profiles: Product[] };
 export type ToProducts = { kind: "radial"; radial: Radial } | { kind: "config"; config: Config } | Finish;
-export type FromProducts = FromHelper | Sweep | { kind: "product"; name: string; payload: string };
+export type FromProducts =
+  FromHelper | Sweep | { kind: "beam"; failure: string | null } | { kind: "product"; name: string; payload: string };

@@ -7,10 +7,10 @@ import type { WindCell } from "../../dsp/wind/vvp.ts";
 import { isoTime, RECORD_VERSION, rounded } from "../records/radial.ts";
 import type { Accumulation, RainAtPoints, SweepSummary, WindField, WindProfile } from "./messages.ts";
 
-const orNull = (value: number | undefined, decimals: number): number | null =>
+export const orNull = (value: number | undefined, decimals: number): number | null =>
   value !== undefined && Number.isFinite(value) ? rounded(value, decimals) : null;
 
-const stamp = <Type extends string>(type: Type, unixSeconds: number) => ({
+export const stamp = <Type extends string>(type: Type, unixSeconds: number) => ({
   type,
   version: RECORD_VERSION,
   time: isoTime(unixSeconds),

@@ -1,12 +1,13 @@
 import type { Config } from "../../config/schema/index.ts";
 import type { Radial } from "../../dsp/data/radial.ts";
+import { wrapDeg } from "../../dsp/physics/angles.ts";
 import { beamHeightM } from "../../dsp/physics/propagation.ts";
 import { RAD_PER_DEG } from "../../dsp/physics/units.ts";
 import { type AccumulationState, Accumulator } from "../../dsp/products/accumulation.ts";
 import { dealias } from "../../dsp/wind/dealias.ts";
 import { vadProfile, type WindLevel } from "../../dsp/wind/vad.ts";
 import { Vvp } from "../../dsp/wind/vvp.ts";
-import type { Product } from "./messages.ts";
+import type { ProductOutput } from "./protocol.ts";
 import { accumulationOf, rainAtPointsOf, summaryOf, windFieldOf, windProfileOf } from "./records.ts";
 
 /** A sweep with more gates than this, such as a beam that never moves, is taken in parts. */
@@ -18,15 +19,9 @@ const LEAST_VAD_RADIALS = 12;
 const PROFILE_SECONDS = 1800;
 const PROFILE_REACH_M = 1000;
 
-export interface SweepOutput {
-  /** A sweep's radials, with their dealiased velocity. They are not used again. */
-  sweep(radials: Radial[], config: Config): void;
-  product(product: Product): void;
-}
-
 /** Gathers radials into sweeps, and makes the products that need a sweep, a volume or a period. */
 export class SweepProducts {
-  readonly #output: SweepOutput;
+  readonly #output: ProductOutput;
   #config: Config;
   #accumulator: Accumulator;
   #vvp: Vvp;
@@ -35,7 +30,7 @@ export class SweepProducts {
   #hasRain = false;
   #wind: { seconds: number; levels: WindLevel[] } | undefined;
 
-  constructor(config: Config, output: SweepOutput, stored?: AccumulationState) {
+  constructor(config: Config, output: ProductOutput, stored?: AccumulationState) {
     this.#config = config;
     this.#output = output;
     this.#accumulator = new Accumulator(config, stored);
@@ -96,8 +91,12 @@ export class SweepProducts {
     const [config, last] = [this.#config, radials.at(-1)];
     [this.#radials, this.#gates] = [[], 0];
     if (!last) return;
+    // Two beams take turns, and neighbours must lie side by side.
+    const [{ azimuthDeg: startDeg }] = radials;
+    if (config.multiplex.separation_deg !== null)
+      radials.sort((a, b) => wrapDeg(a.azimuthDeg - startDeg) - wrapDeg(b.azimuthDeg - startDeg));
     const levels = config.products.enabled ? this.#findWind(radials, last) : [];
-    this.#output.sweep(radials, config);
+    this.#output.sweep(radials, config, []);
     if (!config.products.enabled) return;
 
     const { product } = this.#output;

@@ -1,4 +1,4 @@
-import type { Simulated } from "../../drivers/simulator/simulator.ts";
+import type { Simulated } from "../../drivers/simulator/model.ts";
 import { middleOf } from "../../dsp/data/dwell.ts";
 import { isoTime, RECORD_VERSION, rounded } from "./radial.ts";
 

@@ -4,7 +4,8 @@ import type { Cut } from "../../config/schema/scan.ts";
 import { dwellSecondsOf, waveformOf, waveformOfDwell } from "../../config/waveform.ts";
 import { type BeamPath, type DwellRequest, scanRateOf } from "../../drivers/receiver/source.ts";
 import type { ScanPosition } from "../../dsp/data/dwell.ts";
-import { type Pointing, wrapDeg } from "../../dsp/physics/angles.ts";
+import { type Pointing, separationDeg, wrapDeg } from "../../dsp/physics/angles.ts";
+import { SAME_BEAM_DEG } from "../../dsp/wind/beam-swinging.ts";
 
 export const STILL: Pointing = { azimuthDeg: 0, elevationDeg: 0 };
 
@@ -54,6 +55,24 @@ export function* beamPaths(cut: Cut): Generator<BeamPath> {
   }
 }
 
+/** The paths that are fired. With two beams, the second takes every other stretch of the separation's width. */
+export function* firedPaths({ multiplex }: Config, cut: Cut): Generator<BeamPath> {
+  const stretch = "step_deg" in cut ? Math.round((multiplex.separation_deg ?? 0) / cut.step_deg) : 0;
+  let index = 0;
+  for (const path of beamPaths(cut)) if (stretch === 0 || Math.floor(index++ / stretch) % 2 === 0) yield path;
+}
+
+/** The distinct directions of the beams that are at rest. */
+export function directionsOf({ scan }: Pick<Config, "scan">): Pointing[] {
+  const all = scan.cuts.flatMap((cut) =>
+    "radials" in cut ? [...beamPaths({ ...cut, radials: 1 })].map(({ centre }) => centre) : [],
+  );
+  return all.reduce<Pointing[]>(
+    (kept, beam) => (kept.some((other) => separationDeg(other, beam) < SAME_BEAM_DEG) ? kept : kept.concat(beam)),
+    [],
+  );
+}
+
 /** How fast a cut's beam is meant to cross the ground. */
 export function plannedScanRate(config: Config, cut: Cut): number {
   const [path] = beamPaths(cut);
@@ -76,7 +95,7 @@ export function* scanPlan(config: Config): Generator<DwellRequest, never> {
       const scan = positionOf(cut, volume, sweep++);
       const waveform = waveformOf(config, cut);
       let index = 0;
-      for (const path of beamPaths(cut)) yield { scan, waveform: waveformOfDwell(waveform, index++), ...path };
+      for (const path of firedPaths(config, cut)) yield { scan, waveform: waveformOfDwell(waveform, index++), ...path };
     }
   }
 }

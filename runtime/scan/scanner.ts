@@ -13,7 +13,7 @@ import { toDb } from "../../dsp/physics/units.ts";
 import { isBlanked, isPathBlanked } from "./blanking.ts";
 import { Collector, type CollectorOutput } from "./collector.ts";
 import { AngleGrid } from "./grid.ts";
-import { beamPaths, plannedScanRate, STILL } from "./plan.ts";
+import { beamPaths, firedPaths, plannedScanRate, STILL } from "./plan.ts";
 
 /** Pulses are queued this far ahead, so that a late host leaves no gap. */
 const AHEAD_SECONDS = 0.06;
@@ -61,7 +61,7 @@ export class Scanner {
     const running = this.#prepare(cut, scan);
     try {
       if (this.#antenna.legs && "step_deg" in cut) await this.#sweep(running, new AngleGrid([...beamPaths(cut)]));
-      else await this.#step(running, beamPaths(cut));
+      else await this.#step(running, firedPaths(this.#config, cut));
     } catch (error) {
       const { tables } = this.#receiver;
       this.#host.count("lostDwells", Math.max(tables.length, running.collector.unfinished));

@@ -98,8 +98,9 @@ export class Outputs {
     if (message.kind === "notice") notice(message.message);
     if (message.kind === "product") publish(message.name, message.payload);
     if (message.kind === "sweep" && this.#archive?.send(message) === false) counters.add("unarchivedSweeps");
-    if (message.kind !== "storage") return;
-    if (message.failure === null) alarms.clear(name);
-    else alarms.raise(name, message.failure);
+    if (message.kind !== "storage" && message.kind !== "beam") return;
+    const alarm = message.kind === "beam" ? "beam" : name;
+    if (message.failure === null) alarms.clear(alarm);
+    else alarms.raise(alarm, message.failure);
   }
 }

@@ -21,7 +21,7 @@ const tell = (message: FromHelper) => port.postMessage(message);
 const counters = countersIn(shared);
 const folder = new QuotaFolder(path, config.site.id, ["nc", "h5"], config.archive.quota_mb);
 
-async function archive({ radials, config: inForce }: Sweep): Promise<void> {
+async function archive({ radials, config: inForce, profiles }: Sweep): Promise<void> {
   const [{ scan, timeUnixSeconds }] = radials;
   // ODIM has no place for a beam at rest, and CfRadial has.
   const formats = new Set(config.archive.formats.map((format) => (fitsOdim(scan.mode) ? format : "cfradial")));
@@ -30,6 +30,7 @@ async function archive({ radials, config: inForce }: Sweep): Promise<void> {
     const writer: RadialWriter = new Writer(file, `Virga ${VERSION}`);
     try {
       for (const radial of radials) writer.add(radial, inForce);
+      for (const profile of profiles) writer.addProduct?.(profile);
       await writer.commit();
     } finally {
       writer.discard();

@@ -81,7 +81,7 @@ test("later sources win, and a list's items can be set one by one", () => {
 test("a key that takes a word or a number takes each as it is typed", () => {
   const file = scratchFile(
     "a.yaml",
-    "calibration: {noise_h_dbm: -63, radar_constant_db: hardware}\nmqtt: {protocol: 5}",
+    "calibration: {noise_h_dbm: -63, radar_constant_db: hardware}\nmqtt: {protocol: 5, url: 'mqtt://127.0.0.1'}",
   );
   const set = ["products.rain.z_r=[300, 1.4]", "calibration.radar_constant_db=70"];
   expect(loadConfig({ file, set })).toMatchObject({

@@ -1,6 +1,7 @@
 // Published examples, with their authors' inputs. They take the speed of light as 3e8 m/s.
 import { expect, test } from "vitest";
 import { createConfig } from "../../config/loading/resolve.ts";
+import * as air from "../../dsp/physics/air.ts";
 import { hasGratingLobe } from "../../dsp/physics/array.ts";
 import { hardwareConstantDb } from "../../dsp/physics/calibration.ts";
 import * as errors from "../../dsp/physics/errors.ts";
@@ -96,6 +97,11 @@ test.each([
   ["gas at C band, one way", path.gasLossDbPerKm(5300) / 2, 0.01, 0.003],
   ["20 km of rain at 0.1°/km", 40 * rain.lossDbPerKm("z", 0.1, 9340), 1, 0.5],
   ["20 km of rain at 0.25°/km", 40 * rain.lossDbPerKm("z", 0.25, 9340), 2, 0.5],
+  ["beam broadening, as a half-width", Math.sqrt(2 * Math.LN2) * air.beamBroadeningMps(4 * 2 * Math.SQRT2, 20), 1.4, 0.01],
+  ["shear broadening, as a half-width", Math.sqrt(2 * Math.LN2) * air.shearBroadeningMps(0.04, 10, 150), 0.5, 0.03],
+  ["the speed of sound", air.soundMps(1), Math.sqrt((1.4 * 8.314462) / 0.0289644), 0.001],
+  ["a beam's deviation from its width", (Math.SQRT2 * air.twoWayDeviationRad(1.53)) / RAD_PER_DEG, 0.65, 0.005],
+  ["the effective width of two beams", air.twoWayDeviationRad(1.53, 3.06), 1e-2, 5e-4],
 
   // Computed apart from Virga, from published inputs.
   ["NIED's constant", losslessConstantDb(NIED, 0.5), 74.16, 0.02],
@@ -110,6 +116,7 @@ test.each([
   ["W(Z, ZDR)", rain.withZdr(X_BAND.waterZ, 1e4, fromDb(1)), 1.3685, 1e-4],
   ["W(KDP)", rain.waterOfKdp(1, 9400), 0.635, 1e-4],
   ["W(KDP, ZDR)", rain.withZdr(X_BAND.waterKdp, 1, fromDb(1)), 1.2864, 1e-4],
+  ["reflectivity of a Cn² of 1e-15 at L band", toDb(1e-15 * air.zPerCn2(0.93, 0.220994)), -22.78, 0.01],
   ["error of Z", errors.reflectivityDeviationDb({ pulses: 64, width: 0.1, snr: 100 }), 0.914, 0.02],
   ["error of KDP", errors.kdpDeviationDegPerKm(3, 13, 150), 0.741, 0.001],
   ["error of velocity", errors.velocityDeviation({ ...RAIN, pulses: 257 }), 0.00872, 0.0001],

@@ -1,8 +1,8 @@
 // A receiver board built from docs/spi-board.md alone, with the simulator for its sky. It shares no code with the driver.
 import { crc32 } from "node:zlib";
+import { modelOf } from "../../drivers/simulator/open.ts";
 import { uniform } from "../../drivers/simulator/random.ts";
 import { uniformScene } from "../../drivers/simulator/scenes/uniform.ts";
-import { Simulator } from "../../drivers/simulator/simulator.ts";
 
 const LIGHT_MPS = 299_792_458;
 const DEFAULTS = {
@@ -49,7 +49,7 @@ export class Board {
     this.config = config;
     this.nowSeconds = nowSeconds;
     this.epochSeconds = nowSeconds();
-    this.simulator = new Simulator(config, options.scene ?? uniformScene(config), 0);
+    this.simulator = modelOf(config, options.scene ?? uniformScene(config), 0);
   }
 
   get isArmed() {
@@ -69,14 +69,17 @@ export class Board {
     while (this.#queue.length > 0 && !this.isInterlockOpen) {
       const [table] = this.#queue;
       table.dwell ??= this.#observe(table);
+      // With sums, a round of the entries makes all their frames at once.
+      const frames = table.sums > 1 ? table.entries.length : 1;
       const first = table.index * table.sums;
-      const prts = table.dwell.prtSeconds.subarray(first, first + table.sums);
+      const prts = table.dwell.prtSeconds.subarray(first, first + frames * table.sums);
       const endSeconds = prts.reduce((sum, prt) => sum + prt, this.#nextSeconds);
       if (endSeconds > untilSeconds) break;
-      for (let pulse = 0; pulse < table.sums; pulse++) this.firedSeconds.push(this.#nextSeconds + pulse * prts[0]);
-      this.#store(this.spoilFrame(this.#frame(table)));
+      for (let pulse = 0; pulse < prts.length; pulse++) this.firedSeconds.push(this.#nextSeconds + pulse * prts[0]);
+      for (let frame = 0; frame < frames; frame++, table.index++)
+        this.#store(this.spoilFrame(this.#frame(table, first + frame, frames, this.#nextSeconds + frame * prts[0])));
       this.#nextSeconds = endSeconds;
-      if (++table.index === table.frames) this.#queue.shift();
+      if (table.index === table.frames) this.#queue.shift();
     }
     if (untilSeconds === deadlineSeconds) this.#flags.deadMan = true;
     this.#flags.interlock ||= this.isInterlockOpen;
@@ -109,7 +112,7 @@ export class Board {
   #identity() {
     const block = Buffer.alloc(40);
     block.write("VRGA");
-    block.set([this.major, 0, 2, Number(this.hasBurst) + 2], 4);
+    block.set([this.major, 0, 4, Number(this.hasBurst) + 2], 4);
     block.writeUInt32LE(this.tickHz, 8);
     block.writeUInt32LE(this.fifoBytes, 12);
     for (const [at, value] of [
@@ -170,6 +173,9 @@ export class Board {
     const entries = Array.from({ length: block.readUInt16LE(2) }, (_, entry) => ({
       prtSeconds: block.readUInt32LE(32 + 8 * entry) / this.tickHz,
       phaseRad: (2 * Math.PI * (block.readUInt16LE(36 + 8 * entry) >> (16 - this.phaseBits))) / 2 ** this.phaseBits,
+      // The phase of its code's first chip.
+      chipRad:
+        (Math.PI * block[33 + 8 * block.readUInt16LE(2) + 2 * block.readUInt16LE(24) * block[38 + 8 * entry]]) / 128,
     }));
     const metres = (ticks) => (ticks * LIGHT_MPS) / (2 * this.tickHz);
     const table = {
@@ -187,7 +193,7 @@ export class Board {
         gates:
           block.readUInt16LE(14) -
           block.readUInt16LE(28) -
-          (block.readUInt16LE(24) > 1 ? 2 * block.readUInt16LE(24) - 1 : 0),
+          (block.readUInt16LE(24) > 1 ? (block[26] > 1 ? 1 : 2) * block.readUInt16LE(24) - 1 : 0),
         pulse_width_us: (1e6 * block.readUInt32LE(20) * block.readUInt16LE(24)) / this.tickHz,
       },
     };
@@ -216,7 +222,7 @@ export class Board {
     return structuredClone(this.simulator.observe(request, this.#nextSeconds - this.epochSeconds, train).dwell);
   }
 
-  #frame({ tag, index, sums, shift, channels, dwell }) {
+  #frame({ tag, index, sums, shift, channels, dwell, entries }, firstPulse, stride, seconds) {
     const scalars = 2 * channels * dwell.gates;
     const frame = Buffer.alloc(32 + 2 * scalars);
     frame.set([0x1a, 0xcf, 0xfc, 0x1d]);
@@ -225,18 +231,21 @@ export class Board {
     frame.writeUInt16LE(tag, 8);
     frame.writeUInt16LE(index, 10);
     frame.writeUInt32LE(this.#count++, 12);
-    frame.writeBigUInt64LE(this.#ticks(this.#nextSeconds), 16);
+    frame.writeBigUInt64LE(this.#ticks(seconds), 16);
     for (const [at, part] of this.hasBurst
       ? [
           [24, Math.cos],
           [26, Math.sin],
         ]
       : []) {
-      frame.writeInt16LE(Math.round(16_000 * part(dwell.phaseRad[index * sums])), at);
+      frame.writeInt16LE(
+        Math.round(16_000 * part(dwell.phaseRad[firstPulse] + entries[firstPulse % entries.length].chipRad)),
+        at,
+      );
     }
     for (let scalar = 0; scalar < scalars; scalar++) {
       let sum = 0;
-      for (let pulse = 0; pulse < sums; pulse++) sum += dwell.samples[(index * sums + pulse) * scalars + scalar];
+      for (let pulse = 0; pulse < sums; pulse++) sum += dwell.samples[(firstPulse + pulse * stride) * scalars + scalar];
       frame.writeInt16LE(Math.max(Math.min(Math.round(sum / 2 ** shift), 32_767), -32_768), 28 + 2 * scalar);
     }
     return seal(frame);

@@ -21,7 +21,7 @@ function runUnder(loadOf, seconds) {
       const costSeconds = (loadOf(nowSeconds) * DWELL_SECONDS * part.samples.length) / dwell.samples.length;
       nowSeconds += costSeconds;
       busySeconds += costSeconds;
-      return pipeline.process(part);
+      return [pipeline.process(part)];
     },
   };
   const processor = new DwellProcessor(config, slow, counters, () => nowSeconds);
@@ -31,7 +31,7 @@ function runUnder(loadOf, seconds) {
     nowSeconds = Math.max(nowSeconds, arrivalSeconds);
     watch.look(nowSeconds);
     return structuredClone(
-      processor.process({ kind: "dwell", dwell: structuredClone(dwell), sequence, arrivalSeconds }),
+      [...processor.process({ kind: "dwell", dwell: structuredClone(dwell), sequence, arrivalSeconds })][0],
     );
   });
   const stages = results.map((result) => result?.shed.length ?? 4).filter((stage, at, all) => stage !== all[at - 1]);

@@ -1,4 +1,5 @@
-import { Pipeline } from "../../dsp/pipeline.ts";
+import { Chain } from "../../dsp/chain.ts";
+import { selectKernels } from "../../dsp/kernels/select.ts";
 import { Acquisition } from "../../runtime/loop/acquisition.ts";
 import { countersIn, signalsIn } from "../../runtime/loop/shared-numbers.ts";
 import { Board } from "../emulator/board.ts";
@@ -27,7 +28,7 @@ export function startRig(config, boardOptions = {}) {
   };
   const counters = countersIn();
   const signals = signalsIn();
-  const pipeline = new Pipeline(config);
+  const chain = new Chain(config, selectKernels("auto").kernels);
   const board = new Board(config, clock.nowSeconds, boardOptions);
   const rig = {
     clock,
@@ -78,7 +79,7 @@ export function startRig(config, boardOptions = {}) {
     },
     dwell(dwell) {
       rig.dwells.push({ ...structuredClone(dwell), seconds: clock.seconds });
-      rig.radials.push(structuredClone(pipeline.process(dwell)));
+      for (const radial of chain.process(dwell, false)) rig.radials.push(structuredClone(radial));
       rig.onDwell(dwell);
     },
   };

@@ -1,12 +1,16 @@
 import { merged } from "../../config/loading/layer.ts";
 import { createConfig } from "../../config/loading/resolve.ts";
 import { dwellSecondsOf } from "../../config/waveform.ts";
+import { openModel } from "../../drivers/simulator/open.ts";
 import { Simulator } from "../../drivers/simulator/simulator.ts";
+import { Chain } from "../../dsp/chain.ts";
 import { copyOf } from "../../dsp/data/radial.ts";
+import { selectKernels } from "../../dsp/kernels/select.ts";
 import { Pipeline } from "../../dsp/pipeline.ts";
-import { RadialProducts } from "../../dsp/products/radial-products.ts";
-import { SweepProducts } from "../../runtime/products/sweep-products.ts";
+import { Products } from "../../runtime/products/products.ts";
 import { scanPlan } from "../../runtime/scan/plan.ts";
+
+const START_SECONDS = Date.parse("2025-06-01T12:00:00Z") / 1000;
 
 export const uniformConfig = (uniform, more = {}) =>
   createConfig(merged({ simulator: { scene: "uniform", uniform }, processing: { clutter: { filter: "none" } } }, more));
@@ -42,22 +46,26 @@ export async function estimates(config, radials) {
 
 /** The radials, truths and products of a config's first dwells. `alter` may change a radial, or drop it with false. */
 export async function sweepProducts(config, dwells, alter = (_radial) => true) {
-  const all = { radials: [], truths: [], products: [] };
-  const [simulator, plan] = [await Simulator.create(config, 1_750_000_000), scanPlan(config)];
-  const [pipeline, products] = [new Pipeline(config), new RadialProducts(config)];
-  const sweeps = new SweepProducts(config, {
+  const all = { radials: [], truths: [], pairs: [], products: [] };
+  const [simulator, plan] = [await openModel(config, START_SECONDS), scanPlan(config)];
+  const chain = new Chain(config, selectKernels(config.processing.kernels).kernels);
+  const products = new Products(config, {
     sweep: (radials) => all.radials.push(...radials),
     product: (product) => all.products.push(product),
   });
   for (let index = 0, seconds = 0; index < dwells; index++) {
     const request = plan.next().value;
-    const { dwell, truth } = simulator.observe(request, seconds);
-    const radial = copyOf(products.add(pipeline.process(dwell)));
+    const simulated = simulator.observe(request, seconds);
+    const truths = [simulated.truth, simulated.second?.truth];
     seconds += dwellSecondsOf(request.waveform);
-    if (alter(radial) === false) continue;
-    sweeps.add(radial);
-    all.truths.push(Object.fromEntries(Object.entries(truth).map(([name, values]) => [name, values.slice()])));
+    for (const made of chain.process(simulated.dwell)) {
+      const [radial, truth] = [copyOf(made), truths.shift()];
+      if (alter(radial) === false) continue;
+      products.add(radial);
+      all.truths.push(Object.fromEntries(Object.entries(truth).map(([name, values]) => [name, values.slice()])));
+      all.pairs.push({ radial, truth: all.truths.at(-1) });
+    }
   }
-  sweeps.finish(true);
+  products.finish(true);
   return { ...all, product: (type) => all.products.findLast((product) => product.type === type) };
 }

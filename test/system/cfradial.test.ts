@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
 import { readCfRadialSweep } from "../../drivers/recordings/cfradial/reader.ts";
-import { sets } from "../support/cli.ts";
+import { readRecords, sets, virga } from "../support/cli.ts";
 import { processed, simulated } from "../support/files.ts";
 import { dataFile, python } from "./support.ts";
 
@@ -74,4 +74,21 @@ test("sweeps with their own PRTs, gates and modes share one file", async () => {
   expect(nc.VRADH[127]).toEqual(radials[127].fields.VRADH.map((value) => near(value)));
   const { isRhi, rangeM, elevationDeg } = await readCfRadialSweep(path, 1);
   expect([isRhi, rangeM[10], elevationDeg[0]]).toEqual([true, 450, 0.5]);
+});
+
+test.each([
+  ["profiler", { waveform: { gates: 10, pulses: 8192 } }, "wind_profile", "u_mps", "height"],
+  ["spaced-antenna", { waveform: { gates: 3, pulses: 2000 } }, "apparent_wind", "right_mps", "profile_range"],
+])("the profiles of %s are CF variables, with the numbers of the JSON Lines", (preset, values, type, key, axis) => {
+  const file = simulated("--preset", preset, ...sets(values));
+  virga("process", file, "--out", `${file}.jsonl`);
+  const [record] = readRecords(`${file}.jsonl`, type);
+  const read = python(
+    `import sys, json, netCDF4
+d = netCDF4.Dataset(sys.argv[1]); v = d["${key}"]; t = d["profile_time"]
+print(json.dumps([v.dimensions, v.units, v[0].tolist(), netCDF4.num2date(t[0], t.units).isoformat()[:19], "VRADH" in d.variables]))`,
+    processed(file, "nc"),
+  );
+  const numbers = record[key].map((mps) => (mps === null ? null : expect.closeTo(mps, 4)));
+  expect(read).toEqual([["profile_time", axis], "m s-1", numbers, record.time.slice(0, 19), true]);
 });

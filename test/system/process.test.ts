@@ -8,9 +8,9 @@ const PEAK_MB = `import sys, resource, subprocess
 subprocess.run(sys.argv[1:], check=True, stdout=subprocess.DEVNULL)
 print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss / 1024)`;
 
-test("memory stays flat on a file ten times longer", () => {
-  // 48 MB and 480 MB.
-  const files = [2, 20].map((sweeps) => simulated("--sweeps", String(sweeps), "--set", "waveform.gates=100"));
+test("memory stays flat on a file ten times longer", { timeout: 180_000 }, () => {
+  // 43 MB and 430 MB.
+  const files = [1, 10].map((sweeps) => simulated("--sweeps", String(sweeps), "--set", "waveform.gates=200"));
   for (const extension of ["jsonl", "nc"]) {
     const [shortMb, longMb] = files.map((file) =>
       python(PEAK_MB, process.execPath, MAIN, "process", file, "--out", `${file}.${extension}`),

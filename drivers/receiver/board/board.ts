@@ -67,7 +67,7 @@ export class SpiBoard implements Receiver {
 
   fire(table: PulseTable): void {
     if (!this.#waveform) throw new Error("A table was fired before its waveform was prepared.");
-    const entries = entriesOf(table, this.#identity);
+    const entries = entriesOf(table, this.#identity, this.#waveform.timing.codes.length);
     if (entries.length > this.#identity.mostEntries) {
       const need = `the waveform repeats only after ${entries.length} pulses. Shorten waveform.phase_code or prt_us.`;
       throw this.#link.failure(`holds ${this.#identity.mostEntries} entries, and ${need}`);
@@ -157,12 +157,15 @@ export class SpiBoard implements Receiver {
   #take({ tag, index, count, ticks, burstI, burstQ, samples }: BoardFrame, sink: FrameSink): void {
     const place = (tag - this.#nextTag + this.tables.length) & 0xffff;
     const table = this.tables[place];
-    if (!table || index >= table.frames) return;
+    if (!this.#waveform || !table || index >= table.frames) return;
     for (const earlier of this.tables.splice(0, place)) sink.end(earlier);
-    const deviceSeconds = this.#secondsOf(ticks);
-    const burst = { re: burstI / INT16_FULL_SCALE, im: burstQ / INT16_FULL_SCALE };
-    if (this.#identity.hasBurst && this.#config.receiver.spi.coherent_sums > 1)
-      this.#checkCoherent(Math.atan2(burstQ, burstI));
+    const { codes, sums } = this.#waveform.timing;
+    // The sums of a set's codes are interleaved. They are only ever added together, so they are spread evenly in time.
+    const deviceSeconds = this.#secondsOf(ticks) + (index % codes.length) * (sums - 1) * table.prtSeconds[0];
+    // The burst is the first chip, which has its code's sign.
+    const scale = (codes.length > 1 && codes[index % codes.length][1] !== 0 ? -1 : 1) / INT16_FULL_SCALE;
+    const burst = { re: scale * burstI, im: scale * burstQ };
+    if (this.#identity.hasBurst && sums > 1) this.#checkCoherent(Math.atan2(burst.im, burst.re));
     sink.frame(table, index, {
       count,
       deviceSeconds,

@@ -111,15 +111,16 @@ export interface SequencerTable {
   /** Bits dropped from each sum. */
   shift: number;
   chipTicks: number;
-  /** Amplitude and phase of each chip of the pulse, both from 0 to 255. */
-  chips: Uint8Array;
+  /** For each pulse code, the amplitude and phase of each chip, both from 0 to 255. */
+  codes: Uint8Array[];
   /** Used in turn. A phase of 65536 is one turn. */
-  entries: { prtTicks: number; phase: number }[];
+  entries: { prtTicks: number; phase: number; code: number }[];
 }
 
 export function encodeTable(table: SequencerTable): Buffer {
   const chipsAt = TABLE_HEADER_BYTES + ENTRY_BYTES * table.entries.length;
-  const block = Buffer.alloc(chipsAt + table.chips.length + CRC_BYTES);
+  const chips = Buffer.concat(table.codes);
+  const block = Buffer.alloc(chipsAt + chips.length + CRC_BYTES);
   block.writeUInt16LE(table.tag, 0);
   block.writeUInt16LE(table.entries.length, 2);
   block.writeUInt32LE(table.frames, 4);
@@ -130,14 +131,14 @@ export function encodeTable(table: SequencerTable): Buffer {
   block.writeUInt8(table.shift, 17);
   block.writeUInt16LE(table.sums, 18);
   block.writeUInt32LE(table.chipTicks, 20);
-  block.writeUInt16LE(table.chips.length / 2, 24);
-  // One pulse code, which every entry names by its zero.
-  block.writeUInt8(1, 26);
+  block.writeUInt16LE(table.codes[0].length / 2, 24);
+  block.writeUInt8(table.codes.length, 26);
   block.writeUInt16LE(table.fillGates, 28);
-  table.entries.forEach(({ prtTicks, phase }, entry) => {
+  table.entries.forEach(({ prtTicks, phase, code }, entry) => {
+    block.writeUInt8(code, TABLE_HEADER_BYTES + ENTRY_BYTES * entry + 6);
     block.writeUInt32LE(prtTicks, TABLE_HEADER_BYTES + ENTRY_BYTES * entry);
     block.writeUInt16LE(phase, TABLE_HEADER_BYTES + ENTRY_BYTES * entry + 4);
   });
-  block.set(table.chips, chipsAt);
+  block.set(chips, chipsAt);
   return sealed(block);
 }

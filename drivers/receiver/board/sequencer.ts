@@ -3,7 +3,7 @@ import type { WaveformConfig } from "../../../config/schema/scan.ts";
 import { channelsOf, pulseCodeOf, SPEED_OF_LIGHT_MPS, sampledGatesOf } from "../../../config/waveform.ts";
 import { CLIP_SHARE_OF_FULL_SCALE, INT16_FULL_SCALE } from "../../../dsp/data/dwell.ts";
 import { fullScaleVolts } from "../../../dsp/physics/calibration.ts";
-import { chipsOf } from "../../../dsp/waveforms/pulse-codes.ts";
+import { codesOf } from "../../../dsp/waveforms/pulse-codes.ts";
 import type { PulseTable, Sampling } from "../receiver.ts";
 import { frameBytesOf, type Identity, type SequencerTable } from "./protocol.ts";
 
@@ -15,7 +15,7 @@ export type Timing = Omit<SequencerTable, "tag" | "frames" | "entries">;
 export function timingOf(config: Config, waveform: WaveformConfig, { tickHz }: Identity): Timing {
   const ticksPerM = (2 * tickHz) / SPEED_OF_LIGHT_MPS;
   const code = pulseCodeOf(waveform);
-  const chips = code ? chipsOf(code) : [{ amplitude: 1, phaseRad: 0 }];
+  const codes = code ? codesOf(code) : [[{ amplitude: 1, phaseRad: 0 }]];
   const gateTicks = Math.round(waveform.gate_spacing_m * ticksPerM);
   const sums = config.receiver.spi.coherent_sums;
   return {
@@ -29,8 +29,10 @@ export function timingOf(config: Config, waveform: WaveformConfig, { tickHz }: I
     shift: Math.floor(Math.log2(sums) / 2),
     // Rounding down keeps the pulse within the transmitter's limits.
     chipTicks: code ? gateTicks : Math.floor((waveform.pulse_width_us * tickHz) / 1e6 + 1e-6),
-    chips: Uint8Array.from(
-      chips.flatMap(({ amplitude, phaseRad }) => [255 * amplitude, (128 * phaseRad) / Math.PI].map(Math.round)),
+    codes: codes.map((chips) =>
+      Uint8Array.from(
+        chips.flatMap(({ amplitude, phaseRad }) => [255 * amplitude, (128 * phaseRad) / Math.PI].map(Math.round)),
+      ),
     ),
   };
 }
@@ -42,7 +44,7 @@ export function samplingOf(config: Config, timing: Timing, { tickHz }: Identity)
     gates: timing.gates,
     firstGateM: metresOf(timing.firstGateTicks),
     gateSpacingM: metresOf(timing.gateTicks),
-    pulseWidthSeconds: (timing.chipTicks * timing.chips.length) / 2 / tickHz,
+    pulseWidthSeconds: (timing.chipTicks * timing.codes[0].length) / 2 / tickHz,
     coherentSums: timing.sums,
     sampleScale: (fullScaleVolts(config) / INT16_FULL_SCALE) * (2 ** timing.shift / timing.sums),
     clipLevel: CLIP_SHARE_OF_FULL_SCALE * INT16_FULL_SCALE,
@@ -51,20 +53,20 @@ export function samplingOf(config: Config, timing: Timing, { tickHz }: Identity)
 }
 
 /** One period of a table's pulses. Its phases become the ones that the board's shifter can make. */
-export function entriesOf({ prtSeconds, phaseRad }: PulseTable, { tickHz, phaseBits }: Identity) {
+export function entriesOf({ prtSeconds, phaseRad }: PulseTable, { tickHz, phaseBits }: Identity, codes: number) {
   const states = 2 ** phaseBits;
   const entries = Array.from(prtSeconds, (seconds, pulse) => {
     const state = Math.round((phaseRad[pulse] * states) / (2 * Math.PI)) & (states - 1);
     phaseRad[pulse] = (2 * Math.PI * state) / states;
-    return { prtTicks: Math.round(seconds * tickHz), phase: (state * PHASE_STEPS) / states };
+    return { prtTicks: Math.round(seconds * tickHz), phase: (state * PHASE_STEPS) / states, code: pulse % codes };
   });
   const repeatsAfter = (period: number) =>
     entries.every(({ prtTicks, phase }, pulse) => {
       const first = entries[pulse % period];
       return prtTicks === first.prtTicks && phase === first.phase;
     });
-  let period = 1;
-  while (!repeatsAfter(period)) period++;
+  let period = codes;
+  while (!repeatsAfter(period)) period += codes;
   return entries.slice(0, period);
 }
 
@@ -74,7 +76,7 @@ export function shortfallOf(timing: Timing, waveform: WaveformConfig, board: Ide
     [timing.channels, board.channels, "channels", "radar.polarization"],
     [timing.gates, board.mostGates, "gates", "waveform.gates"],
     [timing.sums, board.mostSums, "coherent sums", "receiver.spi.coherent_sums"],
-    [timing.chips.length / 2, board.mostChips, "chips", "waveform.pulse_width_us"],
+    [(timing.codes.length * timing.codes[0].length) / 2, board.mostChips, "chips", "waveform.pulse_width_us"],
     [timing.gateTicks, 65_535, "ticks in a gate", "waveform.gate_spacing_m"],
     [2 * frameBytesOf(timing.channels, timing.gates), board.fifoBytes, "bytes of FIFO", "waveform.gates"],
   ];

@@ -9,6 +9,7 @@ import type { RadialWriter } from "../radial-writer.ts";
 import { openHdf5 } from "./hdf5.ts";
 import { FILL, globalAttributes, type Ray, writeMetadata } from "./metadata.ts";
 import { type Attributes, NetcdfFile } from "./netcdf.ts";
+import { isProfile, type Profile, writeProfiles } from "./profiles.ts";
 
 /** Each ray's angles and times are held in memory until the end; this bounds them. */
 const MAX_RAYS = 200_000;
@@ -53,6 +54,7 @@ export class CfRadialWriter implements RadialWriter {
   readonly #output: WholeFile;
   readonly #scratch: WholeFile;
   readonly #source: string;
+  readonly #profiles: Profile[] = [];
   readonly #rays: (Ray & { names: FieldName[] })[] = [];
 
   /** `source` says where the data came from. */
@@ -82,6 +84,10 @@ export class CfRadialWriter implements RadialWriter {
     this.#scratch.write(flags);
   }
 
+  addProduct(product: Profile & { type: string }): void {
+    if (isProfile(product)) this.#profiles.push(product);
+  }
+
   async commit(): Promise<void> {
     const hdf5 = await openHdf5(this.#output.draftPath, "w");
     const scratch = new ByteWindow(this.#scratch.draftPath);
@@ -106,6 +112,7 @@ export class CfRadialWriter implements RadialWriter {
     const rays = this.#rays;
     const gates = rays.reduce((most, ray) => Math.max(most, ray.gates), 0);
     writeMetadata(file, rays, gates);
+    writeProfiles(file, this.#profiles);
 
     const blockRows = Math.ceil(BLOCK_VALUES / gates);
     const column = (name: string, block: Float32Array | Uint16Array, attributes: Attributes) => {

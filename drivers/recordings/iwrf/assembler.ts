@@ -1,8 +1,7 @@
 import { VirgaError } from "../../../config/error.ts";
 import { LIMITS } from "../../../config/limits.ts";
 import type { Config } from "../../../config/schema/index.ts";
-import { channelsOf } from "../../../config/waveform.ts";
-import type { RecordedDwell } from "../../../dsp/ambiguity/unknown-code.ts";
+import type { Dwell } from "../../../dsp/data/dwell.ts";
 import { turnDeg } from "../../../dsp/physics/angles.ts";
 import { fromDb } from "../../../dsp/physics/units.ts";
 import { isSamePrt } from "../../../dsp/waveforms/timing.ts";
@@ -17,6 +16,7 @@ import type { RecordedWaveform } from "./waveform.ts";
 
 /** After this many equal spacings, another one is a change of PRT and not a stagger. */
 const STEADY_PAIRS = 8;
+const LEAST_BEAM_PULSES = 64;
 
 /** How pulses are to be read, until the metadata next changes. */
 export interface Reading {
@@ -115,16 +115,16 @@ export class DwellAssembler {
     if (spacings.length < STEADY_PAIRS || isSamePrt(step.prtSeconds, spacings[spacings.length - 1])) return true;
     // A block that is too short to be a dwell of its own is part of one.
     const { waveform } = this.#reading;
-    if (waveform.hasSeveralPrts() && spacings.length <= waveform.pulses() / 2) return true;
+    if (waveform.hasSeveralPrts() && spacings.length <= waveform.pulses(header) / 2) return true;
     return !spacings.every((seconds) => isSamePrt(seconds, spacings[0]));
   }
 
   #shapeOf(header: PulseHeader): RunShape {
-    const { config, waveform } = this.#reading;
+    const { waveform } = this.#reading;
     const shape: RunShape = {
       ...waveform.geometry(header),
-      pulses: waveform.pulses(),
-      channels: header.channels > 1 ? channelsOf(config) : 1,
+      pulses: waveform.pulses(header),
+      channels: waveform.channels(header),
       pulseWidthSeconds: waveform.pulseWidthSeconds(header),
       pulseCode: waveform.pulseCode(header),
     };
@@ -148,7 +148,8 @@ export class DwellAssembler {
     const count = run?.headers.length;
     if (!run || !count) return run?.clear();
     const [first] = run.headers;
-    if (this.#placeHasDwell || count < Math.max(LIMITS.minPulses, run.shape.pulses / 2)) {
+    const leastPulses = this.#reading.waveform.endsWithBeam ? LEAST_BEAM_PULSES : run.shape.pulses / 2;
+    if (this.#placeHasDwell || count < Math.max(LIMITS.minPulses, leastPulses)) {
       yield lost(`${count} ${count === 1 ? "pulse" : "pulses"} at ${isoTime(first)} made too short a dwell.`, count);
       return run.clear();
     }
@@ -157,7 +158,9 @@ export class DwellAssembler {
     const encodedFullScale = first.encoding === Encoding.sigmet ? sigmet.fullScale : undefined;
     const body = run.toDwell(fullScaleDbm === null ? encodedFullScale : Math.sqrt(fromDb(fullScaleDbm)));
     body.prtSeconds = body.prtSeconds.map((seconds, pulse) => waveform.prtSeconds(seconds, pulse));
-    const dwell: RecordedDwell = { ...body, scan: this.#sweeps.place(first, body) };
+    const dwell: Dwell = { ...body, scan: this.#sweeps.place(first, body), lossDb: waveform.lossDb };
+    if (dwell.pulseCode)
+      dwell.pulseCode = { ...dwell.pulseCode, first: (first.pulseNumber || 0) % dwell.pulseCode.period };
     if (waveform.lacksPhases(run.headers)) dwell.lacksPhases = true;
     if (isConjugated) conjugate(dwell);
     yield { kind: "dwell", dwell };

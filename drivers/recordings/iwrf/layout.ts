@@ -2,6 +2,8 @@
 
 export const HEADER_BYTES = 56;
 export const ID_FAMILY = 0x7777;
+/** "VRG", and version 1 of our own fields. */
+export const VIRGA_MARK = 0x56524701;
 const MISSING = -9999;
 
 type Field = readonly [offset: number, type: "i32" | "i64" | "f32" | "text32"];
@@ -66,6 +68,13 @@ export const TS_PROCESSING = {
     pulses: [100, "i32"],
     polarizationMode: [128, "i32"],
     prtCount: [156, "i32"],
+    // What IWRF has no field for, in the last of its unused ones.
+    virgaMark: [232, "i32"],
+    virgaMode: [236, "i32"],
+    virgaPulseCode: [240, "i32"],
+    virgaFillPulse: [244, "i32"],
+    virgaSeparationDeg: [248, "f32"],
+    virgaLossDb: [252, "f32"],
   },
 } as const;
 

@@ -1,6 +1,8 @@
 import { VirgaError } from "../../../config/error.ts";
 import type { Layer } from "../../../config/loading/layer.ts";
 import type { ConfigInput } from "../../../config/schema/index.ts";
+import { MODES } from "../../../config/schema/modes.ts";
+import { PULSE_CODES } from "../../../config/schema/scan.ts";
 import { SPEED_OF_LIGHT_MPS } from "../../../config/waveform.ts";
 import {
   CALIBRATION,
@@ -11,6 +13,7 @@ import {
   readFields,
   TS_PROCESSING,
   type Values,
+  VIRGA_MARK,
 } from "./layout.ts";
 
 /** The latest packet of each kind. */
@@ -46,16 +49,25 @@ export const positive = (value: number | undefined): number | undefined =>
 const within = (value: number | undefined, least: number, most: number): number | undefined =>
   value !== undefined && value >= least && value <= most ? known(value) : undefined;
 
-function calibrationOf(packet: Metadata["calibration"]): ConfigInput["calibration"] {
+export const isOurs = (processing: Metadata["processing"]): boolean => processing?.virgaMark === VIRGA_MARK;
+
+export const markedWaveformOf = (processing: Metadata["processing"]) =>
+  processing && isOurs(processing)
+    ? { pulse_code: PULSE_CODES[processing.virgaPulseCode] ?? "none", fill_pulse: processing.virgaFillPulse === 1 }
+    : undefined;
+
+/** Other readers find a steered beam's loss in the constant. Our dwells carry it, so that it makes no new config. */
+function calibrationOf(packet: Metadata["calibration"], lossDb: number): ConfigInput["calibration"] {
   const isBlank = packet?.noiseHDbm === 0 && packet.baseDbzH === 0;
   const noiseDbm = isBlank ? undefined : known(packet?.noiseHDbm);
   const fromBase = (known(packet?.baseDbzH) ?? Number.NaN) - (noiseDbm ?? Number.NaN);
   // Writers disagree on the sign of the constant. In dBZ = C + dBm + 20 log km it is positive for every radar.
   const fromConstant = Math.abs(packet?.radarConstantDb || Number.NaN) - (packet?.receiverGainDb || 0);
+  const constantDb = [fromBase, fromConstant].find(Number.isFinite);
   return {
     noise_h_dbm: noiseDbm ?? null,
     noise_v_dbm: known(packet?.noiseVDbm) || null,
-    radar_constant_db: [fromBase, fromConstant].find(Number.isFinite) ?? null,
+    radar_constant_db: constantDb === undefined ? null : Number((constantDb - lossDb).toFixed(3)),
     dbz_correction_db: known(packet?.dbzCorrectionDb) ?? 0,
     zdr_correction_db: known(packet?.zdrCorrectionDb) ?? 0,
     system_phidp_deg: known(packet?.systemPhidpDeg) ?? 0,
@@ -72,7 +84,12 @@ export function metadataLayer(path: string, { radar, processing, calibration }: 
     );
   }
   const wavelengthCm = positive(radar?.wavelengthCm) ?? positive(calibration?.wavelengthCm);
+  const ours = isOurs(processing) ? processing : undefined;
   const values: ConfigInput = {
+    ...(ours && {
+      mode: MODES[ours.virgaMode],
+      multiplex: { separation_deg: positive(ours.virgaSeparationDeg) ?? null },
+    }),
     site: {
       name: radar?.siteName || radar?.radarName || undefined,
       latitude_deg: within(radar?.latitudeDeg, -90, 90),
@@ -84,9 +101,13 @@ export function metadataLayer(path: string, { radar, processing, calibration }: 
       polarization: channels >= 2 && (mode === 0 || mode === SIMULTANEOUS_MODE) ? "dual" : "single",
       beamwidth_deg: within(radar?.beamwidthHDeg, 0.05, 90) ?? within(calibration?.beamwidthHDeg, 0.05, 90),
     },
-    waveform: { pulses: positive(processing?.pulses), pulse_width_us: within(processing?.pulseWidthUs, 0.001, 1000) },
+    waveform: {
+      pulse_code: "none",
+      pulses: positive(processing?.pulses),
+      pulse_width_us: within(processing?.pulseWidthUs, 0.001, 1000),
+    },
     receiver: { full_scale_dbm: null },
-    calibration: calibrationOf(calibration),
+    calibration: calibrationOf(calibration, ours?.virgaLossDb || 0),
   };
   return { origin: `metadata of ${path}`, values };
 }

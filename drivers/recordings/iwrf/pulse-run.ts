@@ -8,7 +8,7 @@ import { copyCounts, decodeVolts, type PulseHeader, type SigmetForm } from "./sa
 export interface RunShape extends GateGeometry {
   /** Pulses in a full dwell. */
   pulses: number;
-  channels: 1 | 2;
+  channels: number;
   pulseWidthSeconds: number;
   pulseCode: Dwell["pulseCode"];
 }

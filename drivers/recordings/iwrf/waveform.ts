@@ -1,12 +1,20 @@
 import { VirgaError } from "../../../config/error.ts";
+import { LIMITS } from "../../../config/limits.ts";
 import { isSetByUser, type Settings } from "../../../config/loading/resolve.ts";
 import { pulseCodeFaults } from "../../../config/rules/waveform.ts";
 import type { Config } from "../../../config/schema/index.ts";
 import type { WaveformConfig } from "../../../config/schema/scan.ts";
-import { type PulseCode, pulseCodeOf, sampledGatesOf, waveformOf } from "../../../config/waveform.ts";
+import {
+  beamsOf,
+  channelsOf,
+  type PulseCode,
+  pulseCodeOf,
+  sampledGatesOf,
+  waveformOf,
+} from "../../../config/waveform.ts";
 import type { GateGeometry } from "../../../dsp/data/dwell.ts";
 import { decimalOf } from "./layout.ts";
-import { type Metadata, positive } from "./metadata.ts";
+import { isOurs, type Metadata, markedWaveformOf, positive } from "./metadata.ts";
 import type { PulseHeader } from "./samples.ts";
 
 type NumericKey = "prt_us" | "pulses" | "pulse_width_us" | "gates" | "first_gate_m" | "gate_spacing_m";
@@ -14,6 +22,8 @@ type NumericKey = "prt_us" | "pulses" | "pulse_width_us" | "gates" | "first_gate
 /** Of `xmit_phase_mode`: random and SZ(8/64). Of `prf_mode`: the staggers, multi-PRT and blocks. */
 const CODED_PHASE_MODES = [2, 3];
 const SEVERAL_PRT_MODES = [2, 3, 4, 5, 6];
+
+const LEAST_SPECTRA = 8;
 
 const isClose = (a: number, b: number): boolean => Math.abs(a - b) <= 1e-5 * Math.abs(b);
 
@@ -37,11 +47,33 @@ export class RecordedWaveform {
       ? undefined
       : positive(this.#processing?.pulseWidthUs);
     const shared = ownUs ? [{ ...config.waveform, pulse_width_us: ownUs }] : [];
-    this.#coded = [...waveforms, ...shared].filter(({ pulse_code }) => pulse_code !== "none");
+    const marked = markedWaveformOf(this.#processing);
+    const own = { ...config.waveform, ...marked, pulse_width_us: positive(this.#processing?.pulseWidthUs) ?? 0 };
+    this.#coded = (marked ? [own] : [...waveforms, ...shared]).filter(({ pulse_code }) => pulse_code !== "none");
     this.#setByUser = new Set(Object.keys(config.waveform).filter((key) => isSetByUser(settings, "waveform", key)));
   }
 
-  pulses(): number {
+  /** Whether a dwell lasts for as long as the beam stays: a recording's own count may be that of one spectrum. */
+  get endsWithBeam(): boolean {
+    const { mode, profiler } = this.#config;
+    const spectrumPulses = (profiler.coherent_integration ?? 1) * profiler.fft_points;
+    const isSettled = mode === "weather" || this.#setByUser.has("pulses") || isOurs(this.#processing);
+    return !isSettled && (positive(this.#processing?.pulses) ?? 0) < LEAST_SPECTRA * spectrumPulses;
+  }
+
+  get lossDb(): number | undefined {
+    return isOurs(this.#processing) ? this.#processing?.virgaLossDb : undefined;
+  }
+
+  channels({ channels }: PulseHeader): number {
+    const wanted = channelsOf(this.#config);
+    if (channels >= wanted) return wanted;
+    if (this.#config.mode === "weather" && beamsOf(this.#config) === 1) return channels;
+    throw new VirgaError("recording", `${this.#path} has ${channels} of the ${wanted} channels that the config needs.`);
+  }
+
+  pulses({ gates, channels }: PulseHeader): number {
+    if (this.endsWithBeam) return Math.min(LIMITS.pulses, Math.floor(LIMITS.dwellSamples / gates / channels));
     return this.#choose("pulses", positive(this.#processing?.pulses) ?? this.#config.waveform.pulses);
   }
 
@@ -55,7 +87,7 @@ export class RecordedWaveform {
     };
   }
 
-  /** A recording is taken as compressed, unless the settings give a pulse of its width a code. */
+  /** A recording is taken as compressed, unless Virga wrote it or the settings give a pulse of its width a code. */
   pulseCode(header: PulseHeader): PulseCode | undefined {
     if (this.#coded.length === 0) return undefined;
     const widthUs = 1e6 * this.pulseWidthSeconds(header);

@@ -1,4 +1,7 @@
 import type { Config } from "../../../config/schema/index.ts";
+import { MODES } from "../../../config/schema/modes.ts";
+import { PULSE_CODES } from "../../../config/schema/scan.ts";
+import { beamsOf } from "../../../config/waveform.ts";
 import { codingOf } from "../../../dsp/ambiguity/trips.ts";
 import type { Dwell } from "../../../dsp/data/dwell.ts";
 import {
@@ -22,6 +25,7 @@ import {
   SYNC,
   TS_PROCESSING,
   type Values,
+  VIRGA_MARK,
   writeFields,
 } from "./layout.ts";
 
@@ -57,6 +61,9 @@ export class IwrfWriter {
     if (description !== this.#described) this.#describe(dwell, prtSeconds);
     this.#described = description;
 
+    // A pulse's number says which code of a set it has.
+    const { period = 1, first = 0 } = dwell.pulseCode ?? {};
+    this.#pulses += (period + first - (this.#pulses % period)) % period;
     const pulseBytes = samples.byteLength / dwell.pulses;
     const isCohered = dwell.phaseRad.every((phase) => phase === 0);
     // The start is known to a quarter of a microsecond; whole ones keep a steady PRT steady.
@@ -79,12 +86,12 @@ export class IwrfWriter {
         gates,
         channels,
         encoding: samples instanceof Int16Array ? Encoding.int16 : Encoding.float32,
-        hvFlag: channels === 2 ? 3 : 1,
+        hvFlag: this.#isDual(dwell) ? 3 : 1,
         isCohered: Number(isCohered),
         scalars: 2 * channels * gates,
-        offsetV: channels === 2 ? 2 * gates : 0,
+        offsetV: channels > 1 ? 2 * gates : 0,
         burstSizeH: 1,
-        burstSizeV: channels - 1,
+        burstSizeV: Number(channels > 1),
         burstPhaseDeg,
         burstPhaseVDeg: burstPhaseDeg,
         scale: dwell.sampleScale,
@@ -105,8 +112,12 @@ export class IwrfWriter {
     }
   }
 
+  #isDual({ channels }: Dwell): boolean {
+    return this.#config.mode === "weather" && channels === 2 * beamsOf(this.#config);
+  }
+
   #describe(dwell: Dwell, prtSeconds: number[]): void {
-    const { site, radar, calibration } = this.#config;
+    const { site, radar, calibration, mode, multiplex } = this.#config;
     const wavelengthCm = 100 * wavelengthM(radar.frequency_mhz);
     const pulseWidthUs = dwell.pulseWidthSeconds * 1e6;
     const [noiseHDbm, noiseVDbm] = calibratedNoiseDbm(this.#config).map(
@@ -144,7 +155,7 @@ export class IwrfWriter {
       dbzCorrectionDb: calibration.dbz_correction_db,
     });
     put(TS_PROCESSING, {
-      transceiverMode: dwell.channels === 2 ? 5 : 1,
+      transceiverMode: this.#isDual(dwell) ? 5 : 1,
       phaseMode: { none: 1, random: 2, sz: 3 }[codingOf(dwell)],
       prfMode: prfModeOf(prtSeconds),
       prtUs: prtSeconds[0] * 1e6,
@@ -153,8 +164,14 @@ export class IwrfWriter {
       firstGateM: dwell.firstGateM,
       gateSpacingM: dwell.gateSpacingM,
       pulses: dwell.pulses,
-      polarizationMode: dwell.channels === 2 ? 4 : 1,
+      polarizationMode: this.#isDual(dwell) ? 4 : 1,
       prtCount: Math.min(prtSeconds.length, 4),
+      virgaMark: VIRGA_MARK,
+      virgaMode: MODES.indexOf(mode),
+      virgaPulseCode: PULSE_CODES.indexOf(dwell.pulseCode?.name ?? "none"),
+      virgaFillPulse: Number(Boolean(dwell.pulseCode?.fillGates)),
+      virgaSeparationDeg: multiplex.separation_deg ?? 0,
+      virgaLossDb: dwell.lossDb ?? 0,
     });
   }
 

@@ -8,8 +8,8 @@ import { NoiseMeter } from "../../../dsp/calibration/noise.ts";
 import { ReflectivityMeter, type Target } from "../../../dsp/calibration/reflectivity.ts";
 import { SystemPhidpMeter } from "../../../dsp/calibration/system-phidp.ts";
 import { ZdrMeter } from "../../../dsp/calibration/zdr.ts";
+import { Chain } from "../../../dsp/chain.ts";
 import { selectKernels } from "../../../dsp/kernels/select.ts";
-import { Pipeline } from "../../../dsp/pipeline.ts";
 import { rounded } from "../../records/radial.ts";
 import { type SettingOptions, settingsOf } from "../options.ts";
 import { printJson } from "../terminal.ts";
@@ -41,14 +41,14 @@ const METERS = {
 export function calibrate(name: keyof typeof METERS, file: string, options: CalibrateOptions): void {
   const [quantity, make] = METERS[name];
   const meter: Meter = make(options);
-  let current: { config: Config; pipeline: Pipeline } | undefined;
+  let current: { config: Config; chain: Chain } | undefined;
   let radials = 0;
   for (const item of openRecording(file, withOverride(settingsOf(options), "the command", meter.overrides))) {
     if (item.kind === "config") {
       const { kernels } = selectKernels(item.config.processing.kernels);
-      current = { config: item.config, pipeline: new Pipeline(item.config, kernels, current?.pipeline) };
+      current = { config: item.config, chain: new Chain(item.config, kernels, current?.chain) };
     } else if (item.kind === "dwell" && current) {
-      meter.add(current.pipeline.process(item.dwell), current.config);
+      for (const radial of current.chain.process(item.dwell, false)) meter.add(radial, current.config);
       if (++radials === MOST_RADIALS) break;
     }
   }

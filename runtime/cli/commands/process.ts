@@ -3,12 +3,12 @@ import { basename, extname } from "node:path";
 import { fileError, VirgaError } from "../../../config/error.ts";
 import { openRecording } from "../../../drivers/recordings/open.ts";
 import type { RadialWriter } from "../../../drivers/recordings/radial-writer.ts";
+import { Chain } from "../../../dsp/chain.ts";
 import { copyOf } from "../../../dsp/data/radial.ts";
 import type { KernelName } from "../../../dsp/kernels/kernels.ts";
 import { selectKernels } from "../../../dsp/kernels/select.ts";
-import { Pipeline } from "../../../dsp/pipeline.ts";
-import { RadialProducts } from "../../../dsp/products/radial-products.ts";
-import { type SweepOutput, SweepProducts } from "../../products/sweep-products.ts";
+import { Products } from "../../products/products.ts";
+import type { ProductOutput } from "../../products/protocol.ts";
 import { JsonLinesWriter } from "../../records/json-lines.ts";
 import { writingFiles } from "../interruption.ts";
 import { type SettingOptions, settingsOf } from "../options.ts";
@@ -88,38 +88,40 @@ export async function processRecording(input: string, options: ProcessOptions): 
     writer.discard();
   };
   await writingFiles(discard, async (breathe) => {
-    let current: { pipeline: Pipeline; products: RadialProducts; sweeps: SweepProducts } | undefined;
-    const output: SweepOutput = {
+    let current: { chain: Chain; products: Products } | undefined;
+    const output: ProductOutput = {
       sweep(radials, config) {
         for (const radial of radials) writer.add(radial, config);
       },
       product: (product) => writer.addProduct?.(product),
+      beamFault: (message) => message === null || summary.warnings.includes(message) || warn(message),
     };
     for (const item of reader) {
       if (item.kind === "config") {
         const { kernels, warning } = selectKernels(item.config.processing.kernels);
         if (warning && !current) warn(warning);
-        current?.sweeps.reconfigure(item.config);
+        current?.products.reconfigure(item.config);
         current = {
-          pipeline: new Pipeline(item.config, kernels, current?.pipeline),
-          products: new RadialProducts(item.config),
-          sweeps: current?.sweeps ?? new SweepProducts(item.config, output),
+          chain: new Chain(item.config, kernels, current?.chain),
+          products: current?.products ?? new Products(item.config, output),
         };
-        current.pipeline.onNotice = (message) => summary.warnings.includes(message) || warn(message);
+        current.chain.onNotice = (message) => summary.warnings.includes(message) || warn(message);
         summary.kernels = kernels.name;
       } else if (item.kind === "notice") {
         summary.lost_pulses += item.notice.lostPulses ?? 0;
         summary.lost_bytes += item.notice.lostBytes ?? 0;
         warn(item.notice.message);
       } else if (current) {
-        current.sweeps.add(copyOf(current.products.add(current.pipeline.process(item.dwell))));
-        summary.radials++;
+        for (const radial of current.chain.process(item.dwell)) {
+          current.products.add(copyOf(radial));
+          summary.radials++;
+        }
         summary.sweeps = item.dwell.scan.sweep + 1;
       }
       line.showProgress(reader.positionBytes / totalBytes, counted(summary.radials, "radial"));
       await breathe();
     }
-    current?.sweeps.finish(true);
+    current?.products.finish(true);
     line.clear();
     line.showProgress(1, `writing ${options.out}`);
     await writer.commit();

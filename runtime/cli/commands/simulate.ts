@@ -3,7 +3,7 @@ import { resolveConfig, withOverride } from "../../../config/loading/resolve.ts"
 import { dwellSecondsOf } from "../../../config/waveform.ts";
 import { WholeFile } from "../../../drivers/files/whole-file.ts";
 import { IwrfWriter } from "../../../drivers/recordings/iwrf/writer.ts";
-import { Simulator } from "../../../drivers/simulator/simulator.ts";
+import { openModel } from "../../../drivers/simulator/open.ts";
 import { truthRecord } from "../../records/truth.ts";
 import { scanPlan } from "../../scan/plan.ts";
 import { writingFiles } from "../interruption.ts";
@@ -20,7 +20,7 @@ export interface SimulateOptions extends SettingOptions {
 
 export async function simulate(options: SimulateOptions): Promise<void> {
   const config = resolveConfig(withOverride(settingsOf(options), "the command", { receiver: { type: "simulator" } }));
-  const simulator = await Simulator.create(config, options.start);
+  const simulator = await openModel(config, options.start);
   const { out, radials: mostRadials = Number.POSITIVE_INFINITY } = options;
   const sweeps = options.sweeps ?? (options.radials === undefined ? 1 : Number.POSITIVE_INFINITY);
   const truthPath = `${out.slice(0, out.length - extname(out).length)}.truth.jsonl`;
@@ -38,13 +38,14 @@ export async function simulate(options: SimulateOptions): Promise<void> {
     const writer = new IwrfWriter(config, (bytes) => iqFile.write(bytes));
     let startSeconds = 0;
     for (const request of scanPlan(config)) {
-      if (request.scan.sweep === sweeps || radials === mostRadials) break;
+      if (request.scan.sweep === sweeps || radials >= mostRadials) break;
       const simulated = simulator.observe(request, startSeconds);
       writer.add(simulated.dwell);
-      truthFile.write(`${JSON.stringify(truthRecord(simulated))}\n`);
+      const beams = simulated.second ? [simulated, simulated.second] : [simulated];
+      for (const beam of beams) truthFile.write(`${JSON.stringify(truthRecord(beam))}\n`);
       startSeconds += dwellSecondsOf(request.waveform);
       line.show(`sweep ${request.scan.sweep}, ${counted(radials + 1, "radial")}`);
-      radials++;
+      radials += beams.length;
       await breathe();
     }
     for (const file of files) file.commit();

@@ -1,0 +1,156 @@
+import type { Config } from "../../../config/schema/index.ts";
+import type { WaveformConfig } from "../../../config/schema/scan.ts";
+import { type Dwell, eclipsedGatesOf, gateRangeM, middleOf, type Samples } from "../../../dsp/data/dwell.ts";
+import { soundMps } from "../../../dsp/physics/air.ts";
+import { directionOf, type Pointing, separationDeg } from "../../../dsp/physics/angles.ts";
+import { resolutionSecondsOf } from "../../../dsp/physics/calibration.ts";
+import { wavelengthM } from "../../../dsp/physics/propagation.ts";
+import { rainFallMps } from "../../../dsp/physics/rain.ts";
+import { fromDb, toDb } from "../../../dsp/physics/units.ts";
+import { pulsesPerSample } from "../../../dsp/profiler/integration.ts";
+import { codeSetOf } from "../../../dsp/waveforms/code-sets.ts";
+import type { Sampling } from "../../receiver/receiver.ts";
+import { type DwellRequest, plannedTrain } from "../../receiver/source.ts";
+import { Adc, gateKeyOf } from "../adc.ts";
+import { addEcho, type PulseTimes } from "../echo.ts";
+import { blankDwell, blankTruth, type Model, offsetsOf, type Simulated, samplingOf, turnBySent } from "../model.ts";
+import { hash, uniform } from "../random.ts";
+import { airDbzAt, noiseDbzAt, radialWindAt } from "../scenes/air.ts";
+import type { Truth } from "../scenes/scene.ts";
+
+const SAME_BEAM_DEG = 1;
+const LAPSE_K_PER_M = 0.0065;
+const RAIN_WIDTH_MPS = 1.2;
+const SOUND = { snrDb: 15, widthMps: 0.15 };
+const WINGBEAT_HZ = 6;
+
+/** A wind profiler under `simulator.air`, pulse by pulse and chip by chip. */
+export class ProfilerSimulator implements Model {
+  readonly #config: Config;
+  readonly #epochUnixSeconds: number;
+  readonly #adc: Adc;
+  readonly #wavelengthM: number;
+  #samples: Samples | undefined;
+  /** The voltages that are heard in a gate, and then those of the gates that the pulse is passing. */
+  #series: Float64Array[] = [];
+
+  constructor(config: Config, epochUnixSeconds: number) {
+    this.#config = config;
+    this.#epochUnixSeconds = epochUnixSeconds;
+    this.#adc = new Adc(config);
+    this.#wavelengthM = wavelengthM(config.radar.frequency_mhz);
+  }
+
+  samplingOf(waveform: WaveformConfig): Sampling {
+    return samplingOf(this.#config, this.#adc, waveform);
+  }
+
+  observe(
+    request: DwellRequest,
+    startSeconds: number,
+    train = plannedTrain(request, this.#epochUnixSeconds + startSeconds),
+  ): Simulated {
+    const dwell = blankDwell(this.samplingOf(request.waveform), request, train, this.#samples);
+    const codes = dwell.pulseCode ? codeSetOf(dwell.pulseCode) : [[1]];
+    const chips = codes[0].length;
+    if (this.#series.length !== chips + 1 || this.#series[0].length !== 4 * dwell.pulses)
+      this.#series = Array.from({ length: chips + 1 }, () => new Float64Array(4 * dwell.pulses));
+    this.#samples = dwell.samples;
+    const [heard, ...passing] = this.#series;
+    const [beam, truth] = [middleOf(train), blankTruth(request.waveform.gates)];
+    const times = { startSeconds, offsetSeconds: offsetsOf(train) };
+    const eclipsed = dwell.pulseCode ? eclipsedGatesOf(dwell, chips) : 0;
+    const { interference_mps: toneMps } = this.#config.simulator.air;
+    this.#adc.sample(dwell, () => {
+      for (let gate = 1 - chips; gate < dwell.gates; gate++) {
+        this.#addEchoes(dwell, beam, gate, times, passing[(gate + chips) % chips].fill(0), truth);
+        if (gate < 0) continue;
+        heard.fill(0);
+        for (let chip = 0; chip < chips && gate >= eclipsed; chip++) {
+          const from = passing[(gate - chip + chips) % chips];
+          for (let pulse = 0; pulse < dwell.pulses; pulse++) {
+            const sign = codes[pulse % codes.length][chip];
+            heard[4 * pulse] += sign * from[4 * pulse];
+            heard[4 * pulse + 1] += sign * from[4 * pulse + 1];
+          }
+        }
+        turnBySent(heard, train.phaseRad);
+        if (toneMps !== null) this.#addTone(heard, times, toneMps, 2 * gate, () => Math.sqrt(0.1 * this.#adc.noise[0]));
+        this.#adc.digitise(gate, heard, dwell);
+      }
+    });
+    return { dwell, truth };
+  }
+
+  #addEchoes(dwell: Dwell, beam: Pointing, gate: number, times: PulseTimes, series: Float64Array, truth: Truth): void {
+    const config = this.#config;
+    const { air, clutter, seed } = config.simulator;
+    const [rangeM, up] = [gateRangeM(dwell, gate), directionOf(beam)[2]];
+    const isBeam = ({ azimuth_deg: azimuthDeg, elevation_deg: elevationDeg }: (typeof air.dead_beams)[number]) =>
+      separationDeg(beam, { azimuthDeg, elevationDeg }) < SAME_BEAM_DEG;
+    if (rangeM <= 0 || air.dead_beams.some(isBeam)) return;
+    const [heightM, resolutionSeconds] = [rangeM * up, resolutionSecondsOf(dwell)];
+    const noiseDbz = noiseDbzAt(config, rangeM, resolutionSeconds) + (dwell.lossDb ?? 0);
+    const { chips = 1, period = 1 } = dwell.pulseCode ?? {};
+    const summedNoiseDbz = noiseDbz - toDb(chips * pulsesPerSample(config, dwell.prtSeconds[0], period));
+    const powerOf = (dbz: number) =>
+      (this.#adc.noise[0] / fromDb(config.simulator.noise_error_db)) * fromDb(dbz - noiseDbz);
+    // Each beam lights other air.
+    const key = hash(gateKeyOf(seed, gate), Math.round(1e4 * beam.elevationDeg + beam.azimuthDeg));
+    const add = (kind: number, dbz: number, velocityMps: number, widthMps: number) => {
+      const echo = {
+        key: hash(key, kind),
+        powerH: powerOf(dbz),
+        powerV: 0,
+        velocityMps,
+        widthMps,
+        phidpRad: 0,
+        rhohv: 1,
+      };
+      if (echo.powerH > 0) addEcho(echo, this.#wavelengthM, times, series);
+    };
+    const dbz = airDbzAt(config, heightM, summedNoiseDbz);
+    const { velocityMps, widthMps } = radialWindAt(config, beam, rangeM, resolutionSeconds);
+    add(0, dbz, velocityMps, widthMps);
+    if (!Number.isNaN(dbz)) [truth.DBZH[gate], truth.VRADH[gate], truth.WRADH[gate]] = [dbz, velocityMps, widthMps];
+    if (air.clutter_db !== null && rangeM <= air.clutter_range_m) add(1, dbz + air.clutter_db, 0, clutter.width_mps);
+    if (air.rain_dbz !== null && heightM <= air.top_m)
+      add(2, air.rain_dbz, velocityMps - up * rainFallMps(fromDb(air.rain_dbz)), Math.hypot(widthMps, RAIN_WIDTH_MPS));
+    if (config.profiler.rass.enabled && !dwell.pulseCode && up > 0.999 && heightM <= air.sound_top_m)
+      add(
+        3,
+        summedNoiseDbz + SOUND.snrDb,
+        soundMps(air.temperature_k - LAPSE_K_PER_M * heightM) + air.w_mps,
+        SOUND.widthMps,
+      );
+
+    const dwellSeconds = times.offsetSeconds[dwell.pulses - 1];
+    for (const [index, bird] of air.birds.entries()) {
+      const place = Math.round((rangeM - bird.range_m) / dwell.gateSpacingM);
+      if (!isBeam(bird) || place < 0 || place >= bird.gates) continue;
+      const size = Math.sqrt(powerOf((Number.isNaN(dbz) ? summedNoiseDbz : dbz) + bird.over_echo_db));
+      const fromSeconds =
+        (1 - bird.share) * dwellSeconds * uniform(hash(seed, index), Math.round(1e3 * times.startSeconds));
+      this.#addTone(series, times, bird.velocity_mps, gate, (seconds) => {
+        const along = (seconds - fromSeconds) / (bird.share * dwellSeconds);
+        const beat = 1 + 0.3 * Math.sin(2 * Math.PI * WINGBEAT_HZ * seconds);
+        return along > 0 && along < 1 ? size * beat * Math.sin(Math.PI * along) ** 2 : 0;
+      });
+    }
+  }
+
+  #addTone(
+    series: Float64Array,
+    times: PulseTimes,
+    mps: number,
+    startRad: number,
+    sizeAt: (seconds: number) => number,
+  ): void {
+    times.offsetSeconds.forEach((seconds, pulse) => {
+      const rad = startRad - (4 * Math.PI * mps * (times.startSeconds + seconds)) / this.#wavelengthM;
+      const size = sizeAt(seconds);
+      series[4 * pulse] += size * Math.cos(rad);
+      series[4 * pulse + 1] += size * Math.sin(rad);
+    });
+  }
+}

@@ -1,0 +1,55 @@
+import type { Config } from "../config/schema/index.ts";
+import type { Dwell } from "./data/dwell.ts";
+import type { Radial } from "./data/radial.ts";
+import type { Kernels } from "./kernels/kernels.ts";
+import { censor, Demultiplexer } from "./multiplex/coupling.ts";
+import { Pipeline } from "./pipeline.ts";
+import { RadialProducts } from "./products/radial-products.ts";
+import { ProfilerPipeline } from "./profiler/pipeline.ts";
+import { SpacedPipeline } from "./spaced/pipeline.ts";
+
+/** From dwells to finished radials, in whichever mode the config asks for. `run`, `process` and `config check` share it. */
+export class Chain {
+  /** Called once with each thing that the user should know of how dwells are processed. */
+  onNotice: (message: string) => void = () => {};
+  /** One for each beam, since a pipeline remembers the radial before. */
+  readonly #pipelines: (Pipeline | ProfilerPipeline | SpacedPipeline)[];
+  readonly #demultiplexer: Demultiplexer | undefined;
+  readonly #products: RadialProducts | undefined;
+  readonly #noted = new Set<string>();
+
+  /** `previous` is the chain of the config before this one. */
+  constructor(config: Config, kernels: Kernels, previous?: Chain) {
+    this.#demultiplexer = config.multiplex.separation_deg === null ? undefined : new Demultiplexer(config);
+    this.#products = config.mode === "weather" ? new RadialProducts(config) : undefined;
+    this.#pipelines = (this.#demultiplexer ? [0, 1] : [0]).map((beam) => {
+      if (config.mode === "profiler") return new ProfilerPipeline(config, kernels);
+      if (config.mode === "spaced-antenna") return new SpacedPipeline(config, kernels);
+      const before = previous ? previous.#pipelines[beam] : undefined;
+      return new Pipeline(config, kernels, before instanceof Pipeline ? before : undefined);
+    });
+    for (const pipeline of this.#pipelines) {
+      pipeline.onNotice = (message) => {
+        if (!this.#noted.has(message)) this.onNotice(message);
+        this.#noted.add(message);
+      };
+    }
+  }
+
+  /** One radial for each beam. Each one's arrays are valid until the next is asked for. */
+  *process(dwell: Dwell, withProducts = true): Generator<Radial> {
+    const parts = this.#demultiplexer?.part(dwell) ?? [{ dwell, spoilt: undefined }];
+    for (const [beam, part] of parts.entries()) {
+      const radial = this.#pipelines[beam].process(part.dwell);
+      if (part.spoilt) censor(radial, part.spoilt);
+      yield withProducts && this.#products ? this.#products.add(radial) : radial;
+    }
+  }
+
+  /** Drops what has been learnt from earlier dwells, and keeps the tables. */
+  forget(): void {
+    for (const pipeline of this.#pipelines) if (pipeline instanceof Pipeline) pipeline.forget();
+    this.#products?.forget();
+    this.#noted.clear();
+  }
+}

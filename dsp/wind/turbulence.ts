@@ -1,0 +1,65 @@
+import type { Config } from "../../config/schema/index.ts";
+import { LeastSquares } from "../algebra/least-squares.ts";
+import { meanOf } from "../algebra/statistics.ts";
+import { beamBroadeningMps, shearBroadeningMps } from "../physics/air.ts";
+import { directionOf } from "../physics/angles.ts";
+import { unambiguousRangeM } from "../physics/propagation.ts";
+import { RAD_PER_DEG } from "../physics/units.ts";
+import { type BeamLevel, type Look, WindFlag } from "./beam-swinging.ts";
+
+/** Turbulence under this share of a peak's variance is lost in the error of the broadening. */
+const LEAST_SHARE = 0.1;
+const OPPOSITE = 0.02;
+/** Drops of many sizes widen a peak by themselves. */
+const NOT_AIR = WindFlag.rain | WindFlag.mixed;
+
+function shearAt(levels: BeamLevel[], at: number): number[] {
+  const known = [levels[at - 1], levels[at], levels[at + 1]].filter((level) => level && !Number.isNaN(level.wind[0]));
+  const [low, high] = [known[0], known[known.length - 1]];
+  return [0, 1].map((axis) => (high.wind[axis] - low.wind[axis]) / (high.heightM - low.heightM));
+}
+
+/** The variance that the mean wind alone gives a beam's spectrum. */
+function broadening(
+  config: Config,
+  { beam }: Look,
+  { wind: [u, v], heightM }: BeamLevel,
+  [uShear, vShear]: number[],
+): number {
+  const [east, north] = [Math.sin, Math.cos].map((part) => part(beam.azimuthDeg * RAD_PER_DEG));
+  const zenithDeg = 90 - beam.elevationDeg;
+  const [sine, cosine] = [Math.sin, Math.cos].map((part) => part(zenithDeg * RAD_PER_DEG));
+  const shear = uShear * east + vShear * north;
+  // The lower edge of a tilted beam also lies in slower air (Nastrom 1997).
+  const inPlaneMps = (u * east + v * north) * cosine - (shear * heightM * sine ** 2) / cosine;
+  const acrossMps = Math.hypot(inPlaneMps, u * north - v * east);
+  const depthM = unambiguousRangeM(beam.radials[0].resolutionSeconds);
+  return (
+    beamBroadeningMps(config.radar.beamwidth_deg, acrossMps) ** 2 + shearBroadeningMps(shear, zenithDeg, depthM) ** 2
+  );
+}
+
+/** The turbulent variance at one height of a profile; NaN where it is unknown. */
+export function turbulentVariance(config: Config, levels: BeamLevel[], at: number): number {
+  const { looks, flags } = levels[at];
+  if (looks.length === 0 || flags & NOT_AIR) return Number.NaN;
+  const shear = shearAt(levels, at);
+  const whole = meanOf(looks.map(({ withinM2PerS2 }) => withinM2PerS2));
+  const own = whole - meanOf(looks.map((look) => broadening(config, look, levels[at], shear)));
+  return own > LEAST_SHARE * whole ? own : Number.NaN;
+}
+
+/** The covariances of u and of v with w, from the variances of opposite beams (Vincent and Reid 1983). It needs two pairs. */
+export function momentumFlux({ looks, flags }: BeamLevel): number[] {
+  const fit = new LeastSquares(2);
+  const varianceOf = (look: Look) => look.withinM2PerS2 + look.betweenM2PerS2;
+  for (const a of looks) {
+    for (const b of looks) {
+      const [[x, y, z], [otherX, otherY]] = [directionOf(a.beam), directionOf(b.beam)];
+      if (Math.hypot(x + otherX, y + otherY) < OPPOSITE) fit.add([4 * x * z, 4 * y * z], varianceOf(a) - varianceOf(b));
+    }
+  }
+  const solution = fit.solve();
+  const isResolved = solution && !(flags & NOT_AIR) && Math.max(solution.spreadOf([1]), solution.spreadOf([0, 1])) < 10;
+  return isResolved ? [...solution.values] : [Number.NaN, Number.NaN];
+}
