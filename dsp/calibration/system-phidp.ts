@@ -20,12 +20,9 @@ export class SystemPhidpMeter implements Meter {
   add(radial: Radial, config: Config): void {
     this.#products ??= new RadialProducts(config);
     if (!radial.fields.PHIDP) return;
-    const { KDP } = this.#products.add(radial).fields;
-    const { phaseDeg, rangeM, lengthM } = this.#products.rainStart;
-    if (!(rangeM <= MOST_START_M)) return;
-    // That phase is from the middle of the first stretch, so half of what the stretch adds is in it.
-    const kdp = KDP?.[Math.round((rangeM - radial.firstGateM) / radial.gateSpacingM)] || 0;
-    this.#startsDeg.push(phaseDeg - (kdp * lengthM) / 1000);
+    this.#products.add(radial);
+    const { phaseDeg, rangeM } = this.#products.rainStart;
+    if (rangeM <= MOST_START_M) this.#startsDeg.push(phaseDeg);
   }
 
   result(): Measurement | string {

@@ -9,6 +9,8 @@ const MEDIAN_M = 5000;
 const OUTLIER_DEVIATIONS = 1.5;
 /** The phase may fall by this much over a gap. Any more is a rise by the rest of a turn. */
 const MOST_FALL_DEG = 90;
+/** KDP goes about as this power of Z. Its factor is fitted over this many times the gates of the start. */
+const [KDP_POWER, START_FITS] = [0.8, 3];
 const [LIGHT_DBZ, HEAVY_DBZ] = [35, 45];
 
 export interface FitWindows {
@@ -22,8 +24,6 @@ export class PhaseProfile {
   readonly gates: Int32Array;
   readonly phasesDeg: Float32Array;
   count = 0;
-  /** Those that the phase at the start of the rain was taken over. */
-  startGates = 0;
   readonly #medians: Float32Array;
   readonly #sorted: Float32Array;
   /** Running sums over the good gates, of x, y, x² and xy. */
@@ -35,8 +35,8 @@ export class PhaseProfile {
     this.#sums = new Float64Array(4 * (gates + 1));
   }
 
-  /** Returns the phase where the rain starts, or NaN if there is none. */
-  take({ PHIDP, RHOHV }: Moments, screened: Uint8Array, gateSpacingM: number): number {
+  /** Returns the phase where the rain starts, or NaN if there is none. `alpha` is the loss in dB/°. */
+  take({ DBZH, PHIDP, RHOHV }: Moments, screened: Uint8Array, gateSpacingM: number, alpha: number): number {
     const run = Math.max(Math.round(LEAST_RUN_M / gateSpacingM), LEAST_RUN_GATES);
     const isGood = (gate: number) => screened[gate] === Screen.weather && RHOHV[gate] >= LEAST_RHOHV;
     this.count = 0;
@@ -49,8 +49,27 @@ export class PhaseProfile {
     if (this.count === 0) return Number.NaN;
     this.#unwrap(PHIDP);
     this.#removeBumps(Math.max(Math.round(MEDIAN_M / gateSpacingM / 2), 2));
-    this.startGates = Math.min(2 * run, this.count);
-    return this.#medianOf(this.phasesDeg.subarray(0, this.startGates));
+    return this.#startDeg(DBZH, 2 * run, alpha);
+  }
+
+  /** Rain adds phase from its first gate on, as a power of Z. The factor is fitted, and that much is taken off. */
+  #startDeg(dbz: Float32Array, startGates: number, alpha: number): number {
+    const { gates, phasesDeg } = this;
+    const count = Math.min(START_FITS * startGates, this.count);
+    const paths = this.#medians;
+    let [sum, x, y, xx, xy] = [0, 0, 0, 0, 0];
+    for (let at = 0; at < count; at++) {
+      const riseDeg = phasesDeg[at] - phasesDeg[0];
+      const weight = 10 ** (0.1 * KDP_POWER * (dbz[gates[at]] + alpha * Math.max(riseDeg, 0) - HEAVY_DBZ)) || 0;
+      paths[at] = sum + weight / 2;
+      sum += weight;
+      [x, y, xx, xy] = [x + paths[at], y + riseDeg, xx + paths[at] ** 2, xy + paths[at] * riseDeg];
+    }
+    const factor = Math.max((count * xy - x * y) / (count * xx - x * x), 0) || 0;
+    const starts = paths.subarray(0, Math.min(startGates, count));
+    for (let at = 0; at < starts.length; at++)
+      starts[at] = phasesDeg[at] - (Number.isFinite(factor) ? factor * paths[at] : 0);
+    return this.#medianOf(starts);
   }
 
   /** Fits a line around each good gate, shorter where the rain is heavier. It leaves the fitted phases in `phasesDeg`. */

@@ -40,8 +40,8 @@ function buffersOf(gates: number) {
 
 /** Adds to each radial what can be had from it alone: KDP, the correction for attenuation, classes and rain. */
 export class RadialProducts {
-  /** The phase at the start of the last radial's rain, and where and over what length it was taken; NaN if it had none. */
-  rainStart = { phaseDeg: Number.NaN, rangeM: Number.NaN, lengthM: 0 };
+  /** The phase at the start of the last radial's rain, and where that is; NaN if it had none. */
+  rainStart = { phaseDeg: Number.NaN, rangeM: Number.NaN };
   readonly #config: Config;
   readonly #losses: { alpha: number; beta: number };
   readonly #estimators: RainEstimator[];
@@ -90,11 +90,10 @@ export class RadialProducts {
   ): void {
     const { kdp: windows, attenuation } = this.#config.products;
     const { alpha, beta } = this.#losses;
-    const startDeg = profile.take(moments, screened, radial.gateSpacingM);
+    const startDeg = profile.take(moments, screened, radial.gateSpacingM, alpha);
     this.rainStart = {
       phaseDeg: startDeg,
       rangeM: profile.count > 0 ? gateRangeM(radial, profile.gates[0]) : Number.NaN,
-      lengthM: profile.startGates * radial.gateSpacingM,
     };
     if (profile.count === 0) return void out.PIA.fill(0);
     const originDeg = this.#systemPhase.originDeg(startDeg);
