@@ -128,3 +128,19 @@ export function dualBeamwidth(
   const apparentMps = Math.sqrt(Math.max(broadDecay - narrowDecay, 0) / (2 * (spread ** 2 - narrow ** 2)));
   return { apparentMps, turbulenceMps: Math.sqrt(narrowDecay / 2 - (narrow * apparentMps) ** 2) / wavenumber };
 }
+
+/**
+ * The error to expect of the wind's vector. A correlation errs by √(1 − ρ²) over the root of the independent samples, and the
+ * ratio's slope goes as the shape times the baseline. The two factors are fitted to simulated scatterers.
+ */
+export function expectedErrorMps(
+  { a, b }: Shape,
+  baselineM: number,
+  decay: number,
+  dwellSeconds: number,
+  noiseSeconds: number,
+): number {
+  const [steepness, rate] = [Math.sqrt(a * b) * baselineM, Math.sqrt(decay)];
+  const scatter = Math.sqrt(Math.exp(2 * steepness * baselineM) - 1) * (1 + 4 * noiseSeconds * rate);
+  return (0.27 * scatter * Math.sqrt(rate / dwellSeconds)) / steepness;
+}

@@ -6,14 +6,15 @@ import { type CrossBeam, GateFlag, type Radial } from "../data/radial.ts";
 import type { Kernels } from "../kernels/kernels.ts";
 import { fillDbzOverDbm } from "../physics/calibration.ts";
 import { nyquistMps, wavelengthM } from "../physics/propagation.ts";
-import { toDb } from "../physics/units.ts";
-import { dualBeamwidth, type Shape, turbulenceMps, windMps } from "./analysis.ts";
+import { fromDb, toDb } from "../physics/units.ts";
+import { dualBeamwidth, expectedErrorMps, type Shape, turbulenceMps, windMps } from "./analysis.ts";
 import { CrossCovariances } from "./covariances.ts";
 import { fitDecay, type Pair, type Pattern, patternOf, sizeOf } from "./pattern.ts";
 
 const LEAST_SNR_DB = -3;
 /** With fewer correlation times in a dwell, the wind is mostly error. */
 const LEAST_INDEPENDENT = 50;
+const MOST_ERROR_MPS = 5;
 
 /** Dwells of three or four spaced antennas in; their moments and the apparent wind across the beam out. */
 export class SpacedPipeline {
@@ -70,9 +71,23 @@ export class SpacedPipeline {
     const [a, b, h] = (["a", "b", "h"] as const).map((term) =>
       medianOf(patterns.flatMap((pattern) => pattern?.fit[term] ?? [])),
     );
-    const crossBeam = patterns.map(
-      (pattern, gate) => pattern && this.#interpret(pattern, { a, b, h }, gateRangeM(radial, gate)),
+    const baselineM = Math.min(
+      ...this.#pairs.map(({ right, up }) => Math.hypot(right, up)).filter((metres) => metres > 0),
     );
+    const crossBeam = patterns.map((pattern, gate) => {
+      if (!pattern) return null;
+      const noiseSeconds = prtSeconds / fromDb(fields.SNRH[gate]);
+      const errorMps = expectedErrorMps(
+        { a, b, h },
+        baselineM,
+        pattern.broadDecay,
+        durationSeconds(dwell),
+        noiseSeconds,
+      );
+      if (errorMps <= MOST_ERROR_MPS) return this.#interpret(pattern, { a, b, h }, gateRangeM(radial, gate));
+      radial.flags[gate] |= GateFlag.incoherent;
+      return null;
+    });
     const noiseDbm = toDb(medianOf(noises) * dwell.sampleScale ** 2);
     return { ...radial, noiseDbm: [Number.isFinite(noiseDbm) ? noiseDbm : null], isNoiseMeasured: true, crossBeam };
   }
