@@ -20,16 +20,19 @@ export function hildebrandSekhon(powers: Float32Array, averaged: number): number
   return noise;
 }
 
-/** Replaces the bins within `reach` of one by a line, in decibels, between their neighbours. */
-function bridge(powers: Float32Array, centre: number, reach: number): void {
+/** The first and the last of some bins. */
+export type Bins = readonly [from: number, to: number];
+
+/** Replaces bins by a line, in decibels, between their neighbours. */
+export function bridge(powers: Float32Array, [from, to]: Bins): void {
   const around = (bin: number) => (bin + powers.length) % powers.length;
-  const [low, high] = [powers[around(centre - reach - 1)], powers[around(centre + reach + 1)]];
-  for (let step = 1; step <= 2 * reach + 1; step++)
-    powers[around(centre - reach - 1 + step)] = low * (high / low) ** (step / (2 * reach + 2)) || 0;
+  const [low, high] = [powers[around(from - 1)], powers[around(to + 1)]];
+  for (let bin = from; bin <= to; bin++)
+    powers[around(bin)] = low * (high / low) ** ((bin - from + 1) / (to - from + 2)) || 0;
 }
 
-/** Gives back what a notch of that half-width, in cycles for each sample, took from the air and the noise. */
-export function fillNotch(powers: Float32Array, notch: number, correlations: number[]): void {
+/** Gives back what a notch of that half-width, in cycles for each sample, took from the air and the noise. Returns the bins that it bridged. */
+export function fillNotch(powers: Float32Array, notch: number, correlations: number[]): Bins {
   const middle = powers.length / 2;
   let reach = -1;
   for (let offset = 0; offset < Math.min(notch * powers.length + 4, middle - 1) && notch > 0; offset++) {
@@ -41,7 +44,9 @@ export function fillNotch(powers: Float32Array, notch: number, correlations: num
     if (passed < LEAST_PASSED) reach = offset;
     else for (const bin of new Set([middle - offset, middle + offset])) powers[bin] /= passed;
   }
-  if (reach >= 0) bridge(powers, middle, reach);
+  const bins = [middle - reach, middle + reach] as const;
+  bridge(powers, bins);
+  return bins;
 }
 
 /**
@@ -65,6 +70,6 @@ export function removeLines(spectra: Float32Array[], averaged: number, spared: n
     if (peaking.length < LEAST_PEAKING * spectra.length) continue;
     let reach = LINE_REACH;
     while (reach < points / 16 && Math.min(excess(bin - reach - 1), excess(bin + reach + 1)) > 0.5) reach++;
-    for (const powers of spectra) bridge(powers, bin, reach);
+    for (const powers of spectra) bridge(powers, [bin - reach, bin + reach]);
   }
 }

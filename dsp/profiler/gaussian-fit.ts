@@ -16,25 +16,33 @@ export interface Peak {
   power: number;
 }
 
+/** Bins of a spectrum, less its noise, and how far each is trusted: 1 if it was measured. */
+export interface Stretch {
+  excess: number[];
+  trust: number[];
+}
+
 const heightOf = ({ power, width }: Peak): number => power / width / ROOT_TWO_PI;
 const valueAt = (peak: Peak, bin: number): number =>
   heightOf(peak) * Math.exp(-0.5 * ((bin - peak.centre) / peak.width) ** 2);
 
 /** Each bin's miss, over its deviation in one spectrum. */
-function missesOf(excess: number[], peaks: Peak[]): { miss: number; weight: number }[] {
+function missesOf({ excess, trust }: Stretch, peaks: Peak[]): { miss: number; weight: number }[] {
   const floor = 1 + SKIRT * Math.max(...peaks.map(heightOf));
   return excess.map((value, bin) => {
     const model = peaks.reduce((sum, peak) => sum + valueAt(peak, bin), 0);
-    return { miss: (value - model) / (floor + model), weight: 1 / (floor + model) };
+    const weight = trust[bin] / (floor + model);
+    return { miss: (value - model) * weight, weight };
   });
 }
 
 /** Gauss-Newton steps, each held to a size that cannot overshoot. */
-function refined(excess: number[], start: Peak[]): Peak[] | undefined {
+function refined(stretch: Stretch, start: Peak[]): Peak[] | undefined {
+  const { excess } = stretch;
   let peaks = start;
   for (let step = 0; step < STEPS; step++) {
     const fit = new LeastSquares(3 * peaks.length);
-    for (const [bin, { miss, weight }] of missesOf(excess, peaks).entries()) {
+    for (const [bin, { miss, weight }] of missesOf(stretch, peaks).entries()) {
       const terms = peaks.flatMap((peak) => {
         const [size, along] = [weight * valueAt(peak, bin), (bin - peak.centre) / peak.width];
         return [size, size * along, size * (along * along - 1)];
@@ -56,18 +64,18 @@ function refined(excess: number[], start: Peak[]): Peak[] | undefined {
 }
 
 /** One Gaussian, or two where one lies on the other's skirt, as the air's does on the rain's. `start` stands if no fit does. */
-export function fitGaussians(excess: number[], start: Peak, independent: number): Peak[] {
-  const one = refined(excess, [start]) ?? [start];
+export function fitGaussians(stretch: Stretch, start: Peak, independent: number): Peak[] {
+  const one = refined(stretch, [start]) ?? [start];
   const chiSquared = (peaks: Peak[]) =>
-    independent * missesOf(excess, peaks).reduce((sum, { miss }) => sum + miss * miss, 0);
-  if (chiSquared(one) < excess.length / 2 + LEAST_GAIN) return one;
+    independent * missesOf(stretch, peaks).reduce((sum, { miss }) => sum + miss * miss, 0);
+  if (chiSquared(one) < stretch.excess.length / 2 + LEAST_GAIN) return one;
   const [{ centre, width, power }] = one;
   const pairs = [-1, 1].flatMap((side) => {
     const guess = [
       { centre: centre - 0.3 * side * width, width: 0.7 * width, power: 0.8 * power },
       { centre: centre + 2 * side * width, width: 0.4 * width, power: 0.1 * power },
     ];
-    const two = refined(excess, guess);
+    const two = refined(stretch, guess);
     const isApart = two && Math.abs(two[0].centre - two[1].centre) > LEAST_APART * (two[0].width + two[1].width);
     return isApart && chiSquared(two) < chiSquared(one) - LEAST_GAIN ? [two] : [];
   });

@@ -12,13 +12,38 @@ const REACH_WIDTHS = 6;
 const RUN = 3;
 const OVER_BACKGROUND = 5;
 
+/** What was taken out of a gate. Frequencies are in cycles for each sample. */
+export interface Ground {
+  /** The notch's half-width. */
+  notch: number;
+  /** In each sample, and its deviation in frequency. The mean is left out of both. */
+  power: number;
+  width: number;
+}
+
+/** Cosines are flat at both ends, so a line and a parabola go first: else the clutter's slopes there would leak far. */
+function basisOf(points: number, vectors: number): Float32Array {
+  const rows: Float64Array[] = [];
+  const dot = (a: Float64Array, b: Float64Array) => a.reduce((sum, value, at) => sum + value * b[at], 0);
+  for (let vector = 0; vector < vectors; vector++) {
+    const row = new Float64Array(points).map((_, at) => {
+      const along = (at + 0.5) / points;
+      return vector < 3 ? (along - 0.5) ** vector : Math.cos(Math.PI * (vector - 2) * along);
+    });
+    // Twice, since each cosine lies nearly within those before it.
+    for (const other of [...rows, ...rows]) {
+      const shared = dot(row, other);
+      for (let at = 0; at < points; at++) row[at] -= shared * other[at];
+    }
+    const size = Math.sqrt(dot(row, row));
+    rows.push(row.map((value) => value / size));
+  }
+  return new Float32Array(vectors * points).map((_, at) => rows[Math.floor(at / points)][at % points]);
+}
+
 function planOf(points: number, vectors: number, gates: number) {
-  const basis = new Float32Array(vectors * points).map((_, at) => {
-    const vector = Math.floor(at / points);
-    return Math.sqrt((vector > 0 ? 2 : 1) / points) * Math.cos((Math.PI * vector * ((at % points) + 0.5)) / points);
-  });
   return {
-    basis,
+    basis: basisOf(points, vectors),
     ones: new Float32Array(2 * points).map((_, at) => 1 - (at % 2)),
     series: new Float32Array(seriesLength(points, gates)),
     coefficients: new Float32Array(seriesLength(vectors, gates)),
@@ -45,10 +70,9 @@ export class GroundFilter {
     this.#kernels = kernels;
   }
 
-  /** Filters in place. `width` is in cycles for each sample, and so is the half-width of each gate's notch, which is returned. */
-  filter({ samples, length, gates }: Integrated, width: number): Float32Array {
-    const notches = new Float32Array(gates);
-    if (width === 0) return notches;
+  /** Filters in place. `width` is in cycles for each sample. */
+  filter({ samples, length, gates }: Integrated, width: number): Ground[] {
+    const sums = Array.from({ length: gates }, () => ({ notch: 0, power: 0, moment: 0 }));
     const blocks = Math.ceil((2 * REACH_WIDTHS * width * length) / MOST_VECTORS);
     for (let block = 0; block < blocks; block++) {
       const [from, to] = [block, block + 1].map((edge) => Math.floor((edge * length) / blocks));
@@ -65,8 +89,13 @@ export class GroundFilter {
       this.#kernels.project(series, points, gates, basis, vectors, coefficients);
       for (let gate = 0; gate < gates; gate++) {
         const start = startOf(vectors, gate);
-        orders[gate] = orderOf(Array.from({ length: vectors }, (_, at) => normAt(coefficients, start + at * TO_NEXT)));
-        notches[gate] += orders[gate] / (2 * length);
+        const powers = Array.from({ length: vectors }, (_, at) => normAt(coefficients, start + at * TO_NEXT));
+        orders[gate] = orderOf(powers);
+        sums[gate].notch += orders[gate] / (2 * length);
+        for (let at = 1; at < orders[gate]; at++) {
+          sums[gate].power += powers[at] / length;
+          sums[gate].moment += (powers[at] / length) * (Math.max(at - 1, 0.5) / (2 * points)) ** 2;
+        }
       }
       this.#kernels.subtract(series, points, gates, basis, vectors, coefficients, orders);
       for (let gate = 0; gate < gates; gate++) {
@@ -76,6 +105,6 @@ export class GroundFilter {
         }
       }
     }
-    return notches;
+    return sums.map(({ notch, power, moment }) => ({ notch, power, width: Math.sqrt(moment / power) || 0 }));
   }
 }

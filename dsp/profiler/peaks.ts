@@ -1,4 +1,5 @@
 // Finds and measures the peaks of a spectrum that is in units of its noise. Positions and widths are in bins.
+import { type Bins, bridge } from "./cleaning.ts";
 import { fitGaussians, type Peak } from "./gaussian-fit.ts";
 
 const MOST_PEAKS = 3;
@@ -6,6 +7,8 @@ const MOST_PEAKS = 3;
 const LEAST_DEVIATIONS = 4.2;
 /** A peak ends at a valley once the spectrum has risen this much from it again. */
 const VALLEY = 1.6;
+/** A bridge counts for just enough to keep a fit from running wild between its ends. */
+const BRIDGE_TRUST = 0.5;
 
 /** Gaussians of several widths, each of which finds the peaks that are most like it. */
 const SHAPES = [1, 2, 4, 8, 16].map((width) => {
@@ -48,9 +51,10 @@ function momentsOf(excess: number[]): Peak {
   return { centre, width: Math.sqrt(Math.max(variance, 0.25)), power };
 }
 
-/** The strongest first. `independent` is the number of independent values in each bin of noise. */
-export function findPeaks(spectrum: Float32Array, independent: number, fits: boolean): Peak[] {
-  const powers = spectrum.slice();
+/** The strongest first. `independent` is the number of independent values in each bin of noise. `hidden` bins are no evidence of a peak. */
+export function findPeaks(spectrum: Float32Array, independent: number, fits: boolean, hidden: Bins): Peak[] {
+  const [powers, evidence] = [spectrum.slice(), spectrum.slice().fill(1, hidden[0], hidden[1] + 1)];
+  bridge(powers, hidden);
   const around = (bin: number) => (bin + 2 * powers.length) % powers.length;
   const shapes = SHAPES.filter(({ width }) => width <= powers.length / 12);
   const peaks: Peak[] = [];
@@ -61,7 +65,7 @@ export function findPeaks(spectrum: Float32Array, independent: number, fits: boo
       const ninth = 1 / (9 * independent * shape.bins);
       const least = (1 - ninth + LEAST_DEVIATIONS * Math.sqrt(ninth)) ** 3;
       for (let bin = 0; bin < powers.length; bin++) {
-        const level = smoothed(powers, shape, bin);
+        const level = smoothed(evidence, shape, bin);
         const score = (level - 1) * Math.sqrt(shape.bins);
         if (level > least && score > (best?.score ?? 0)) best = { index, bin, score };
       }
@@ -73,10 +77,14 @@ export function findPeaks(spectrum: Float32Array, independent: number, fits: boo
       reachOf(powers, shape, bin, side, (independent * shape.bins) ** -0.5),
     );
     const excess = Array.from({ length: before + after + 1 }, (_, at) => powers[around(bin - before + at)] - 1);
-    for (let at = -before; at <= after; at++) powers[around(bin + at)] = 1;
+    const trust = excess.map((_, at) => {
+      const own = around(bin - before + at);
+      return own >= hidden[0] && own <= hidden[1] ? BRIDGE_TRUST / (hidden[1] - hidden[0] + 1) : 1;
+    });
+    for (let at = -before; at <= after; at++) powers[around(bin + at)] = evidence[around(bin + at)] = 1;
     const moments = momentsOf(excess);
     if (!(moments.power > 0)) continue;
-    for (const peak of fits ? fitGaussians(excess, moments, independent) : [moments])
+    for (const peak of fits ? fitGaussians({ excess, trust }, moments, independent) : [moments])
       peaks.push({ ...peak, centre: around(peak.centre + bin - before) });
   }
   return peaks;

@@ -10,17 +10,23 @@ import { fillDbzOverDbm } from "../physics/calibration.ts";
 import { nyquistMps, wavelengthM } from "../physics/propagation.ts";
 import { toDb } from "../physics/units.ts";
 import { Averager } from "./averaging.ts";
-import { fillNotch, hildebrandSekhon, removeLines } from "./cleaning.ts";
-import { GroundFilter } from "./ground.ts";
+import { type Bins, fillNotch, hildebrandSekhon, removeLines } from "./cleaning.ts";
+import { type Ground, GroundFilter } from "./ground.ts";
 import { type Integrated, Integrator, pulsesPerSample } from "./integration.ts";
 import { findPeaks } from "./peaks.ts";
 import { chooseEchoes, type Echo } from "./tracks.ts";
+import { peaksOverGround } from "./wide-ground.ts";
 
 const LEAST_POINTS = 16;
 const VERTICAL_DEG = 1;
 /** A gate's own noise is used if it is this far from that of the others. */
 const OWN_NOISE = 1.25;
 const SPARED_MPS = 1;
+/** In wider bins, the echo of an even wind is as narrow as a tone. */
+const MOST_LINE_BIN_MPS = 0.3;
+/** The sound is sought this far to each side of its expected speed. */
+const SOUND_SPAN_MPS = 15;
+const SAME_SOUND_MPS = 1;
 const FIELDS = ["DBZH", "SNRH", "VRADH", "WRADH", "HCLASS", "VRAIN", "CN2"] as const;
 
 /** A wind profiler's dwells in, and the moments of their spectra out. */
@@ -59,8 +65,8 @@ export class ProfilerPipeline {
     const dbzOverDbm = new Float32Array(radial.gates);
     fillDbzOverDbm(this.#config, radial, radial.resolutionSeconds, dbzOverDbm);
     const dbzOverPower = dbzOverDbm.map((db) => db + 2 * toDb(dwell.sampleScale) + (dwell.lossDb ?? 0));
-    const notches = this.#ground.filter(integrated, profiler.clutter_width_mps / (2 * radial.nyquistMps));
-    const { echoes, spectra, pulseNoise } = this.#analyse(integrated, notches, dbzOverPower, profiler.reject_lines);
+    const grounds = this.#ground.filter(integrated, profiler.clutter_width_mps / (2 * radial.nyquistMps));
+    const { echoes, spectra, pulseNoise } = this.#analyse(integrated, grounds, dbzOverPower, profiler.reject_lines);
     const perCn2Db = toDb(zPerCn2(radar.dielectric_factor, this.#wavelengthM));
 
     chooseEchoes(echoes, radial.gates, radial.gateSpacingM, isVertical).forEach(({ air, rain }, gate) => {
@@ -78,21 +84,23 @@ export class ProfilerPipeline {
       fields.VRAIN[gate] = rain?.velocityMps ?? Number.NaN;
       fields.CN2[gate] = ((air?.dbz ?? Number.NaN) - perCn2Db) / 10;
     });
-    if (hasSound) this.#findSound(dwell, step, fields);
+    if (hasSound) this.#findSound(dwell, fields);
     const noiseDbm = toDb(pulseNoise * dwell.sampleScale ** 2);
     return { ...radial, noiseDbm: [Number.isFinite(noiseDbm) ? noiseDbm : null], isNoiseMeasured: true, spectra };
   }
 
   /** Every peak of every gate, and the spectra in units of their noise. */
-  #analyse(integrated: Integrated, notches: Float32Array, dbzOverPower: Float32Array, rejectsLines: boolean) {
+  #analyse(integrated: Integrated, grounds: Ground[], dbzOverPower: Float32Array, rejectsLines: boolean) {
     const { profiler } = this.#config;
     const { length, stepSeconds, noiseGains, clipped } = integrated;
     const points = Math.min(profiler.fft_points, length - (length % 2));
     const averager = this.#averagers.get(String(points), () => new Averager(this.#kernels, profiler.window, points));
     const binMps = (2 * nyquistMps(this.#wavelengthM, stepSeconds)) / points;
     const averages = averager.average(integrated, profiler.reject_transients);
+    const bridged = averages.map(({ powers }, gate) =>
+      fillNotch(powers, grounds[gate]?.notch ?? 0, averager.correlations),
+    );
     const own = averages.map(({ powers, averaged }, gate) => {
-      fillNotch(powers, notches[gate], averager.correlations);
       for (let bin = 0; bin < points; bin++) powers[bin] /= integrated.noiseGain(bin / points - 0.5);
       return hildebrandSekhon(powers, averaged) / noiseGains[gate];
     });
@@ -103,13 +111,18 @@ export class ProfilerPipeline {
       powers.map((power) => (own[gate] > 0 ? power / noises[gate] : Number.NaN)),
     );
     const heard = spectra.filter(([first]) => !Number.isNaN(first));
-    if (rejectsLines) removeLines(heard, averages[averages.length - 1].averaged, SPARED_MPS / binMps);
+    if (rejectsLines && binMps <= MOST_LINE_BIN_MPS)
+      removeLines(heard, averages[averages.length - 1].averaged, SPARED_MPS / binMps);
 
     const windowVariance = -2 * Math.log(averager.correlations[1]) * (points / (2 * Math.PI)) ** 2;
     const echoes = spectra.flatMap((spectrum, gate): Echo[] => {
       if (clipped[gate]) return [];
       const independent = averages[gate].averaged / averager.tiedBins;
-      return findPeaks(spectrum, independent, profiler.estimator === "gaussian-fit").map(({ centre, width, power }) => {
+      const find = (hidden: Bins) => findPeaks(spectrum, independent, profiler.estimator === "gaussian-fit", hidden);
+      const { notch = 0, power = 0, width = 0 } = grounds[gate] ?? {};
+      const removed = { centre: points / 2, width: width * points, power: (power * points) / noises[gate] };
+      const peaks = notch > 0 ? peaksOverGround(spectrum, binMps, removed, bridged[gate], find) : find(bridged[gate]);
+      return peaks.map(({ centre, width, power }) => {
         const passed = integrated.echoGain(centre / points - 0.5) / integrated.noiseGain(centre / points - 0.5);
         return {
           gate,
@@ -124,22 +137,41 @@ export class ProfilerPipeline {
   }
 
   /** The sound's echo is sought around its expected speed. The air carries it, so the air's own speed is taken off. */
-  #findSound(dwell: Dwell, step: number, { VRADH, HCLASS, TV }: Record<"VRADH" | "HCLASS" | "TV", Float32Array>): void {
+  #findSound(dwell: Dwell, { VRADH, HCLASS, TV }: Record<"VRADH" | "HCLASS" | "TV", Float32Array>): void {
     const centreMps = soundMps(this.#config.profiler.rass.expected_k);
-    const radPerPulse = (-4 * Math.PI * centreMps * durationSeconds(dwell)) / dwell.pulses / this.#wavelengthM;
-    const integrated = this.#integrator.integrate(dwell, step, radPerPulse);
-    if (integrated.length < LEAST_POINTS) return;
-    const none = new Float32Array(integrated.gates);
-    // A steady temperature gives a line as narrow as any tone, and at one speed in many gates.
-    const { echoes } = this.#analyse(
-      integrated,
-      none,
-      none.map(() => Number.NEGATIVE_INFINITY),
-      false,
-    );
-    chooseEchoes(echoes, integrated.gates, dwell.gateSpacingM, false).forEach(({ air: sound }, gate) => {
-      if (sound && HCLASS[gate] === EchoClass.clearAir)
-        TV[gate] = virtualTemperatureK(centreMps + sound.velocityMps - VRADH[gate]);
+    const prtSeconds = durationSeconds(dwell) / dwell.pulses;
+    const pulseNyquistMps = nyquistMps(this.#wavelengthM, prtSeconds);
+    const airApartMps = Math.abs(centreMps - 2 * pulseNyquistMps * Math.round(centreMps / (2 * pulseNyquistMps)));
+    if (airApartMps < 3 * SOUND_SPAN_MPS) {
+      this.onNotice(
+        "At this PRT the sound's echo folds onto the air's, so there is no temperature. Use a shorter one.",
+      );
+      return;
+    }
+    const speedsMps = (step: number) => {
+      const integrated = this.#integrator.integrate(
+        dwell,
+        step,
+        (-4 * Math.PI * centreMps * prtSeconds) / this.#wavelengthM,
+      );
+      if (integrated.length < LEAST_POINTS) return [];
+      // A steady temperature gives a line as narrow as any tone, and at one speed in many gates.
+      const { echoes } = this.#analyse(
+        integrated,
+        [],
+        new Float32Array(integrated.gates).fill(Number.NEGATIVE_INFINITY),
+        false,
+      );
+      return chooseEchoes(echoes, integrated.gates, dwell.gateSpacingM, false).map(
+        ({ air }) => air?.velocityMps ?? Number.NaN,
+      );
+    };
+    // An echo that has folded lies elsewhere when the sums are shorter.
+    const step = Math.floor(pulseNyquistMps / SOUND_SPAN_MPS);
+    const [first, second] = [step, Math.floor(0.75 * step)].map(speedsMps);
+    first.forEach((mps, gate) => {
+      if (Math.abs(mps - second[gate]) <= SAME_SOUND_MPS && HCLASS[gate] === EchoClass.clearAir)
+        TV[gate] = virtualTemperatureK(centreMps + mps - VRADH[gate]);
     });
   }
 }

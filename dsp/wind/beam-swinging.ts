@@ -5,13 +5,25 @@ import { meanOf } from "../algebra/statistics.ts";
 import { gateRangeM } from "../data/dwell.ts";
 import type { Radial } from "../data/radial.ts";
 import { directionOf, type Pointing, separationDeg } from "../physics/angles.ts";
-import { type Agreed, consensusOf, isEnough, largestGroup, type Scatterers } from "./consensus.ts";
+import {
+  type Agreed,
+  consensusOf,
+  FOREIGN_DB,
+  isEnough,
+  largestGroup,
+  mayBeGround,
+  type Scatterers,
+} from "./consensus.ts";
 
 /** Beams resolve the wind if 1 m/s of error in each is at most this much in it. Three at 14° give 8.1. */
 const MOST_SPREAD = 20;
 export const SAME_BEAM_DEG = 1;
 const RASS_WINDOW_K = 3;
 const FALLING_MPS = 2;
+/** Of beams that disagree, one that is brighter by this much is the suspect. */
+const SUSPECT_DB = 3;
+/** Ground that hides the air in one beam biases any echo this slow in the others. */
+const HIDDEN_MPS = 1.6;
 
 /** Bits of a height's quality. */
 export const WindFlag = {
@@ -27,6 +39,8 @@ export const WindFlag = {
   rain: 16,
   /** The echo may be from either. */
   mixed: 32,
+  /** The echo is narrow and at rest in too many beams, as the ground's is. */
+  ground: 64,
 } as const;
 
 /** The radials of one direction and one set of gates. */
@@ -82,23 +96,43 @@ function atHeight<Value extends object>(
   return Object.fromEntries(Object.entries(below).map(blend));
 }
 
+const isAtRest = (look: Look): boolean => mayBeGround(look.velocityMps, Math.sqrt(look.withinM2PerS2));
+
+/** How far a look's SNR is over that of the others like it. Pulses of another length have another. */
+function brightnessDb(look: Look, among: Look[]): number {
+  const widthOf = ({ beam }: Look) => beam.radials[0].pulseWidthSeconds;
+  const others = among.filter((other) => other !== look && widthOf(other) === widthOf(look));
+  const sortedDb = others.map(({ snrDb }) => snrDb).sort((a, b) => a - b);
+  return look.snrDb - sortedDb[sortedDb.length >> 1];
+}
+
 function levelOf(
   { profiler }: Config,
   beams: Beam[],
   heightM: number,
   kind: Scatterers,
 ): { looks: Look[]; flags: number } {
-  const all = beams.flatMap((beam): Look[] => {
+  const heard = beams.flatMap((beam): Look[] => {
     const agreed = atHeight(beam, heightM, (gate) => consensusOf(beam.radials, gate, kind, profiler));
     return agreed ? [{ ...agreed, beam }] : [];
   });
+  if (!solveWind(heard)) return { looks: [], flags: WindFlag.noSignal };
+  const moving = heard.filter((look) => !isAtRest(look));
+  if (moving.length === 0) return { looks: [], flags: WindFlag.ground };
+  const foreign = heard.filter((look) => brightnessDb(look, isAtRest(look) ? moving : heard) > FOREIGN_DB);
+  const hasGround = foreign.some(isAtRest);
+  const all = heard.filter(
+    (look) => !foreign.includes(look) && !(hasGround && Math.abs(look.velocityMps) < HIDDEN_MPS),
+  );
   const whole = solveWind(all);
-  if (!whole) return { looks: [], flags: WindFlag.noSignal };
+  if (!whole) return { looks: [], flags: hasGround ? WindFlag.ground : WindFlag.inconsistent };
   const agrees = (looks: Look[]) => (solveWind(looks)?.residualMps ?? Number.NaN) <= profiler.max_residual_mps;
   if (!(whole.residualMps > profiler.max_residual_mps)) return { looks: all, flags: 0 };
-  // One beam is blamed only if leaving out no other would do as well.
-  const mended = all.map((_, at) => all.toSpliced(at, 1)).filter(agrees);
-  return mended.length === 1 ? { looks: mended[0], flags: 0 } : { looks: [], flags: WindFlag.inconsistent };
+  // One beam is blamed only if leaving out no other would do as well, or if it alone of those is too bright.
+  const without = (look: Look) => all.filter((other) => other !== look);
+  const suspects = all.filter((look) => agrees(without(look)));
+  const blamed = suspects.length === 1 ? suspects : suspects.filter((look) => brightnessDb(look, all) > SUSPECT_DB);
+  return blamed.length === 1 ? { looks: without(blamed[0]), flags: 0 } : { looks: [], flags: WindFlag.inconsistent };
 }
 
 function temperatureAt({ profiler }: Config, beams: Beam[], heightM: number): number {

@@ -1,6 +1,14 @@
 import { meanOf, medianOf } from "../algebra/statistics.ts";
 import { EchoClass, type Radial } from "../data/radial.ts";
 
+/** An echo this slow and this narrow may be the ground's. */
+const [GROUND_MPS, GROUND_WIDTH_MPS] = [0.15, 0.5];
+/** Air is about as bright in each beam and dwell. An echo that is brighter by this much is something else. */
+export const FOREIGN_DB = 10;
+
+export const mayBeGround = (velocityMps: number, widthMps: number): boolean =>
+  Math.abs(velocityMps) < GROUND_MPS && widthMps < GROUND_WIDTH_MPS;
+
 /** Which echoes are counted: those of clear air, those of rain, or each gate's first whatever it is. */
 export type Scatterers = "air" | "rain" | "any";
 
@@ -50,6 +58,12 @@ export function consensusOf(
   const velocities = column(kind === "rain" ? "VRAIN" : "VRADH").map((mps, at) =>
     kind === "air" && classes[at] !== EchoClass.clearAir ? Number.NaN : mps,
   );
+  // Where the air shows beside the ground in only some dwells, the others hold the ground.
+  const [widths, snrs] = [column("WRADH"), column("SNRH")];
+  const moving = snrs.filter((_, at) => !Number.isNaN(velocities[at]) && !mayBeGround(velocities[at], widths[at]));
+  const mostDb = moving.length >= 2 ? medianOf(moving) + FOREIGN_DB : Number.POSITIVE_INFINITY;
+  for (const [at, mps] of velocities.entries())
+    if (mayBeGround(mps, widths[at]) && snrs[at] > mostDb) velocities[at] = Number.NaN;
   const group = largestGroup(velocities, rule.consensus_window_mps);
   if (!isEnough(group.length, radials.length, rule)) return undefined;
   const agreeing = (values: number[]) => group.map((at) => values[at]);
@@ -58,9 +72,9 @@ export function consensusOf(
   const near = velocities.filter((mps) => Math.abs(mps - velocityMps) <= 1.5 * rule.consensus_window_mps);
   return {
     velocityMps,
-    withinM2PerS2: meanOf(agreeing(column("WRADH")).map((mps) => mps ** 2)),
+    withinM2PerS2: meanOf(agreeing(widths).map((mps) => mps ** 2)),
     betweenM2PerS2: meanOf(near.map((mps) => (mps - velocityMps) ** 2)),
-    snrDb: medianOf(agreeing(column("SNRH"))),
+    snrDb: medianOf(agreeing(snrs)),
     cn2: kind === "air" ? medianOf(agreeing(column("CN2"))) : Number.NaN,
     share: group.length / radials.length,
   };

@@ -11,7 +11,7 @@ const COLUMNS: Record<string, Column> = {
   v_mps: [MPS, "wind towards the north", "northward_wind"],
   w_mps: [MPS, "upward speed of the scatterers"],
   residual_mps: [MPS, "disagreement of the beams"],
-  flags: ["1", "sum of 1 no signal, 2 inconsistent, 4 beam missing, 8 unchecked, 16 rain, 32 mixed"],
+  flags: ["1", "sum of 1 no signal, 2 inconsistent, 4 beam missing, 8 unchecked, 16 rain, 32 mixed, 64 ground"],
   consensus: ["1", "share of the dwells that agree"],
   snr_db: ["dB", "signal-to-noise ratio after integration"],
   cn2: ["m-2/3", "structure parameter of the refractive index"],
