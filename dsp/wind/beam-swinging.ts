@@ -5,15 +5,7 @@ import { meanOf } from "../algebra/statistics.ts";
 import { gateRangeM } from "../data/dwell.ts";
 import type { Radial } from "../data/radial.ts";
 import { directionOf, type Pointing, separationDeg } from "../physics/angles.ts";
-import {
-  type Agreed,
-  consensusOf,
-  FOREIGN_DB,
-  isEnough,
-  largestGroup,
-  mayBeGround,
-  type Scatterers,
-} from "./consensus.ts";
+import { type Agreed, consensusOf, FOREIGN_DB, isEnough, largestGroup, type Scatterers } from "./consensus.ts";
 
 /** Beams resolve the wind if 1 m/s of error in each is at most this much in it. Three at 14° give 8.1. */
 const MOST_SPREAD = 20;
@@ -96,7 +88,7 @@ function atHeight<Value extends object>(
   return Object.fromEntries(Object.entries(below).map(blend));
 }
 
-const isAtRest = (look: Look): boolean => mayBeGround(look.velocityMps, Math.sqrt(look.withinM2PerS2));
+const isAtRest = (look: Look): boolean => look.restingShare >= 0.5;
 
 /** How far a look's SNR is over that of the others like it. Pulses of another length have another. */
 function brightnessDb(look: Look, among: Look[]): number {

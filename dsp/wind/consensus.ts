@@ -6,7 +6,7 @@ const [GROUND_MPS, GROUND_WIDTH_MPS] = [0.15, 0.5];
 /** Air is about as bright in each beam and dwell. An echo that is brighter by this much is something else. */
 export const FOREIGN_DB = 10;
 
-export const mayBeGround = (velocityMps: number, widthMps: number): boolean =>
+const mayBeGround = (velocityMps: number, widthMps: number): boolean =>
   Math.abs(velocityMps) < GROUND_MPS && widthMps < GROUND_WIDTH_MPS;
 
 /** Which echoes are counted: those of clear air, those of rain, or each gate's first whatever it is. */
@@ -23,6 +23,8 @@ export interface Agreed {
   cn2: number;
   /** Of the beam's dwells. */
   share: number;
+  /** Of those that agree, the share that may be the ground's. */
+  restingShare: number;
 }
 
 /** The places of the largest group of values that lie within a span (Fischler and Bolles 1981; Strauch et al. 1984). */
@@ -77,5 +79,6 @@ export function consensusOf(
     snrDb: medianOf(agreeing(snrs)),
     cn2: kind === "air" ? medianOf(agreeing(column("CN2"))) : Number.NaN,
     share: group.length / radials.length,
+    restingShare: meanOf(group.map((at) => Number(mayBeGround(velocities[at], widths[at])))),
   };
 }
