@@ -1,12 +1,17 @@
+import type { Fault } from "./rules/fault.ts";
+
 export type ErrorCode = "config" | "recording" | "file" | "network" | "device" | "message" | "usage";
 
 /** A fault that the user can mend. Its message names the cause, and is shown without a stack trace. */
 export class VirgaError extends Error {
   override readonly name = "VirgaError";
   readonly code: ErrorCode;
+  /** Of a config, each by its key. */
+  readonly faults: readonly Fault[];
 
-  constructor(code: ErrorCode, message: string) {
+  constructor(code: ErrorCode, message: string, faults: readonly Fault[] = []) {
     super(message);
+    this.faults = faults;
     this.code = code;
   }
 }

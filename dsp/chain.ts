@@ -7,6 +7,7 @@ import { Pipeline } from "./pipeline.ts";
 import { RadialProducts } from "./products/radial-products.ts";
 import { ProfilerPipeline } from "./profiler/pipeline.ts";
 import { SpacedPipeline } from "./spaced/pipeline.ts";
+import type { Lap } from "./stages.ts";
 
 /** From dwells to finished radials, in whichever mode the config asks for. `run`, `process` and `config check` share it. */
 export class Chain {
@@ -37,12 +38,15 @@ export class Chain {
   }
 
   /** One radial for each beam. Each one's arrays are valid until the next is asked for. */
-  *process(dwell: Dwell, withProducts = true): Generator<Radial> {
+  *process(dwell: Dwell, withProducts = true, lap: Lap = () => {}): Generator<Radial> {
     const parts = this.#demultiplexer?.part(dwell) ?? [{ dwell, spoilt: undefined }];
     for (const [beam, part] of parts.entries()) {
-      const radial = this.#pipelines[beam].process(part.dwell);
+      const radial = this.#pipelines[beam].process(part.dwell, lap);
       if (part.spoilt) censor(radial, part.spoilt);
-      yield withProducts && this.#products ? this.#products.add(radial) : radial;
+      lap("moments");
+      const whole = withProducts && this.#products ? this.#products.add(radial) : radial;
+      lap("products");
+      yield whole;
     }
   }
 

@@ -22,6 +22,7 @@ import { InterferenceFilter } from "./noise/interference.ts";
 import { settleNoise } from "./noise/level.ts";
 import { resolutionSecondsOf } from "./physics/calibration.ts";
 import { nyquistMps, wavelengthM } from "./physics/propagation.ts";
+import type { Lap } from "./stages.ts";
 import { withPhaseErrors } from "./waveforms/phase-errors.ts";
 import { Hidden, Workspace } from "./workspace.ts";
 
@@ -69,7 +70,7 @@ export class Pipeline {
   }
 
   /** Radials depend on those before them, so dwells must come in order. A radial's arrays are valid until the next call. */
-  process(received: Dwell): Radial {
+  process(received: Dwell, lap: Lap = () => {}): Radial {
     const config = this.#config;
     const work = this.#work;
     let dwell = withPhaseErrors(config, received);
@@ -95,8 +96,11 @@ export class Pipeline {
       firstGateM: dwell.firstGateM,
       gateSpacingM: dwell.gateSpacingM,
     };
+    lap("preparation");
     const coding = isSteady ? codingOf(dwell) : "none";
-    return (coding === "sz" && this.#unfoldRange(header)) || this.#withinRange(header, coding, received, compressed);
+    return (
+      (coding === "sz" && this.#unfoldRange(header)) || this.#withinRange(header, coding, received, compressed, lap)
+    );
   }
 
   /** Drops what has been learnt from earlier dwells, and keeps the tables. */
@@ -112,7 +116,7 @@ export class Pipeline {
     this.#noted.add(message);
   }
 
-  #withinRange(header: Header, coding: Coding, received: Dwell, compressed: Compressed | undefined): Radial {
+  #withinRange(header: Header, coding: Coding, received: Dwell, compressed: Compressed | undefined, lap: Lap): Radial {
     const { processing, radar } = this.#config;
     const work = this.#work;
     const { dwell, timing } = work;
@@ -128,6 +132,7 @@ export class Pipeline {
       for (let gate = 0; gate < dwell.gates; gate++) work.hide(gate, Hidden.doppler, GateFlag.incoherent);
     }
     this.#clutter.run(work, stagger);
+    lap("clutter");
     stagger?.finish(processing.overlay);
     if (coding !== "none" && processing.overlay.suppress_second_trip) {
       suppressSecondTrip(work, coding, (gate) => work.notched[gate] === 0 || this.#clutter.hasFilteredSeries);

@@ -40,15 +40,20 @@ export const isSetByUser = ({ user }: Settings, ...path: string[]): boolean =>
   user.some(({ values }) => valueAt(values, path) !== undefined);
 
 function refuse(faults: Iterable<Fault>, layers: readonly Layer[]): void {
-  const lines = new Set<string>();
+  const lines = new Map<string, Fault | undefined>();
   for (const fault of faults) {
     if (lines.size === FAULTS_SHOWN) {
-      lines.add("There are more faults.");
+      lines.set("There are more faults.", undefined);
       break;
     }
-    lines.add(describeFault(fault, layers));
+    lines.set(describeFault(fault, layers), fault);
   }
-  if (lines.size > 0) throw new VirgaError("config", [...lines].join("\n"));
+  if (lines.size > 0)
+    throw new VirgaError(
+      "config",
+      [...lines.keys()].join("\n"),
+      [...lines.values()].filter((each) => each !== undefined),
+    );
 }
 
 /** Throws if there are faults, each named with the place where its key was set. */

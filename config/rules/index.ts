@@ -31,6 +31,11 @@ function* simulatorFaults({ calibration, receiver, simulator }: Config): Generat
 }
 
 function* mqttFaults({ mqtt }: Config): Generator<Fault> {
+  if (mqtt.password && mqtt.username === null) yield fault("mqtt.username", "must be given with a password");
+  if ((mqtt.tls.cert_file === undefined) !== (mqtt.tls.key_file === undefined))
+    yield fault("mqtt.tls", "needs both cert_file and key_file, or neither");
+  if (Object.keys(mqtt.tls).length > 0 && /^(mqtt|ws):/.test(mqtt.url ?? ""))
+    yield fault("mqtt.url", "is not encrypted, though mqtt.tls is set: use mqtts:// or wss://");
   if (mqtt.url === null) {
     if (mqtt.protocol === "5") yield fault("mqtt.protocol", "is 5, which the embedded broker lacks: set mqtt.url");
   } else if (!URL.canParse(mqtt.url)) {

@@ -1,6 +1,7 @@
 import { z } from "zod";
 import { antennaSection } from "./antenna.ts";
-import { choice, count, quantity, section, text } from "./keys.ts";
+import { choice, quantity, section, text } from "./keys.ts";
+import { mqttSection, remoteSection } from "./link.ts";
 import { MODES, multiplexSection, profilerSection, spacedAntennaSection } from "./modes.ts";
 import { phaseShifterSection } from "./phase-shifter.ts";
 import { calibrationSection, processingSection } from "./processing.ts";
@@ -38,17 +39,6 @@ const radarSection = section("The instrument.", {
   dielectric_factor: quantity("", 0.01, 1, "|K|² that reflectivity is referred to: 0.93 for water.").default(0.93),
 });
 
-const mqttSection = section("Where results go.", {
-  url: text(500, "Broker to publish to, such as `mqtt://host:1883`. With null, an embedded broker on 127.0.0.1.")
-    .regex(/^(mqtts?|wss?):\/\/[^\s/]\S*$/, "must start with mqtt://, mqtts://, ws:// or wss:// and name a host")
-    .nullable()
-    .default(null),
-  username: text(500, "Login at the broker.").optional(),
-  password: text(500, "Password at the broker. It appears in no message and no log.").optional(),
-  protocol: choice(["3.1.1", "5"], "MQTT version. The embedded broker speaks 3.1.1 alone.").default("3.1.1"),
-  embedded_port: count(0, 65_535, "Port of the embedded broker; 0 takes any free one.").default(1883),
-});
-
 /** Every setting of a radar. The JSON Schema and the reference page are made from it. */
 export const configSchema = z
   .strictObject({
@@ -74,6 +64,7 @@ export const configSchema = z
     loop: loopSection,
     simulator: simulatorSection,
     mqtt: mqttSection,
+    remote: remoteSection,
     log: section("The log, as JSON lines on standard error.", {
       level: choice(["debug", "info", "warn", "error"], "Least level that is written.").default("info"),
     }),

@@ -11,6 +11,9 @@ import { plannedTrain } from "./source.ts";
 const LONGEST_WAIT_SECONDS = 0.01;
 const NOWHERE = { azimuthDeg: 0, elevationDeg: 0 };
 
+/** The weather goes on when the receiver is opened again. */
+const epochs = new WeakMap<Clock, number>();
+
 /** The simulator in real time: each table is handed on when a real one would end. */
 export class SimulatedReceiver implements Receiver {
   readonly tables: PulseTable[] = [];
@@ -35,7 +38,8 @@ export class SimulatedReceiver implements Receiver {
     this.#clock = clock;
     this.#track = track;
     this.#waveform = config.waveform;
-    this.#epochSeconds = clock.nowSeconds();
+    this.#epochSeconds = epochs.get(clock) ?? clock.nowSeconds();
+    epochs.set(clock, this.#epochSeconds);
   }
 
   prepare(waveform: WaveformConfig): Sampling {

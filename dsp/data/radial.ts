@@ -57,6 +57,8 @@ export const GateFlag = {
   extinguished: 128,
   /** The echo is not from weather, so it has no KDP and no rain. */
   nonWeather: 256,
+  /** The ray did not reach the collector. */
+  missing: 512,
 } as const;
 
 /** The values of HCLASS. */

@@ -8,7 +8,9 @@ import type { Cut } from "../../config/schema/scan.ts";
 import { prtPatternSeconds, pulseCodeOf, waveformOf } from "../../config/waveform.ts";
 import { gateLayoutOf, gateSpacingProblem } from "../../drivers/receiver/stream/gates.ts";
 import { Adc } from "../../drivers/simulator/adc.ts";
+import { FIELDS } from "../../dsp/data/radial.ts";
 import { distinctPrtSeconds, ratioOf } from "../../dsp/waveforms/timing.ts";
+import { PRODUCT_TYPES } from "../mqtt/messages.ts";
 import { antennaFaults } from "./antenna-faults.ts";
 import { beamFaults } from "./beam-faults.ts";
 import { dutyCycleOf, type Figures, figuresOf, linkMbPerS, spiCapacityMbPerS } from "./figures.ts";
@@ -129,12 +131,29 @@ function* loadFaults(config: Config, { cuts }: Figures): Generator<Fault> {
   }
 }
 
-/** Refuses a config that the transmitter, the link, the antenna or this processor cannot meet. A replay has no figures. */
-export function checkFeasible(settings: Settings, config: Config): Figures | undefined {
-  if (config.receiver.type === "replay") return undefined;
-  refuseFaults(settings, hardwareFaults(config));
+function* messageFaults({ mqtt }: Config): Generator<Fault> {
+  const lists = [
+    ["mqtt.radials.fields", mqtt.radials.fields, Object.keys(FIELDS)],
+    ["mqtt.products", mqtt.products, PRODUCT_TYPES],
+  ] as const;
+  for (const [key, names, known] of lists) {
+    const unknown = names?.find((name) => !known.includes(name));
+    if (unknown) yield fault(key, `has ${unknown}, which is not among ${known.join(", ")}`);
+  }
+}
+
+/** Refuses a config that the transmitter, the link or the antenna cannot meet. */
+export function checkLimits(settings: Settings, config: Config): void {
+  refuseFaults(settings, messageFaults(config));
+  if (config.receiver.type !== "replay") refuseFaults(settings, hardwareFaults(config));
   // The simulated ADC refuses a noise that it cannot resolve.
   if (config.receiver.type === "simulator") new Adc(config);
+}
+
+/** The same of this processor too. A replay has no figures. */
+export function checkFeasible(settings: Settings, config: Config): Figures | undefined {
+  checkLimits(settings, config);
+  if (config.receiver.type === "replay") return undefined;
   const figures = figuresOf(config);
   refuseFaults(settings, loadFaults(config, figures));
   return figures;

@@ -1,4 +1,5 @@
 import { isMechanical } from "../../config/devices.ts";
+import { revisionOf } from "../../config/loading/resolve.ts";
 import type { Config } from "../../config/schema/index.ts";
 import type { Cut } from "../../config/schema/scan.ts";
 import {
@@ -19,7 +20,7 @@ import { selectKernels } from "../../dsp/kernels/select.ts";
 import { unambiguousRangeM, wavelengthM } from "../../dsp/physics/propagation.ts";
 import { timeRuns } from "../bench/measure.ts";
 import { encodeRadial } from "../mqtt/codec.ts";
-import { scaledRadial } from "../records/radial.ts";
+import { thinned } from "../mqtt/thinning.ts";
 import { isPathBlanked } from "../scan/blanking.ts";
 import { beamPaths } from "../scan/plan.ts";
 import { type Sensitivity, sensitivityOf } from "./sensitivity.ts";
@@ -46,6 +47,7 @@ export interface CutFigures extends Sensitivity {
   /** Null on the simulator. */
   link_mb_per_s: number | null;
   link_share: number | null;
+  radial_bytes: number;
   mqtt_kb_per_s: number;
   dsp_ms: number;
   dsp_share: number;
@@ -105,7 +107,10 @@ export function figuresOf(config: Config): Figures {
     // The first run is the one that follows the dwell before it, as dual PRF needs.
     const [radial] = chain.process(dwell);
     const dspMs = timeRuns(() => [...chain.process(dwell)], TIMING_SECONDS).least_ms;
-    const radialBytes = encodeRadial({ ...scaledRadial(radial), sequence: 0, config_revision: "" }).length;
+    const packed = thinned(radial, config.mqtt.radials);
+    const radialBytes = packed
+      ? encodeRadial({ ...packed, sequence: 1e6, config_revision: revisionOf(config) }).length
+      : 0;
     for (const index of indices) {
       const cut = config.scan.cuts[index];
       const waveform = waveformOf(config, cut);
@@ -130,6 +135,7 @@ export function figuresOf(config: Config): Figures {
         duty_cycle: dutyCycleOf(config, cut),
         link_mb_per_s: link,
         link_share: link === null ? null : (streamShare ?? link / spiCapacityMbPerS(config)),
+        radial_bytes: radialBytes,
         mqtt_kb_per_s: (radialBytes * scan.radials) / scan.duration_s / 1000,
         dsp_ms: dspMs,
         dsp_share: dspMs / 1000 / dwellSeconds,

@@ -10,6 +10,8 @@ export interface SettingOptions {
   set?: string[];
 }
 
+export const repeated = (value: string, all: string[] = []): string[] => [...all, value];
+
 export function withSettingOptions(command: Command): Command {
   const once = (value: string, previous: string | undefined) => {
     if (previous !== undefined) throw new InvalidArgumentError("Give it only once.");
@@ -18,11 +20,7 @@ export function withSettingOptions(command: Command): Command {
   return command
     .option("--preset <name>", `starting values: ${PRESET_NAMES.join(", ")} (default: x-band)`, once)
     .option("--config <file>", "YAML or JSON settings, laid over the preset", once)
-    .option(
-      "--set <key.path=value>",
-      "one setting, laid over the file; may be repeated",
-      (value, all: string[] = []) => [...all, value],
-    );
+    .option("--set <key.path=value>", "one setting, laid over the file; may be repeated", repeated);
 }
 
 export const settingsOf = ({ preset, config, set }: SettingOptions): Settings =>

@@ -5,6 +5,7 @@ import { referencePage } from "../../config/reference.ts";
 import { KERNEL_CHOICES } from "../../config/schema/processing.ts";
 import { addCalibrate } from "./calibrate-commands.ts";
 import { JSON_HELP, numberIn, withExample, withSettingOptions } from "./options.ts";
+import { addConfigRemotes, addRemotes, withBrokerOptions } from "./remote-commands.ts";
 import { printJson } from "./terminal.ts";
 import { VERSION } from "./version.ts";
 
@@ -22,7 +23,7 @@ function addRun(program: Command): void {
     .description("run the radar, and publish its radials over MQTT")
     .option("--mqtt-port <port>", "port of the embedded broker; 0 takes any free one", port)
     .option("--http-port <port>", "serve /health on 127.0.0.1 at this port", port)
-    .option("--state-dir <folder>", "folder for the log, the rain accumulation, the archive and I/Q")
+    .option("--state-dir <folder>", "folder for all that it keeps: pushed configs, the spool, the log and the archive")
     .action(async (options) => (await import("./commands/run.ts")).run(options));
   withExample(
     withSettingOptions(command),
@@ -60,7 +61,7 @@ function addSimulate(program: Command): void {
 
 function addConfig(program: Command): void {
   const config = withExample(
-    program.command("config").description("check a config, or describe its keys"),
+    program.command("config").description("check a config, describe its keys, or push it to a radar"),
     "virga config check roof.yaml",
   );
   const check = config
@@ -70,6 +71,7 @@ function addConfig(program: Command): void {
     .option("--json", JSON_HELP)
     .action(async (file, options) => (await import("./commands/config.ts")).checkConfig(file, options));
   withExample(withSettingOptions(check), "virga config check roof.yaml --set waveform.prt_us=800");
+  addConfigRemotes(config);
   const schema = config.command("schema").description("print the JSON Schema of a config");
   withExample(schema, "virga config schema > virga.schema.json").action(() => printJson(jsonSchema()));
   const reference = config.command("reference").description("print every key, as Markdown");
@@ -93,9 +95,19 @@ function addBench(program: Command): void {
     .addOption(new Option("--kernels <name>", "back end").choices(KERNEL_CHOICES).default("auto"))
     .option("--seconds <seconds>", "time given to each case", numberIn(0.01, 600, "number"), 1)
     .option("--soak <seconds>", "instead, run the default preset live for this long", numberIn(2, 1e6))
+    .option(
+      "--fleet <radars>",
+      "instead, send that many radars' radials through --broker for --seconds",
+      numberIn(1, 1000),
+    )
     .option("--json", JSON_HELP)
     .action(async (options) => (await import("./commands/bench.ts")).bench(options));
-  withExample(command, "virga bench --json", "virga bench --soak 600");
+  withExample(
+    withBrokerOptions(command),
+    "virga bench --json",
+    "virga bench --soak 600",
+    "virga bench --fleet 100 --seconds 30",
+  );
 }
 
 export function createProgram(): Command {
@@ -103,6 +115,7 @@ export function createProgram(): Command {
     .description("The software inside a small weather radar: I/Q in, calibrated radials out.")
     .version(VERSION)
     .showHelpAfterError("Add --help to see the options.");
-  for (const add of [addRun, addProcess, addSimulate, addConfig, addCalibrate, addDoctor, addBench]) add(program);
+  for (const add of [addRun, addProcess, addSimulate, addConfig, addCalibrate, addDoctor, addBench, addRemotes])
+    add(program);
   return withExample(program, "virga run");
 }

@@ -33,3 +33,6 @@ export class LiveLine {
 export const counted = (count: number, noun: string): string => `${count} ${noun}${count === 1 ? "" : "s"}`;
 
 export const printJson = (value: unknown): void => console.log(JSON.stringify(value, null, 2));
+
+/** Text from afar, without the characters that would command a terminal. */
+export const printable = (text: string): string => text.replace(/\p{Cc}/gu, " ");

@@ -2,18 +2,16 @@ import { spawnSync } from "node:child_process";
 import { accessSync, constants, existsSync, statfsSync } from "node:fs";
 import { createServer } from "node:net";
 import { dirname, resolve } from "node:path";
-import { connectAsync } from "mqtt";
 import { causeOf } from "../../config/error.ts";
 import type { Config } from "../../config/schema/index.ts";
 import { selectKernels } from "../../dsp/kernels/select.ts";
-import { loginOf } from "../mqtt/link.ts";
+import { tryBroker } from "../mqtt/connection.ts";
 import { listenOnLoopback } from "../service/loopback.ts";
 import { type Check, Warning } from "./finding.ts";
 
 /** A board with no clock battery starts earlier than any release of Virga. */
 const EARLIEST_YEAR = 2026;
 const LEAST_FREE_MB = 200;
-const BROKER_MS = 5000;
 
 function checkKernels(config: Config): string {
   const { kernels, warning } = selectKernels(config.processing.kernels);
@@ -62,13 +60,7 @@ async function checkBroker(config: Config): Promise<string> {
     return `Port ${port} is free for the embedded broker.`;
   }
   try {
-    // Its own client id leaves a running radar's session alone.
-    const client = await connectAsync(
-      url,
-      { ...loginOf(config), reconnectPeriod: 0, connectTimeout: BROKER_MS },
-      false,
-    );
-    await client.endAsync();
+    await tryBroker(config);
   } catch (error) {
     throw new Error(`Cannot connect to ${url}: ${causeOf(error)}. Check that it runs, and mqtt.url and the login.`);
   }

@@ -18,6 +18,9 @@ const SEVERITIES = {
   recorder: "warning",
   backlog: "warning",
   beam: "warning",
+  spool: "warning",
+  config: "warning",
+  standby: "error",
 } as const;
 
 export type AlarmName = keyof typeof SEVERITIES;

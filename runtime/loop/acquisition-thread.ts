@@ -1,4 +1,4 @@
-// The acquisition thread: from the receiver to the ring of dwells. It owns every SPI device.
+// The acquisition thread: from the receiver to the ring of dwells. It owns every SPI device, and scans one config after another.
 import { on } from "node:events";
 import { type MessagePort, parentPort, workerData } from "node:worker_threads";
 import { VirgaError } from "../../config/error.ts";
@@ -8,31 +8,42 @@ import { openSpi } from "../../drivers/spi/port.ts";
 import type { Dwell } from "../../dsp/data/dwell.ts";
 import { Acquisition } from "./acquisition.ts";
 import { Channel } from "./channel.ts";
-import type { LineAnswer, LineRequest, QueuedDwell, ThreadData, ToDsp, ToMain } from "./protocol.ts";
+import type {
+  AcquisitionData,
+  FromAcquisition,
+  LineRequest,
+  QueuedDwell,
+  Scan,
+  ToAcquisition,
+  ToDsp,
+} from "./protocol.ts";
 import { replayedDwells } from "./replay.ts";
 import { Ring } from "./ring.ts";
 import { countersIn, signalsIn } from "./shared-numbers.ts";
 
 const ANSWER_MS = 1000;
 
-const { settings, config, ...shared }: ThreadData = workerData;
+const shared: AcquisitionData = workerData;
 const port = parentPort as MessagePort;
-const dwells = new Channel<ToDsp>(new Ring(shared.dwellRing));
-const recorder = shared.recorderRing && new Channel<ToDsp>(new Ring(shared.recorderRing));
 const counters = countersIn(shared.counters);
 const signals = signalsIn(shared.signals);
-const tell = (message: ToMain) => port.postMessage(message);
+const tell = (message: FromAcquisition) => port.postMessage(message);
 
 let requests = 0;
+let recorder: Channel<ToDsp> | undefined;
+/** A recording's own config, for a recorder that starts after it. */
+let recorded: ToDsp | undefined;
+/** Volumes and sweeps count on from one config to the next. */
+let next = { volume: 0, sweep: 0 };
 
 async function ask(request: LineRequest): Promise<void> {
   const id = requests++;
-  const answers = on(port, "message", { signal: AbortSignal.timeout(ANSWER_MS) }) as AsyncIterable<[LineAnswer]>;
+  const answers = on(port, "message", { signal: AbortSignal.timeout(ANSWER_MS) }) as AsyncIterable<[ToAcquisition]>;
   tell({ kind: "request", id, request });
   let failure: string | null = "The GPIO lines were not set in time.";
   try {
     for await (const [answer] of answers) {
-      if (answer.id !== id) continue;
+      if (answer.kind !== "answer" || answer.id !== id) continue;
       failure = answer.failure;
       break;
     }
@@ -43,11 +54,13 @@ async function ask(request: LineRequest): Promise<void> {
 }
 
 /** Counts a dwell, and gives the recorder its copy. */
-function queued(dwell: Dwell): QueuedDwell {
+function queued(made: Dwell, first: typeof next): QueuedDwell {
+  const scan = { ...made.scan, volume: first.volume + made.scan.volume, sweep: first.sweep + made.scan.sweep };
+  next = { volume: scan.volume + 1, sweep: scan.sweep + 1 };
   counters.add("dwells");
   const item = {
     kind: "dwell",
-    dwell,
+    dwell: { ...made, scan },
     sequence: counters.get("dwells") - 1,
     arrivalSeconds: clock.nowSeconds(),
   } as const;
@@ -55,26 +68,30 @@ function queued(dwell: Dwell): QueuedDwell {
   return item;
 }
 
-/** A recording can wait for room. */
-async function replay(): Promise<void> {
+/** A recording can wait: for room, and while the radar is in standby. */
+async function replay({ settings, config }: Scan, dwells: Channel<ToDsp>, first: typeof next): Promise<void> {
   const send = async (item: ToDsp) => {
-    while (!dwells.send(item)) await clock.sleep(0.002);
+    while (!signals.get("stop") && !(signals.get("permittedUntilMs") > 0 && dwells.send(item)))
+      await clock.sleep(0.002);
   };
   for await (const item of replayedDwells(settings, config, clock)) {
     if (signals.get("stop")) return;
     if (item.kind === "notice") {
       counters.add("lostPulses", item.notice.lostPulses ?? 0);
       tell({ kind: "notice", message: item.notice.message });
+    } else if (item.kind === "config") {
+      recorded = item;
+      recorder?.send(item);
+      await send(item);
     } else {
-      if (item.kind === "config") recorder?.send(item);
-      await send(item.kind === "config" ? item : queued(item.dwell));
+      await send(queued(item.dwell, first));
     }
   }
   await send({ kind: "end" });
 }
 
 /** A radar cannot. */
-function scan(): Promise<void> {
+function transmit({ config }: Scan, dwells: Channel<ToDsp>, first: typeof next): Promise<void> {
   const platform: Platform = {
     clock,
     openSpi,
@@ -88,17 +105,25 @@ function scan(): Promise<void> {
     signals,
     tell,
     enable: async (isOn) => (config.transmitter.enable_line === null ? undefined : ask({ kind: "enable", isOn })),
-    dwell: (dwell) => dwells.send(queued(dwell)) || counters.add("lostDwells"),
+    dwell: (dwell) => dwells.send(queued(dwell, first)) || counters.add("lostDwells"),
   }).run();
 }
 
-// A wait on shared memory does not keep a thread alive.
-const keepAlive = setInterval(() => {}, 60_000);
-try {
-  await (config.receiver.type === "replay" ? replay() : scan());
-} catch (error) {
-  if (!(error instanceof VirgaError)) throw error;
-  tell({ kind: "refusal", code: error.code, message: error.message });
-} finally {
-  clearInterval(keepAlive);
-}
+port.on("message", async (message: ToAcquisition) => {
+  if (message.kind === "recorder") {
+    recorder = message.ring && new Channel<ToDsp>(new Ring(message.ring));
+    if (recorded) recorder?.send(recorded);
+  }
+  if (message.kind !== "scan") return;
+  try {
+    await (message.config.receiver.type === "replay" ? replay : transmit)(
+      message,
+      new Channel(new Ring(message.dwellRing)),
+      next,
+    );
+    tell({ kind: "halted" });
+  } catch (error) {
+    if (!(error instanceof VirgaError)) throw error;
+    tell({ kind: "halted", refusal: { code: error.code, message: error.message } });
+  }
+});

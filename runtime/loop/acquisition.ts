@@ -9,7 +9,7 @@ import type { Dwell } from "../../dsp/data/dwell.ts";
 import { BackOff } from "../scan/back-off.ts";
 import { positionOf } from "../scan/plan.ts";
 import { type ScanHost, Scanner } from "../scan/scanner.ts";
-import type { ToMain } from "./protocol.ts";
+import type { FromAcquisition } from "./protocol.ts";
 import type { Counters, Signals } from "./shared-numbers.ts";
 
 const IDLE_SECONDS = 0.02;
@@ -24,7 +24,7 @@ export interface AcquisitionHost extends Pick<ScanHost, "enable"> {
   counters: Counters;
   signals: Signals;
   dwell(dwell: Dwell): void;
-  tell(message: ToMain): void;
+  tell(message: FromAcquisition): void;
 }
 
 /** Scans for as long as it may. At any fault it stops the transmitter, closes the devices, and opens them again later. */
@@ -35,7 +35,8 @@ export class Acquisition {
   /** Cuts finished, and sweeps begun. A cut that was broken off starts again as a new sweep. */
   #cuts = 0;
   #sweeps = 0;
-  #isFaulty = false;
+  /** Until the first dwell shows otherwise, since the config before this one may have left a fault. */
+  #isFaulty = true;
   #unixOffsetSeconds = 0;
 
   constructor(config: Config, host: AcquisitionHost) {

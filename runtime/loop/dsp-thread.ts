@@ -7,16 +7,16 @@ import { selectKernels } from "../../dsp/kernels/select.ts";
 import { trialDwells } from "../check/trial-dwells.ts";
 import { Channel } from "./channel.ts";
 import { DwellProcessor } from "./dwell-processor.ts";
-import type { FinishedRadial, ThreadData, ToDsp, ToMain } from "./protocol.ts";
+import type { DspData, FinishedRadial, FromDsp, ToDsp } from "./protocol.ts";
 import { Ring } from "./ring.ts";
 import { countersIn, signalsIn } from "./shared-numbers.ts";
 
-const data: ThreadData = workerData;
+const data: DspData = workerData;
 const dwells = new Channel<ToDsp>(new Ring(data.dwellRing));
 const radials = new Channel<FinishedRadial>(new Ring(data.radialRing));
 const counters = countersIn(data.counters);
 const signals = signalsIn(data.signals);
-const tell = (message: ToMain) => parentPort?.postMessage(message);
+const tell = (message: FromDsp) => parentPort?.postMessage(message);
 
 let chain: Chain | undefined;
 

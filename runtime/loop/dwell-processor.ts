@@ -5,6 +5,7 @@ import type { Chain } from "../../dsp/chain.ts";
 import { type Dwell, durationSeconds } from "../../dsp/data/dwell.ts";
 import type { Radial } from "../../dsp/data/radial.ts";
 import { productFieldsOf } from "../../dsp/products/radial-products.ts";
+import type { Lap } from "../../dsp/stages.ts";
 import { Governor, SHED_ORDER, type ShedWork } from "./governor.ts";
 import type { FinishedRadial, QueuedDwell } from "./protocol.ts";
 import type { Counters } from "./shared-numbers.ts";
@@ -57,22 +58,38 @@ export class DwellProcessor {
     const { shed } = this.#governor;
     const startSeconds = this.#nowSeconds();
     let [sequence, endSeconds] = [this.#beams * dwells, startSeconds];
-    for (const radial of this.#radialsOf(dwell, shed)) {
+    let [stageSeconds, lapSeconds]: [FinishedRadial["stageSeconds"], number] = [{}, startSeconds];
+    const lap: Lap = (stage) => {
+      const now = this.#nowSeconds();
+      stageSeconds[stage] = (stageSeconds[stage] ?? 0) + now - lapSeconds;
+      lapSeconds = now;
+    };
+    for (const radial of this.#radialsOf(dwell, shed, lap)) {
       endSeconds = this.#nowSeconds();
       const latencyShare = (endSeconds - arrivalSeconds) / dwellSeconds;
       const loadShare = (endSeconds - startSeconds) / dwellSeconds;
       this.#counters.add("radials");
       if (shed.length > 0) this.#counters.add("shedRadials");
       if (latencyShare > 1) this.#counters.add("deadlineMisses");
-      yield { radial, sequence: sequence++, configRevision: this.#revision, shed, latencyShare, loadShare };
+      yield {
+        radial,
+        sequence: sequence++,
+        configRevision: this.#revision,
+        shed,
+        latencyShare,
+        loadShare,
+        dwellSeconds: dwellSeconds / this.#beams,
+        stageSeconds,
+      };
+      stageSeconds = {};
     }
     this.#governor.spent(endSeconds - startSeconds, dwellSeconds);
   }
 
-  *#radialsOf(dwell: Dwell, shed: ShedWork[]): Generator<Radial> {
+  *#radialsOf(dwell: Dwell, shed: ShedWork[], lap?: Lap): Generator<Radial> {
     const narrow = narrowed(dwell, shed);
     const lacking = shed.includes("products") ? productFieldsOf(dwell.channels === 2 * this.#beams) : [];
-    for (const radial of this.#chain.process(narrow, lacking.length === 0))
+    for (const radial of this.#chain.process(narrow, lacking.length === 0, lap))
       yield narrow === dwell && lacking.length === 0 ? radial : this.#widener.widened(radial, narrow, dwell, lacking);
   }
 }

@@ -1,31 +1,25 @@
-import { once } from "node:events";
+import { setTimeout as sleep } from "node:timers/promises";
 import { Worker } from "node:worker_threads";
-import { causeOf, VirgaError } from "../../config/error.ts";
+import { VirgaError } from "../../config/error.ts";
 import type { Settings } from "../../config/loading/resolve.ts";
 import type { Config } from "../../config/schema/index.ts";
-import { longestDwellSeconds } from "../../config/waveform.ts";
 import { systemClock as clock } from "../../drivers/clock.ts";
 import { SysfsGpio } from "../../drivers/gpio/sysfs.ts";
 import type { KernelName } from "../../dsp/kernels/kernels.ts";
 import type { Alarms } from "../health/alarms.ts";
-import { BackOff } from "../scan/back-off.ts";
-import { Channel } from "./channel.ts";
+import { DspRunner } from "./dsp-runner.ts";
 import { Lines } from "./lines.ts";
-import type { FinishedRadial, LineAnswer, ThreadData, ToMain } from "./protocol.ts";
-import type { Ring } from "./ring.ts";
+import type { AcquisitionData, FinishedRadial, FromAcquisition, FromDsp, ToAcquisition } from "./protocol.ts";
 import { countersIn, signalsIn } from "./shared-numbers.ts";
-import { createRings } from "./sizes.ts";
 
 const WATCH_MS = 50;
-/** A thread that does nothing for this long, and for three dwells more, has hung. */
-const HUNG_SECONDS = 5;
-const HUNG_ON_RECORDING_SECONDS = 120;
-/** How long the acquisition thread is given to stop the transmitter and close its devices. */
-const CLOSING_MS = 1500;
+/** How long the acquisition thread is given to stop the transmitter and close its devices: at the end, and for a new config. */
+const [CLOSING_MS, HALTING_MS] = [1500, 15_000];
 
 export interface LoopListener {
   /** The radial's arrays are valid only during the call. */
   radial(finished: FinishedRadial): void;
+  /** The radials that follow are of this config. */
   config(config: Config, kernels: KernelName, warning: string | undefined): void;
   notice(message: string): void;
 }
@@ -33,155 +27,179 @@ export interface LoopListener {
 /** The main thread's end of the loop: it starts the other two, watches over them, and takes their radials. */
 export class LiveLoop {
   readonly counters = countersIn();
-  readonly rings: { dwellRing: Ring; radialRing: Ring };
-  readonly recorderRing: SharedArrayBuffer | undefined;
+  /** A fault of the config, or of a file that it names, which has ended the scan. */
+  refusal: VirgaError | undefined;
   readonly #signals = signalsIn();
-  readonly #radials: Channel<FinishedRadial>;
-  readonly #data: ThreadData;
   readonly #listener: LoopListener;
   readonly #alarms: Alarms;
   readonly #lines: Lines;
-  readonly #hungMs: number;
-  readonly #dspBackOff = new BackOff();
-  #dsp: Worker | undefined;
+  readonly #first: { settings: Settings; config: Config };
+  #dsp: DspRunner;
+  /** It lasts as long as the process, since spi-device cannot be loaded into a second thread. */
   #acquisition: Worker | undefined;
-  #dspFailure = "";
+  #scan: "none" | "running" = "none";
+  #isStandby = false;
   #outcome: Error | "ended" | undefined;
 
   constructor(settings: Settings, config: Config, alarms: Alarms, listener: LoopListener) {
-    this.rings = createRings(config);
-    this.recorderRing = config.recorder.enabled
-      ? new SharedArrayBuffer(2 * this.rings.dwellRing.memory.byteLength)
-      : undefined;
-    this.#radials = new Channel(this.rings.radialRing);
     this.#listener = listener;
     this.#alarms = alarms;
+    this.#first = { settings, config };
+    this.#dsp = new DspRunner(config, this.counters, this.#signals);
     this.#lines = new Lines(config, this.#signals, alarms, () => new SysfsGpio(config.gpio.chip), clock.nowSeconds);
-    const isReplay = config.receiver.type === "replay";
-    this.#hungMs = 1000 * (isReplay ? HUNG_ON_RECORDING_SECONDS : HUNG_SECONDS + 3 * longestDwellSeconds(config));
-    this.#data = {
-      settings,
-      config,
-      dwellRing: this.rings.dwellRing.memory,
-      radialRing: this.rings.radialRing.memory,
-      recorderRing: this.recorderRing,
-      counters: this.counters.memory,
-      signals: this.#signals.memory,
-    };
+  }
+
+  get ringFill(): { dwells: number; radials: number } {
+    return { dwells: this.#dsp.dwellRing.fill, radials: this.#dsp.radials.ring.fill };
+  }
+
+  get dwellRingBytes(): number {
+    return this.#dsp.dwellRing.memory.byteLength;
+  }
+
+  /** False while a thread is stuck or down. A device that has failed is no reason to start the process again. */
+  get isAlive(): boolean {
+    return !this.#outcome && !this.#dsp.failure && !this.#isAcquisitionStuck();
+  }
+
+  set isStandby(isStandby: boolean) {
+    this.#isStandby = isStandby;
+    this.#hold();
   }
 
   /** Runs until `stop` is signalled or a recording ends. */
   async run(stop: AbortSignal): Promise<void> {
     const watch = setInterval(() => this.#watch(), WATCH_MS);
     try {
+      this.#startAcquisition();
       this.#watch();
+      // The first dwell must not wait for the DSP thread to load.
+      this.#begin(await this.#dsp.ready, this.#first.settings, this.#first.config);
       while (!stop.aborted && !this.#outcome) {
-        await this.#radials.ring.arrival(WATCH_MS);
+        await this.#dsp.radials.ring.arrival(WATCH_MS);
         this.#drain();
         await new Promise(setImmediate);
       }
     } finally {
       this.#outcome ??= "ended";
-      this.#signals.set("stop", 1);
-      this.#lines.hold(true);
-      if (this.#acquisition)
-        await once(this.#acquisition, "exit", { signal: AbortSignal.timeout(CLOSING_MS) }).catch(() => {});
+      await this.#halt(CLOSING_MS);
       clearInterval(watch);
       this.#lines.close();
-      await Promise.all([this.#acquisition?.terminate(), this.#dsp?.terminate()]);
+      await Promise.all([this.#acquisition?.terminate(), this.#dsp.stop()]);
     }
     this.#drain();
     if (this.#outcome instanceof Error) throw this.#outcome;
   }
 
-  #drain(): void {
-    for (let finished = this.#radials.peek(); finished; finished = this.#radials.peek()) {
-      this.#listener.radial(finished);
-      this.#radials.ring.release();
-      if (this.#dsp && !this.#dspFailure) this.#alarms.clear("dsp");
+  /** Ends the run with that error. */
+  fail(error: Error): void {
+    this.#outcome ??= error;
+  }
+
+  /**
+   * Goes over to another config between two radials. Its DSP thread is made ready while the old one still works, and if
+   * that throws, nothing has changed. `between` runs while no dwell is under way.
+   */
+  async reconfigure(settings: Settings, config: Config, between: () => Promise<void>): Promise<void> {
+    await this.#dsp.ready;
+    const next = new DspRunner(config, this.counters, this.#signals);
+    try {
+      const first = await next.ready;
+      if (!(await this.#halt(HALTING_MS))) this.fail(new VirgaError("device", "A device does not return from a call."));
+      for (const endMs = performance.now() + this.#dsp.hungMs; performance.now() < endMs; await sleep(2))
+        if (this.#dsp.isIdle || this.#dsp.failure || this.#outcome) break;
+      await this.#dsp.stop();
+      this.#drain();
+      await between();
+      if (this.#outcome) throw new Error("The radar is stopping.");
+      this.#dsp = next;
+      this.#signals.set("dspBusySinceMs", 0);
+      this.#begin(first, settings, config);
+    } catch (error) {
+      await next.stop();
+      throw error;
     }
+  }
+
+  /** The acquisition thread copies each dwell into this ring too. */
+  recordInto(ring: SharedArrayBuffer | undefined): void {
+    this.#tell({ kind: "recorder", ring });
+  }
+
+  #tell(message: ToAcquisition): void {
+    this.#acquisition?.postMessage(message);
+  }
+
+  #begin(first: FromDsp, settings: Settings, config: Config): void {
+    const dsp = this.#dsp;
+    dsp.onMessage = (message) => this.#hear(message);
+    dsp.onFailure = () => {
+      this.#hold();
+      this.#alarms.raise("dsp", `The DSP thread has stopped (${dsp.failure}), and is started again.`);
+    };
+    [this.#scan, this.refusal] = ["running", undefined];
+    this.#signals.set("stop", 0);
+    this.#signals.set("acquisitionSeenMs", 0);
+    this.#hear(first);
+    this.#tell({ kind: "scan", settings, config, dwellRing: dsp.dwellRing.memory });
+  }
+
+  /** Returns whether the scan ended in time. */
+  async #halt(patienceMs: number): Promise<boolean> {
+    const isHalted = () => this.#scan === "none" || !this.#acquisition;
+    this.#signals.set("stop", 1);
+    this.#hold();
+    for (const endMs = performance.now() + patienceMs; !isHalted() && performance.now() < endMs; ) await sleep(2);
+    return isHalted();
+  }
+
+  #hold(): void {
+    const isScanning = this.#scan === "running" && !this.#signals.get("stop");
+    this.#lines.hold(!isScanning || this.#isStandby || this.#dsp.failure !== undefined);
+  }
+
+  #drain(): void {
+    const { radials, failure } = this.#dsp;
+    for (let finished = radials.peek(); finished; finished = radials.peek()) {
+      this.#listener.radial(finished);
+      radials.ring.release();
+      if (!failure) this.#alarms.clear("dsp");
+    }
+  }
+
+  #isAcquisitionStuck(): boolean {
+    const seenMs = this.#signals.get("acquisitionSeenMs");
+    return this.#scan === "running" && seenMs > 0 && 1000 * clock.nowSeconds() - seenMs > this.#dsp.hungMs;
   }
 
   #watch(): void {
     this.#lines.renew();
     if (this.#outcome) return;
-    if (!this.#dsp && this.#dspBackOff.isDue(clock.nowSeconds())) this.#startDsp();
-    const isStale = (sinceMs: number) => sinceMs > 0 && 1000 * clock.nowSeconds() - sinceMs > this.#hungMs;
-    if (this.#dsp && !this.#dspFailure && isStale(this.#signals.get("dspBusySinceMs"))) {
-      this.#noteDspFailure("it hung");
-      void this.#dsp.terminate();
-    }
-    if (isStale(this.#signals.get("acquisitionSeenMs"))) {
-      this.#alarms.raise("acquisition", "A device does not return from a call. Restart the computer if this lasts.");
-    } else {
-      this.#alarms.clear("acquisition");
-    }
-  }
-
-  #start(name: "dsp" | "acquisition"): Worker {
-    const thread = new Worker(new URL(`./${name}-thread.js`, import.meta.url), { workerData: this.#data });
-    return thread.on("message", (message: ToMain) => this.#hear(message, thread));
-  }
-
-  #startDsp(): void {
-    this.#dsp = this.#start("dsp")
-      .on("error", (error) => {
-        // One that cannot even start will not do better next time.
-        if (!this.#acquisition) this.#outcome ??= error;
-        this.#noteDspFailure(causeOf(error));
-      })
-      .on("exit", () => this.#buryDsp());
-  }
-
-  #noteDspFailure(cause: string): void {
-    if (this.#outcome) return;
-    this.#dspFailure ||= cause;
-    this.#lines.hold(true);
-    this.#alarms.raise("dsp", `The DSP thread has stopped (${this.#dspFailure}), and is started again.`);
-  }
-
-  #buryDsp(): void {
-    this.#dsp = undefined;
-    if (this.#outcome) return;
-    this.#noteDspFailure("it ended");
-    this.#drain();
-    // The dwell that it held may be what killed it, and its samples may have been changed in place.
-    if (this.#signals.get("dspBusySinceMs") > 0) {
-      this.rings.dwellRing.release();
-      this.counters.add("lostDwells");
-      this.#signals.set("dspBusySinceMs", 0);
-    }
-    this.counters.add("dspRestarts");
-    this.#dspBackOff.fail(clock.nowSeconds());
+    this.#dsp.watch();
+    if (!this.#isAcquisitionStuck()) this.#alarms.clear("acquisition");
+    else this.#alarms.raise("acquisition", "A device does not return from a call. Restart the computer if this lasts.");
   }
 
   #startAcquisition(): void {
-    this.#acquisition = this.#start("acquisition")
-      .on("error", (error) => {
-        this.#outcome ??= error;
-      })
+    const workerData: AcquisitionData = { counters: this.counters.memory, signals: this.#signals.memory };
+    this.#acquisition = new Worker(new URL("./acquisition-thread.js", import.meta.url), { workerData })
+      .on("message", (message: FromAcquisition) => this.#hear(message))
+      .on("error", (error) => this.fail(error))
       .on("exit", () => {
         this.#acquisition = undefined;
-        // spi-device cannot be loaded into a second thread, so only a new process can go on.
-        if (this.#data.config.receiver.type !== "replay") this.#outcome ??= new Error("The acquisition thread ended.");
+        this.fail(new Error("The acquisition thread ended."));
       });
   }
 
-  #hear(message: ToMain, thread: Worker): void {
+  #hear(message: FromDsp | FromAcquisition): void {
     switch (message.kind) {
-      case "config": {
-        const isFirst = this.counters.get("dwells") === 0 && !this.#acquisition;
-        this.#data.config = message.config;
-        this.#dspFailure = "";
+      case "config":
+        this.#drain();
         this.#listener.config(message.config, message.kernels, message.warning);
-        if (this.#outcome) return;
-        // The first dwell must not wait for the DSP thread to load.
-        this.#lines.hold(false);
-        if (isFirst) this.#startAcquisition();
+        this.#hold();
         return;
-      }
       case "request":
-        thread.postMessage({ id: message.id, failure: this.#lines.serve(message.request) } satisfies LineAnswer);
+        this.#tell({ kind: "answer", id: message.id, failure: this.#lines.serve(message.request) });
         return;
       case "notice":
         this.#listener.notice(message.message);
@@ -192,8 +210,9 @@ export class LiveLoop {
       case "recovery":
         this.#alarms.clear("device");
         return;
-      case "refusal":
-        this.#outcome ??= new VirgaError(message.code, message.message);
+      case "halted":
+        this.#scan = "none";
+        this.refusal = message.refusal && new VirgaError(message.refusal.code, message.refusal.message);
         return;
       case "end":
         this.#outcome ??= "ended";

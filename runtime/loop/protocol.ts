@@ -6,17 +6,18 @@ import type { Level } from "../../drivers/gpio/gpio.ts";
 import type { Dwell } from "../../dsp/data/dwell.ts";
 import type { Radial } from "../../dsp/data/radial.ts";
 import type { KernelName } from "../../dsp/kernels/kernels.ts";
+import type { Stage } from "../../dsp/stages.ts";
 import type { ShedWork } from "./governor.ts";
 
-export interface ThreadData {
-  settings: Settings;
+export interface AcquisitionData {
+  counters: SharedArrayBuffer;
+  signals: SharedArrayBuffer;
+}
+
+export interface DspData extends AcquisitionData {
   config: Config;
   dwellRing: SharedArrayBuffer;
   radialRing: SharedArrayBuffer;
-  /** Dwells for the recorder, if there is one. */
-  recorderRing: SharedArrayBuffer | undefined;
-  counters: SharedArrayBuffer;
-  signals: SharedArrayBuffer;
 }
 
 export interface QueuedDwell {
@@ -38,21 +39,30 @@ export interface FinishedRadial {
   /** As shares of the dwell: the time from its arrival to its radial, and the part of that spent on it. */
   latencyShare: number;
   loadShare: number;
+  /** This radial's part of the dwell, and the time that each stage took over it. */
+  dwellSeconds: number;
+  stageSeconds: Partial<Record<Stage, number>>;
 }
 
 /** GPIO belongs to the main thread, which answers each request with null or with what went wrong. */
 export type LineRequest = { kind: "enable"; isOn: boolean } | { kind: "lines"; steps: [number, Level][] };
 
-export interface LineAnswer {
-  id: number;
-  failure: string | null;
-}
+/** Scan by this config until `stop` is signalled. */
+export type Scan = { kind: "scan"; settings: Settings; config: Config; dwellRing: SharedArrayBuffer };
 
-export type ToMain =
-  | { kind: "config"; config: Config; kernels: KernelName; warning: string | undefined }
+export type ToAcquisition =
+  | Scan
+  | { kind: "answer"; id: number; failure: string | null }
+  | { kind: "recorder"; ring: SharedArrayBuffer | undefined };
+
+export type FromAcquisition =
   | { kind: "notice"; message: string }
   | { kind: "fault"; message: string }
   | { kind: "recovery" }
   | { kind: "request"; id: number; request: LineRequest }
-  | { kind: "refusal"; code: ErrorCode; message: string }
+  | { kind: "halted"; refusal?: { code: ErrorCode; message: string } };
+
+export type FromDsp =
+  | { kind: "config"; config: Config; kernels: KernelName; warning: string | undefined }
+  | { kind: "notice"; message: string }
   | { kind: "end" };

@@ -50,6 +50,7 @@ const COUNTERS = [
   "unusedRadials",
   "unarchivedSweeps",
   "unrecordedDwells",
+  "refusedRequests",
 ] as const;
 
 export type CounterName = (typeof COUNTERS)[number];

@@ -1,7 +1,9 @@
 import { Encoder } from "cbor-x";
 import { z } from "zod";
 import { causeOf, VirgaError } from "../../config/error.ts";
-import { restoredRadial, type ScaledRadial } from "../records/radial.ts";
+import { type FieldName, fieldEntries } from "../../dsp/data/radial.ts";
+import { restore, type ScaledField } from "../../dsp/data/resolution.ts";
+import type { RadialHeader } from "../records/radial.ts";
 import { MESSAGE_VERSION, type Messages, type RadialMessage, type RadialStamp } from "./messages.ts";
 
 const MAX_PAYLOAD_BYTES = 16 << 20;
@@ -9,7 +11,22 @@ const MAX_PAYLOAD_BYTES = 16 << 20;
 // Plain maps and the typed arrays of RFC 8746, which any CBOR library reads.
 const cbor = new Encoder({ useRecords: false, mapsAsObjects: true, variableMapSize: true });
 
-export const encodeRadial = (radial: ScaledRadial & RadialStamp): Buffer => Buffer.from(cbor.encode(radial));
+/** A value is `offset` + `scale` × data. In bytes 0 is no value, and in int16 −32768 is. */
+export type PackedField = ScaledField | { scale: number; offset: number; data: Uint8Array };
+
+export interface PackedRadial extends RadialHeader {
+  fields: Partial<Record<FieldName, PackedField>>;
+  flags?: Uint16Array;
+}
+
+export const encodeRadial = (radial: PackedRadial & RadialStamp): Buffer => Buffer.from(cbor.encode(radial));
+
+const unpacked = (field: PackedField): (number | null)[] =>
+  "offset" in field
+    ? Array.from(field.data, (count) =>
+        count === 0 ? null : Math.round(1e4 * (field.offset + count * field.scale)) / 1e4,
+      )
+    : restore(field);
 
 const number = z.number();
 const version = z.literal(MESSAGE_VERSION, `this decoder reads version ${MESSAGE_VERSION}`);
@@ -28,17 +45,35 @@ const radialSchema = z
     ...numbers("pulse_width_us", "nyquist_mps", "first_gate_m", "gate_spacing_m"),
     prt_us: z.array(number),
     noise_dbm: z.array(number.nullable()),
-    fields: z.record(z.string(), z.object({ scale: number.positive(), data: z.instanceof(Int16Array) })),
-    flags: z.instanceof(Uint16Array),
+    fields: z.record(
+      z.string(),
+      z.union([
+        z.object({ scale: number.positive(), data: z.instanceof(Int16Array) }),
+        z.object({ scale: number.positive(), offset: number, data: z.instanceof(Uint8Array) }),
+      ]),
+    ),
+    flags: z.instanceof(Uint16Array).optional(),
   })
-  .refine(({ fields, flags }) => Object.values(fields).every(({ data }) => data.length === flags.length), {
-    error: "its fields differ in length",
-  });
+  .refine(
+    ({ fields, flags }) =>
+      new Set([...Object.values(fields).map(({ data }) => data), ...(flags ? [flags] : [])].map(({ length }) => length))
+        .size <= 1,
+    {
+      error: "its fields differ in length",
+    },
+  );
 
 const JSON_SCHEMAS = {
   product: z.looseObject({ version, type: z.string(), time: z.string() }),
   status: z.looseObject({ version, state: z.enum(["online", "offline"]) }),
-  health: z.looseObject({ version, time: z.string(), ...numbers("dwells", "deadline_misses", "rss_mb") }),
+  health: z.looseObject({
+    version,
+    time: z.string(),
+    ...numbers("dwells", "deadline_misses", "rss_mb"),
+    alarms: z.array(z.looseObject({ name: z.string(), message: z.string() })),
+    cpu_temperature_c: number.nullish(),
+  }),
+  config: z.looseObject({ version, revision: z.string(), nonce: z.string(), config: z.looseObject({}) }),
   event: z.looseObject({
     version,
     id: z.string(),
@@ -66,7 +101,12 @@ function checked(name: string, schema: z.ZodType, payload: Uint8Array, parse: (b
 export function decodeRadial(payload: Uint8Array): RadialMessage {
   // The decoder caches a view on the array that it is given, so it gets one of its own.
   const parse = (bytes: Uint8Array) => cbor.decode(bytes.subarray());
-  return restoredRadial(checked("radial", radialSchema, payload, parse) as ScaledRadial & RadialStamp);
+  const { fields, flags, ...header } = checked("radial", radialSchema, payload, parse) as PackedRadial & RadialStamp;
+  return {
+    ...header,
+    fields: Object.fromEntries(fieldEntries(fields).map(([name, field]) => [name, unpacked(field)])),
+    flags: Array.from(flags ?? []),
+  };
 }
 
 export type Message = { [Name in keyof Messages]: { site: string; name: Name; body: Messages[Name] } }[keyof Messages];

@@ -1,103 +1,108 @@
-import { once } from "node:events";
+import { randomBytes } from "node:crypto";
+import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
-import { connect, type IClientOptions, type MqttClient } from "mqtt";
+import { ErrorWithReasonCode, type MqttClient } from "mqtt";
 import type { Logger } from "pino";
-import { causeOf } from "../../config/error.ts";
 import type { Config } from "../../config/schema/index.ts";
-import { type EventMessage, type HealthMessage, MESSAGE_VERSION, type StatusMessage, topicOf } from "./messages.ts";
+import { systemClock as clock } from "../../drivers/clock.ts";
+import type { Reply } from "../remote/protocol.ts";
+import { Allowance } from "./allowance.ts";
+import { isSameBroker } from "./connection.ts";
+import { type EventMessage, type Messages, topicOf } from "./messages.ts";
+import { leave, openSession } from "./session.ts";
+import { Spool } from "./spool.ts";
 
-/** Radials that may wait for the broker: about ten seconds of the default preset. */
-const QUEUE_BYTES = 4 << 20;
+/** Radials that may wait for the broker: this much, or this long under a cap. */
+const [QUEUE_BYTES, QUEUE_SECONDS] = [4 << 20, 5];
 /** mqtt.js buffers without bound behind a stalled broker, so we stop handing it messages at this much. */
 const SOCKET_BYTES = 128 << 10;
-/** Events and products each have a queue of this size, so that neither can push the other out. */
-const KEPT_BYTES = { events: 256 << 10, products: 16 << 20 };
+const NO_CAP = 1e12;
+/** Events have their own share of the spool, so that products cannot push them out. */
+const EVENT_SHARE = 0.05;
+/** A broker may hang up on a message that it finds too large. After this many times, the message is given up. */
+const MOST_HANG_UPS = 10;
+const SAVE_MS = 500;
 const GOODBYE_MS = 2000;
 
-const status = (state: StatusMessage["state"]) => JSON.stringify({ version: MESSAGE_VERSION, state });
-
-export const loginOf = ({ mqtt }: Config): IClientOptions => ({
-  username: mqtt.username,
-  password: mqtt.password,
-  protocolVersion: mqtt.protocol === "5" ? 5 : 4,
-});
-
-class KeptQueue {
-  bytes = 0;
-  readonly #messages: { topic: string; payload: string }[] = [];
-
-  push(message: { topic: string; payload: string }): void {
-    this.#messages.push(message);
-    this.bytes += message.payload.length;
-  }
-
-  shift(): { topic: string; payload: string } | undefined {
-    const message = this.#messages.shift();
-    this.bytes -= message?.payload.length ?? 0;
-    return message;
-  }
-}
-
-/** The radar's connection to its broker. It reconnects without end, never makes a caller wait, and is bounded in memory. */
+/** The radar's connection to its broker. It never makes a caller wait, and is bounded in memory. */
 export class Link {
   /** Radials dropped, oldest first, because the broker did not take them in time. */
   unsentRadials = 0;
-  /** The same of the messages that are kept through an outage. */
-  readonly unsent = { events: 0, products: 0 };
-  readonly #client: MqttClient;
-  readonly #site: string;
+  sentBytes = 0;
+  connections = 0;
+  readonly spools: Record<"events" | "products", Spool>;
+  /** `isLocal` if it came by the embedded broker. */
+  onRequest: (name: string, payload: Buffer, isLocal: boolean) => void = () => {};
+  readonly #embeddedUrl: string | undefined;
+  readonly #log: Logger;
   readonly #radials: Buffer[] = [];
-  readonly #kept = { events: new KeptQueue(), products: new KeptQueue() };
-  /** One of those at a time is with mqtt.js, which sends it again until the broker confirms it. */
+  readonly #retained = new Map<"config" | "health", { payload: string; isDue: boolean }>();
+  readonly #cap = new Allowance(NO_CAP, 1, clock.nowSeconds);
+  readonly #run = randomBytes(6).toString("hex");
+  #config: Config;
+  #client: MqttClient | undefined;
+  /** One spooled message at a time is with the broker. */
   #isUnconfirmed = false;
+  #isClosed = false;
+  #hangUps = 0;
+  #products = 0;
   #queuedBytes = 0;
-  #health: HealthMessage | undefined;
-  #isClosing = false;
+  #capTimer: NodeJS.Timeout | undefined;
+  #saveTimer: NodeJS.Timeout | undefined;
 
-  constructor(url: string, config: Config, log: Logger) {
-    this.#site = config.site.id;
-    const will = { topic: topicOf(this.#site, "status"), payload: status("offline"), qos: 1, retain: true } as const;
-    this.#client = connect(url, {
-      ...loginOf(config),
-      // A fixed id makes the broker end a stale session, and send its will, before this one says it is online.
-      clientId: `virga-${this.#site}`,
-      will,
-      keepalive: 15,
-      connectTimeout: 10_000,
-      reconnectOnConnackError: true,
-      queueQoSZero: false,
-      writeCache: false,
-      manualConnect: true,
-    });
-
-    let lastFault = "";
-    const reportOnce = (fault: string) => {
-      if (fault !== lastFault && !this.#isClosing) log.warn(`Broker ${url}: ${fault}. Trying again every second.`);
-      lastFault = fault;
-    };
-    this.#client.on("error", (error) => reportOnce(causeOf(error)));
-    this.#client.on("close", () => lastFault === "" && reportOnce("the connection closed"));
-    this.#client.on("connect", () => {
-      lastFault = "";
-      log.info(`Connected to ${url}.`);
-      this.#client.publish(will.topic, status("online"), { qos: 1, retain: true });
-      this.#client.stream.on("drain", () => this.#flush());
-      this.#flush();
-    });
-  }
-
-  open(): void {
-    this.#client.connect();
+  constructor(config: Config, embeddedUrl: string | undefined, stateFolder: string | undefined, log: Logger) {
+    const spool = (name: string) => new Spool(stateFolder && join(stateFolder, "spool", name), 0);
+    this.#config = config;
+    this.#embeddedUrl = embeddedUrl;
+    this.#log = log;
+    this.spools = { events: spool("events"), products: spool("products") };
+    this.limit(config);
   }
 
   get isConnected(): boolean {
-    return this.#client.connected;
+    return this.#client?.connected ?? false;
+  }
+
+  get hasEmbedded(): boolean {
+    return this.#embeddedUrl !== undefined;
+  }
+
+  open(): void {
+    const { url } = this.#config.mqtt;
+    const client = openSession(url ?? this.#embeddedUrl ?? "", this.#config, this.#log, {
+      connect: () => {
+        this.connections++;
+        for (const message of this.#retained.values()) message.isDue = true;
+        this.#flush();
+      },
+      // We send again what matters, in our own order.
+      close: () => {
+        for (const id of Object.keys(client.outgoing)) client.removeOutgoingMessage(Number(id));
+      },
+      drain: () => this.#flush(),
+      request: (name, payload) => client === this.#client && this.onRequest(name, payload, url === null),
+    });
+    this.#client = client;
+  }
+
+  /** Takes up a config's cap and spool. */
+  limit({ mqtt }: Config): void {
+    this.#cap.perSecond = mqtt.max_bytes_per_s ?? NO_CAP;
+    this.spools.events.mostBytes = 1e6 * mqtt.spool_mb * EVENT_SHARE;
+    this.spools.products.mostBytes = 1e6 * mqtt.spool_mb * (1 - EVENT_SHARE);
+  }
+
+  /** Moves to a config's broker, if that is another. What waits goes with it. */
+  reconfigure(config: Config): void {
+    if (isSameBroker(config, this.#config)) return;
+    this.#config = config;
+    void this.#leave().then(() => !this.#isClosed && !this.#client && this.open());
   }
 
   sendRadial(payload: Buffer): void {
     this.#radials.push(payload);
     this.#queuedBytes += payload.length;
-    while (this.#queuedBytes > QUEUE_BYTES && this.#radials.length > 1) {
+    while (this.#queuedBytes > Math.min(QUEUE_BYTES, QUEUE_SECONDS * this.#cap.perSecond) && this.#radials.length > 1) {
       this.#takeRadial();
       this.unsentRadials++;
     }
@@ -105,43 +110,68 @@ export class Link {
   }
 
   sendEvent(event: EventMessage): void {
-    this.#keep("events", topicOf(this.#site, "event"), JSON.stringify(event));
+    this.#keep(this.spools.events, "event", JSON.stringify(event));
   }
 
-  sendProduct(name: string, payload: string): void {
-    this.#keep("products", `${topicOf(this.#site, "product")}/${name}`, payload);
+  /** `json` is an object, which gains an `id`. */
+  sendProduct(name: string, json: string): void {
+    this.#keep(this.spools.products, `product/${name}`, `{"id":"${this.#run}-${this.#products++}",${json.slice(1)}`);
   }
 
-  /** Only the latest report waits for the broker. */
-  sendHealth(health: HealthMessage): void {
-    this.#health = health;
+  /** Only the latest waits for the broker, and it is sent again on each connection. */
+  retain<Name extends "config" | "health">(name: Name, message: Messages[Name]): void {
+    this.#retained.set(name, { payload: JSON.stringify(message), isDue: true });
     this.#flush();
   }
 
-  /** Sends what it can within two seconds, then says that the radar is offline. */
-  async close(): Promise<void> {
-    this.#isClosing = true;
-    const patience = new AbortController();
-    const goodbye = async () => {
-      if (!this.isConnected) await once(this.#client as unknown as NodeJS.EventEmitter, "connect", patience);
-      while (this.#radials.length > 0 || this.#isUnconfirmed || this.#health) await sleep(10, undefined, patience);
-      await this.#client.publishAsync(topicOf(this.#site, "status"), status("offline"), { qos: 1, retain: true });
-      await this.#client.endAsync();
-    };
-    await Promise.race([goodbye(), sleep(GOODBYE_MS, undefined, patience)]).catch(() => {
-      // The broker sends our will instead.
-    });
-    patience.abort();
+  /** Resolves once the broker has it, or has not taken it in time. It passes the cap, and is not kept through an outage. */
+  async respond(name: string, reply: Reply): Promise<void> {
+    if (!this.#client?.connected || this.#client.stream.writableLength > 16 * SOCKET_BYTES) return;
+    const sent = this.#publish(`response/${name}`, JSON.stringify(reply), { qos: 1 });
+    await Promise.race([sent.catch(() => {}), sleep(GOODBYE_MS, undefined, { ref: false })]);
+  }
+
+  /** Waits for the cap, so that a long download keeps to it too. */
+  async room(): Promise<void> {
+    await sleep(1000 * Math.min(this.#cap.waitSeconds, QUEUE_SECONDS));
+  }
+
+  /** Sends what it can within two seconds, and spools the rest. `isForGood` has the broker forget the radar. */
+  async close({ isForGood = false } = {}): Promise<void> {
+    this.#isClosed = true;
+    const isWaiting = () =>
+      this.#radials.length + this.spools.events.length + this.spools.products.length > 0 ||
+      [...this.#retained.values()].some(({ isDue }) => isDue);
+    for (const endMs = performance.now() + GOODBYE_MS; isWaiting() && performance.now() < endMs; ) await sleep(10);
+    await this.#leave(isForGood);
+    clearTimeout(this.#capTimer);
+    clearTimeout(this.#saveTimer);
     this.unsentRadials += this.#radials.splice(0).length;
-    this.#client.end(true);
-    this.#client.stream.destroy();
+    await Promise.all(Object.values(this.spools).map((spool) => spool.save()));
   }
 
-  #keep(kind: keyof typeof KEPT_BYTES, topic: string, payload: string): void {
-    const queue = this.#kept[kind];
-    queue.push({ topic, payload });
-    while (queue.bytes > KEPT_BYTES[kind] && queue.shift()) this.unsent[kind]++;
+  async #leave(isForGood = false): Promise<void> {
+    const client = this.#client;
+    if (!client) return;
+    this.#client = undefined;
+    const patience = sleep(GOODBYE_MS / 2, undefined, { ref: false });
+    // Failing that, the broker sends our will.
+    if (client.connected)
+      await Promise.race([leave(client, this.#config.site.id, isForGood), patience]).catch(() => {});
+    client.end(true);
+    client.stream.destroy();
+  }
+
+  #keep(spool: Spool, topic: string, payload: string): void {
+    spool.push({ topic, payload });
     this.#flush();
+    this.#saveTimer ??= setTimeout(
+      () => {
+        this.#saveTimer = undefined;
+        for (const each of Object.values(this.spools)) void each.save();
+      },
+      this.isConnected ? SAVE_MS : 0,
+    );
   }
 
   #takeRadial(): Buffer {
@@ -150,23 +180,59 @@ export class Link {
     return payload;
   }
 
+  async #publish(topic: string, payload: string | Buffer, options: { qos?: 1; retain?: boolean } = {}): Promise<void> {
+    if (!this.#client?.connected) throw new Error("There is no connection.");
+    const whole = `${topicOf(this.#config.site.id)}${topic}`;
+    const bytes = Buffer.byteLength(payload) + whole.length + 7;
+    this.sentBytes += bytes;
+    this.#cap.spend(bytes);
+    // Waiting for a radial to leave would add a listener to the socket for each.
+    if (options.qos) await this.#client.publishAsync(whole, payload, options);
+    else this.#client.publish(whole, payload, options);
+  }
+
+  /** In order of need: the radar's state and its events, then products, then radials. */
   #flush(): void {
-    const hasRoom = () => this.isConnected && this.#client.stream.writableLength < SOCKET_BYTES;
-    const kind = this.#kept.events.bytes > 0 ? "events" : "products";
-    const kept = !this.#isUnconfirmed && this.isConnected && this.#kept[kind].shift();
-    if (kept) {
-      this.#isUnconfirmed = true;
-      this.#client.publish(kept.topic, kept.payload, { qos: 1 }, (error) => {
-        if (error) this.unsent[kind]++;
-        this.#isUnconfirmed = false;
-        this.#flush();
-      });
+    const hasRoom = () => this.#client?.connected === true && this.#client.stream.writableLength < SOCKET_BYTES;
+    for (const [name, message] of this.#retained) {
+      if (!message.isDue || !(name === "config" ? this.isConnected : hasRoom())) continue;
+      message.isDue = false;
+      void this.#publish(name, message.payload, { retain: true });
     }
-    if (this.#health && hasRoom()) {
-      this.#client.publish(topicOf(this.#site, "health"), JSON.stringify(this.#health), { retain: true });
-      this.#health = undefined;
+    const { events, products } = this.spools;
+    const spool = events.length > 0 ? events : this.#cap.waitSeconds === 0 ? products : undefined;
+    if (spool?.length && this.isConnected && !this.#isUnconfirmed) void this.#sendOldest(spool);
+    const isCapped = this.#cap.perSecond < NO_CAP;
+    while (this.#radials.length > 0 && hasRoom() && this.#cap.waitSeconds === 0 && !(isCapped && products.length > 0))
+      void this.#publish("radial", this.#takeRadial());
+    const { waitSeconds } = this.#cap;
+    if (waitSeconds === 0 || !this.#client) return;
+    clearTimeout(this.#capTimer);
+    this.#capTimer = setTimeout(() => this.#flush(), 1000 * waitSeconds + 1);
+  }
+
+  async #sendOldest(spool: Spool): Promise<void> {
+    this.#isUnconfirmed = true;
+    const message = await spool.peek();
+    try {
+      if (message && this.isConnected) {
+        await this.#publish(message.topic, message.payload, { qos: 1 });
+        message.done();
+        this.#hangUps = 0;
+      }
+    } catch (error) {
+      const isTooLarge = (message?.payload.length ?? 0) > SOCKET_BYTES && ++this.#hangUps >= MOST_HANG_UPS;
+      if (isTooLarge) {
+        message?.done();
+        spool.dropped++;
+        this.#hangUps = 0;
+      } else if (error instanceof ErrorWithReasonCode) {
+        // The broker's access rules may yet be mended.
+        await sleep(5000, undefined, { ref: false });
+      }
     }
-    while (this.#radials.length > 0 && hasRoom())
-      this.#client.publish(topicOf(this.#site, "radial"), this.#takeRadial());
+    await new Promise(setImmediate);
+    this.#isUnconfirmed = false;
+    this.#flush();
   }
 }

@@ -1,8 +1,19 @@
+import type { Config } from "../../config/schema/index.ts";
 import type { KernelName } from "../../dsp/kernels/kernels.ts";
 import type { Product } from "../products/messages.ts";
 import type { RadialRecord } from "../records/radial.ts";
 
 export const MESSAGE_VERSION = 1;
+export const SITE_ID = /^[A-Za-z0-9][A-Za-z0-9._-]{0,63}$/;
+export const PRODUCT_TYPES: readonly string[] = [
+  "sweep",
+  "wind_profile",
+  "wind_field",
+  "rain",
+  "accumulation",
+  "spectra",
+  "apparent_wind",
+] satisfies Product["type"][];
 
 export interface StatusMessage {
   version: number;
@@ -25,6 +36,8 @@ export interface HealthMessage {
   receiver: string;
   /** Null until the DSP thread has started. */
   kernels: KernelName | null;
+  standby: boolean;
+  recording: boolean;
   warnings: string[];
   alarms: { name: string; message: string }[];
   dwells: number;
@@ -46,8 +59,14 @@ export interface HealthMessage {
   overflows: number;
   device_faults: number;
   dsp_restarts: number;
+  refused_requests: number;
+  connections: number;
+  sent_bytes: number;
+  spool: { messages: number; bytes: number };
   latency_share: Percentiles | null;
   load_share: Percentiles | null;
+  stage_share: Partial<Record<string, number>>;
+  budget_share: number;
   ring_fill: { dwells: number; radials: number };
   noise_dbm: (number | null)[];
   cpu_temperature_c: number | null;
@@ -64,6 +83,19 @@ export interface EventMessage {
   state: "raised" | "cleared";
   severity: "warning" | "error";
   message: string;
+}
+
+export interface ConfigMessage {
+  version: number;
+  revision: string;
+  /** In the radar's history. 0 is its own config. */
+  number: number;
+  on_trial: boolean;
+  /** What a signed request must name, and what a pushed password is encrypted for. */
+  nonce: string;
+  seal_key: string;
+  /** Without its secrets. */
+  config: Config;
 }
 
 export interface RadialStamp {
@@ -84,7 +116,9 @@ export interface Messages {
   radial: RadialMessage;
   event: EventMessage;
   /** Under `product/<type>`. Later releases may add types. */
-  product: Product;
+  product: Product & { id: string };
+  config: ConfigMessage;
 }
 
-export const topicOf = (site: string, name: keyof Messages): string => `virga/${site}/${name}`;
+export const topicOf = (site: string, name: keyof Messages | "request" | "response" | "" = ""): string =>
+  `virga/${site}/${name}`;

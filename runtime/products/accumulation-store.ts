@@ -1,6 +1,7 @@
-import { open, readFile, rename } from "node:fs/promises";
+import { readFile, rename } from "node:fs/promises";
 import { z } from "zod";
 import { causeOf, fileError, systemCodeOf, VirgaError } from "../../config/error.ts";
+import { replaceFile } from "../../config/replace-file.ts";
 import type { AccumulationState } from "../../dsp/products/accumulation.ts";
 
 const FORMAT_VERSION = 1;
@@ -55,14 +56,5 @@ export async function saveAccumulation(path: string, state: AccumulationState): 
   const text = JSON.stringify(
     storedSchema.encode({ version: FORMAT_VERSION, ...state } as z.output<typeof storedSchema>),
   );
-  try {
-    const file = await open(`${path}.partial`, "w");
-    await file
-      .writeFile(text)
-      .then(() => file.sync())
-      .finally(() => file.close());
-    await rename(`${path}.partial`, path);
-  } catch (error) {
-    throw fileError("write", path, error);
-  }
+  await replaceFile(path, text);
 }

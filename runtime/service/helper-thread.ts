@@ -30,6 +30,10 @@ export class HelperThread<To, From extends { kind: string }> {
         });
   }
 
+  get isRunning(): boolean {
+    return this.#thread !== undefined;
+  }
+
   /** Starts the thread if it is not running, and is due. */
   revive(): void {
     if (!this.#thread && !this.#isFinishing && this.#backOff.isDue(systemClock.nowSeconds()))

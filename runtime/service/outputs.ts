@@ -1,9 +1,11 @@
 import { join } from "node:path";
 import { VirgaError } from "../../config/error.ts";
+import { type Fault, fault } from "../../config/rules/fault.ts";
 import type { Config } from "../../config/schema/index.ts";
+import { systemClock as clock } from "../../drivers/clock.ts";
 import { copyOf, type Radial } from "../../dsp/data/radial.ts";
 import type { Alarms } from "../health/alarms.ts";
-import type { Counters } from "../loop/shared-numbers.ts";
+import type { LiveLoop } from "../loop/live-loop.ts";
 import type { FromHelper, FromProducts, ProductsData, Sweep, ToProducts } from "../products/protocol.ts";
 import type { RecorderData, StorageData } from "../storage/protocol.ts";
 import { HelperThread } from "./helper-thread.ts";
@@ -13,51 +15,73 @@ const WAITING_RADIALS = 1000;
 const WAITING_SWEEPS = 3;
 
 export interface OutputHost {
-  counters: Counters;
+  loop: Pick<LiveLoop, "counters" | "dwellRingBytes" | "recordInto">;
   alarms: Alarms;
-  recorderRing: SharedArrayBuffer | undefined;
   publish(name: string, payload: string): void;
   notice(message: string): void;
 }
 
-/** Where the archive or the recorder writes. */
-export function storageFolder(config: Config, name: "archive" | "recorder", stateFolder: string | undefined): string {
-  const folder = config[name].folder ?? (stateFolder && join(stateFolder, name === "archive" ? "archive" : "iq"));
-  if (folder) return folder;
-  throw new VirgaError("usage", `The ${name} has nowhere to write. Set ${name}.folder, or give --state-dir.`);
+/** Where the archive or the recorder writes, if it has anywhere. */
+export const storageFolder = (
+  config: Config,
+  name: "archive" | "recorder",
+  stateFolder: string | undefined,
+): string | undefined =>
+  config[name].folder ?? (stateFolder && join(stateFolder, name === "archive" ? "archive" : "iq"));
+
+export function* storageFaults(config: Config, stateFolder: string | undefined): Generator<Fault> {
+  const problem = (name: string) => `has nowhere to write: set ${name}.folder, or run with --state-dir`;
+  if (config.archive.formats.length > 0 && !storageFolder(config, "archive", stateFolder))
+    yield fault("archive.formats", problem("archive"));
+  if (config.recorder.enabled && !storageFolder(config, "recorder", stateFolder))
+    yield fault("recorder.enabled", problem("recorder"));
 }
 
-/** What is done with radials and dwells beside the loop: the products, the archive and the recorder, each on its own thread. */
+const urlOf = (path: string) => new URL(`../${path}-thread.js`, import.meta.url);
+
+/** What is done with radials and dwells beside the loop: the products, the archive and the recorder. Each gets a thread when it has work. */
 export class Outputs {
   readonly #host: OutputHost;
-  readonly #products: HelperThread<ToProducts, FromProducts> | undefined;
-  readonly #archive: HelperThread<Sweep, FromHelper> | undefined;
-  readonly #recorder: HelperThread<never, FromHelper> | undefined;
+  readonly #stateFolder: string | undefined;
+  readonly #products: HelperThread<ToProducts, FromProducts>;
+  readonly #archive: HelperThread<Sweep, FromHelper>;
+  #recorder: HelperThread<never, FromHelper> | undefined;
+  /** Recorders that are closing their last file. */
+  #closing: Promise<unknown> = Promise.resolve();
+  #recordUntilSeconds = 0;
   #config: Config;
 
   constructor(config: Config, stateFolder: string | undefined, host: OutputHost) {
     this.#config = config;
+    this.#stateFolder = stateFolder;
     this.#host = host;
-    const urlOf = (path: string) => new URL(`../${path}-thread.js`, import.meta.url);
-    if (config.archive.formats.length > 0) {
-      const data: StorageData = {
-        config,
-        folder: storageFolder(config, "archive", stateFolder),
-        counters: host.counters.memory,
-      };
-      this.#archive = new HelperThread(
-        urlOf("storage/archive"),
-        () => data,
-        WAITING_SWEEPS,
-        (message) => this.#hear("archive", message),
-      );
+    const data = (): ProductsData => ({ config: this.#config, stateFolder });
+    this.#products = new HelperThread(urlOf("products/products"), data, WAITING_RADIALS, (message) =>
+      this.#hear("products", message),
+    );
+    this.#archive = new HelperThread(
+      urlOf("storage/archive"),
+      () => this.#storageData("archive"),
+      WAITING_SWEEPS,
+      (message) => this.#hear("archive", message),
+    );
+  }
+
+  get isRecording(): boolean {
+    return this.#recorder !== undefined;
+  }
+
+  /** Starts each thread that is needed and not running, and ends a recording whose time is up. */
+  look(): void {
+    if (this.#config.products.enabled) this.#products.revive();
+    if (!this.#config.recorder.enabled && clock.nowSeconds() >= this.#recordUntilSeconds) {
+      this.stopRecorder();
+      return;
     }
-    if (host.recorderRing) {
+    if (!this.#recorder) {
       const data: RecorderData = {
-        config,
-        folder: storageFolder(config, "recorder", stateFolder),
-        counters: host.counters.memory,
-        ring: host.recorderRing,
+        ...this.#storageData("recorder"),
+        ring: new SharedArrayBuffer(2 * this.#host.loop.dwellRingBytes),
       };
       this.#recorder = new HelperThread(
         urlOf("storage/recorder"),
@@ -65,39 +89,58 @@ export class Outputs {
         0,
         (message) => this.#hear("recorder", message),
       );
+      this.#host.loop.recordInto(data.ring);
     }
-    if (config.products.enabled || this.#archive) {
-      const data = (): ProductsData => ({ config: this.#config, stateFolder });
-      this.#products = new HelperThread(urlOf("products/products"), data, WAITING_RADIALS, (message) =>
-        this.#hear("products", message),
-      );
-    }
+    this.#recorder.revive();
   }
 
-  /** Starts each thread that is not running. */
-  revive(): void {
-    for (const thread of [this.#products, this.#archive, this.#recorder]) thread?.revive();
+  /** Until that time of the monotonic clock. */
+  record(untilSeconds: number): void {
+    if (!storageFolder(this.#config, "recorder", this.#stateFolder))
+      throw new VirgaError("usage", "The recorder has nowhere to write. Set recorder.folder, or run with --state-dir.");
+    this.#recordUntilSeconds = Math.max(this.#recordUntilSeconds, untilSeconds);
+    this.look();
+  }
+
+  stopRecorder(): void {
+    if (!this.#recorder) return;
+    this.#host.loop.recordInto(undefined);
+    this.#closing = Promise.all([this.#closing, this.#recorder.finish()]).then(() => {});
+    this.#recorder = undefined;
   }
 
   reconfigure(config: Config): void {
     this.#config = config;
-    this.#products?.send({ kind: "config", config }, true);
+    if (this.#products.isRunning) this.#products.send({ kind: "config", config }, true);
+    if (config.archive.formats.length === 0) this.#host.alarms.clear("archive");
+    this.look();
   }
 
   add(radial: Radial): void {
-    if (this.#products?.send({ kind: "radial", radial: copyOf(radial) }) === false)
-      this.#host.counters.add("unusedRadials");
+    const { products, archive } = this.#config;
+    if (
+      (products.enabled || archive.formats.length > 0) &&
+      !this.#products.send({ kind: "radial", radial: copyOf(radial) })
+    )
+      this.#host.loop.counters.add("unusedRadials");
   }
 
   async finish(): Promise<void> {
-    await Promise.all([this.#products?.finish().then(() => this.#archive?.finish()), this.#recorder?.finish()]);
+    this.stopRecorder();
+    await Promise.all([this.#products.finish().then(() => this.#archive.finish()), this.#closing]);
+  }
+
+  #storageData(name: "archive" | "recorder"): StorageData {
+    const folder = storageFolder(this.#config, name, this.#stateFolder) ?? "";
+    return { config: this.#config, folder, counters: this.#host.loop.counters.memory };
   }
 
   #hear(name: "products" | "archive" | "recorder", message: FromProducts): void {
-    const { alarms, counters, notice, publish } = this.#host;
+    const { alarms, loop, notice, publish } = this.#host;
     if (message.kind === "notice") notice(message.message);
-    if (message.kind === "product") publish(message.name, message.payload);
-    if (message.kind === "sweep" && this.#archive?.send(message) === false) counters.add("unarchivedSweeps");
+    if (message.kind === "product" && (this.#config.mqtt.products?.includes(message.name) ?? true))
+      publish(message.name, message.payload);
+    if (message.kind === "sweep" && !this.#archive.send(message)) loop.counters.add("unarchivedSweeps");
     if (message.kind !== "storage" && message.kind !== "beam") return;
     const alarm = message.kind === "beam" ? "beam" : name;
     if (message.failure === null) alarms.clear(alarm);

@@ -1,114 +1,140 @@
 import type { Logger } from "pino";
 import { revisionOf, type Settings } from "../../config/loading/resolve.ts";
 import type { Config } from "../../config/schema/index.ts";
-import { systemClock } from "../../drivers/clock.ts";
+import { systemClock as clock } from "../../drivers/clock.ts";
+import type { Radial } from "../../dsp/data/radial.ts";
 import type { KernelName } from "../../dsp/kernels/kernels.ts";
 import { Alarms } from "../health/alarms.ts";
-import { RecentValues } from "../health/latency.ts";
+import { Flow } from "../health/flow.ts";
 import { LossWatch } from "../health/loss-watch.ts";
+import { healthOf, type Running } from "../health/report.ts";
 import { cpuTemperatureC } from "../health/temperature.ts";
 import { LiveLoop } from "../loop/live-loop.ts";
 import type { FinishedRadial } from "../loop/protocol.ts";
+import type { Counters } from "../loop/shared-numbers.ts";
 import { encodeRadial } from "../mqtt/codec.ts";
-import { Link } from "../mqtt/link.ts";
-import { type EventMessage, type HealthMessage, MESSAGE_VERSION } from "../mqtt/messages.ts";
-import { type RadialHeader, rounded, scaledRadial } from "../records/radial.ts";
+import type { Link } from "../mqtt/link.ts";
+import type { EventMessage, HealthMessage } from "../mqtt/messages.ts";
+import { thinned } from "../mqtt/thinning.ts";
 import { Outputs } from "./outputs.ts";
 
 const HEALTH_PERIOD_MS = 5000;
-const LOSS_WATCH_MS = 250;
+const LOOK_MS = 250;
 /** Notices logged in each period. The rest are only counted, so that a damaged input cannot flood the log. */
 const NOTICES_PER_PERIOD = 10;
+const CLOCK_STEP_SECONDS = 1;
 
 /** A running radar: the loop, joined to its broker. */
 export class Radar {
-  latest: RadialHeader | undefined;
+  latest: Pick<Radial, "azimuthDeg" | "elevationDeg" | "noiseDbm"> | undefined;
+  /** For a replay, with the recording's metadata in it. */
+  config: Config;
   readonly link: Link;
+  readonly stateFolder: string | undefined;
+  readonly outputs: Outputs;
+  readonly counters: Counters;
+  readonly flow = new Flow();
+  readonly alarms = new Alarms((event) => this.#announce(event));
   readonly #loop: LiveLoop;
-  readonly #outputs: Outputs;
   readonly #log: Logger;
-  readonly #alarms = new Alarms((event) => this.#announce(event));
-  readonly #latencyShares = new RecentValues();
-  readonly #loadShares = new RecentValues();
-  #config: Config;
-  #kernels: { name: KernelName; warning: string | undefined } | undefined;
+  #running: Running;
   #notices = 0;
-  #shed: FinishedRadial["shed"] = [];
+  #isStandby = false;
+  #isSwitching = true;
   #temperatureC: number | null = null;
+  #clockOffsetSeconds = Date.now() / 1000 - clock.nowSeconds();
 
-  constructor(settings: Settings, config: Config, brokerUrl: string, stateFolder: string | undefined, log: Logger) {
-    this.#config = config;
+  constructor(settings: Settings, config: Config, link: Link, stateFolder: string | undefined, log: Logger) {
+    this.config = config;
+    this.link = link;
+    this.stateFolder = stateFolder;
     this.#log = log;
+    this.#running = { revision: revisionOf(config), kernels: null, warning: undefined };
     const notice = (message: string) => this.#notices++ < NOTICES_PER_PERIOD && log.warn(message);
-    this.#loop = new LiveLoop(settings, config, this.#alarms, {
+    this.#loop = new LiveLoop(settings, config, this.alarms, {
       radial: (finished) => this.#publish(finished),
       config: (inForce, kernels, warning) => this.#adopt(inForce, kernels, warning),
       notice,
     });
-    const { counters, recorderRing } = this.#loop;
-    const publish = (name: string, payload: string) => this.link.sendProduct(name, payload);
-    this.#outputs = new Outputs(config, stateFolder, { counters, recorderRing, alarms: this.#alarms, publish, notice });
-    this.link = new Link(brokerUrl, config, log);
+    this.counters = this.#loop.counters;
+    const publish = (name: string, payload: string) => link.sendProduct(name, payload);
+    this.outputs = new Outputs(config, stateFolder, { loop: this.#loop, alarms: this.alarms, publish, notice });
+  }
+
+  get isAlive(): boolean {
+    return this.#loop.isAlive && this.#running.kernels !== null;
+  }
+
+  get ringFill(): { dwells: number; radials: number } {
+    return this.#loop.ringFill;
+  }
+
+  /** Why the scan has ended, if a fault of its config has ended it. */
+  get refusal(): string | undefined {
+    return this.#loop.refusal?.message;
+  }
+
+  get isStandby(): boolean {
+    return this.#isStandby;
+  }
+
+  set isStandby(isStandby: boolean) {
+    this.#loop.isStandby = this.#isStandby = isStandby;
+    if (isStandby) this.alarms.raise("standby", "The radar has been told not to transmit.");
+    else this.alarms.clear("standby");
   }
 
   /** Runs until `stop` is signalled or a recording ends. */
   async run(stop: AbortSignal): Promise<void> {
     this.link.open();
-    const losses = new LossWatch(this.#loop.counters, this.#alarms);
+    const losses = new LossWatch(this.counters, this.alarms);
     const timers = [
       setInterval(() => this.#report(), HEALTH_PERIOD_MS),
-      setInterval(() => losses.look(systemClock.nowSeconds()), LOSS_WATCH_MS),
+      setInterval(() => this.#look(losses), LOOK_MS),
     ];
-    this.#outputs.revive();
     this.#takeTemperature();
     try {
       await this.#loop.run(stop);
     } finally {
-      await this.#outputs.finish();
       for (const timer of timers) clearInterval(timer);
-      losses.look(systemClock.nowSeconds());
+      await this.outputs.finish();
+      losses.look(clock.nowSeconds());
       this.#report();
       await this.link.close();
     }
   }
 
+  /** Resolves once the config is in force. */
+  apply(settings: Settings, config: Config): Promise<void> {
+    return this.#loop.reconfigure(settings, config, async () => {
+      this.#isSwitching = true;
+      this.outputs.stopRecorder();
+      this.flow.restart();
+    });
+  }
+
+  fail(error: Error): void {
+    this.#loop.fail(error);
+  }
+
+  endIfRefused(): void {
+    if (this.#loop.refusal) this.fail(this.#loop.refusal);
+  }
+
   health(): HealthMessage {
-    const { counters, rings } = this.#loop;
-    return {
-      version: MESSAGE_VERSION,
-      time: new Date().toISOString(),
-      uptime_s: Math.round(process.uptime()),
-      config_revision: revisionOf(this.#config),
-      receiver: this.#config.receiver.type,
-      kernels: this.#kernels?.name ?? null,
-      warnings: this.#kernels?.warning ? [this.#kernels.warning] : [],
-      alarms: this.#alarms.raised,
-      dwells: counters.get("dwells"),
-      radials: counters.get("radials"),
-      deadline_misses: counters.get("deadlineMisses"),
-      shedding: this.#shed,
-      shed_radials: counters.get("shedRadials"),
-      shed_dwells: counters.get("shedDwells"),
-      blanked_dwells: counters.get("blankedDwells"),
-      lost_dwells: counters.get("lostDwells"),
-      lost_pulses: counters.get("lostPulses"),
-      unsent_radials: counters.get("unsentRadials") + this.link.unsentRadials,
-      unsent_events: this.link.unsent.events,
-      unsent_products: this.link.unsent.products,
-      unused_radials: counters.get("unusedRadials"),
-      unarchived_sweeps: counters.get("unarchivedSweeps"),
-      unrecorded_dwells: counters.get("unrecordedDwells"),
-      crc_errors: counters.get("crcErrors"),
-      overflows: counters.get("overflows"),
-      device_faults: counters.get("deviceFaults"),
-      dsp_restarts: counters.get("dspRestarts"),
-      latency_share: this.#latencyShares.percentiles(),
-      load_share: this.#loadShares.percentiles(),
-      ring_fill: { dwells: rounded(rings.dwellRing.fill, 3), radials: rounded(rings.radialRing.fill, 3) },
-      noise_dbm: this.latest?.noise_dbm ?? [],
-      cpu_temperature_c: this.#temperatureC,
-      rss_mb: rounded(process.memoryUsage.rss() / 1e6, 1),
-    };
+    return healthOf(this, this.#running, this.#temperatureC);
+  }
+
+  #look(losses: LossWatch): void {
+    losses.look(clock.nowSeconds());
+    if (!this.#isSwitching) this.outputs.look();
+    const failure = this.link.spools.products.failure ?? this.link.spools.events.failure;
+    if (failure) this.alarms.raise("spool", failure);
+    else this.alarms.clear("spool");
+    const stepSeconds = Date.now() / 1000 - clock.nowSeconds() - this.#clockOffsetSeconds;
+    this.#clockOffsetSeconds += stepSeconds;
+    if (Math.abs(stepSeconds) > CLOCK_STEP_SECONDS)
+      this.#log.warn(`The clock has been set by ${stepSeconds.toFixed(1)} s.`);
   }
 
   #takeTemperature(): void {
@@ -122,8 +148,8 @@ export class Radar {
       this.#log.warn(`${this.#notices - NOTICES_PER_PERIOD} more notices were not logged.`);
     }
     this.#notices = 0;
-    this.#outputs.revive();
-    this.link.sendHealth(this.health());
+    this.flow.endPeriod();
+    this.link.retain("health", this.health());
     this.#takeTemperature();
   }
 
@@ -132,28 +158,31 @@ export class Radar {
     if (state === "cleared") this.#log.info({ alarm }, `The ${alarm} alarm has cleared.`);
     else this.#log[severity === "error" ? "error" : "warn"]({ alarm }, message);
     this.link.sendEvent(event);
-    this.link.sendHealth(this.health());
+    this.link.retain("health", this.health());
   }
 
   #adopt(config: Config, kernels: KernelName, warning: string | undefined): void {
-    const isFirst = !this.#kernels;
-    if (revisionOf(config) !== revisionOf(this.#config)) this.#outputs.reconfigure(config);
-    this.#config = config;
-    this.#kernels = { name: kernels, warning };
-    if (!isFirst) return;
-    if (warning) this.#log.warn(warning);
-    this.#log.info({ kernels }, `Running on the ${kernels} kernels.`);
-    this.#report();
+    const [revision, before] = [revisionOf(config), this.#running];
+    this.config = config;
+    this.#running = { revision, kernels, warning };
+    if (this.#isSwitching || revision !== before.revision) this.outputs.reconfigure(config);
+    if (warning && warning !== before.warning) this.#log.warn(warning);
+    if (kernels !== before.kernels) this.#log.info({ kernels }, `Running on the ${kernels} kernels.`);
+    this.#log.level = config.log.level;
+    if (this.#isSwitching) this.#report();
+    this.#isSwitching = false;
   }
 
-  #publish({ radial, sequence, configRevision, shed, latencyShare, loadShare }: FinishedRadial): void {
-    const scaled = scaledRadial(radial);
-    this.#outputs.add(radial);
-    this.latest = scaled;
-    this.#shed = shed;
-    this.#latencyShares.add(latencyShare);
-    this.#loadShares.add(loadShare);
-    const mark = shed.length > 0 ? { shed } : {};
-    this.link.sendRadial(encodeRadial({ ...scaled, sequence, config_revision: configRevision, ...mark }));
+  #publish(finished: FinishedRadial): void {
+    const { radial, sequence, configRevision, shed } = finished;
+    const startSeconds = clock.nowSeconds();
+    const packed = thinned(radial, this.config.mqtt.radials);
+    const payload =
+      packed &&
+      encodeRadial({ ...packed, sequence, config_revision: configRevision, ...(shed.length > 0 && { shed }) });
+    this.flow.add(finished, this.config.loop.budget_share, clock.nowSeconds() - startSeconds);
+    this.latest = { azimuthDeg: radial.azimuthDeg, elevationDeg: radial.elevationDeg, noiseDbm: radial.noiseDbm };
+    this.outputs.add(radial);
+    if (payload) this.link.sendRadial(payload);
   }
 }

@@ -23,8 +23,9 @@ const folder = new QuotaFolder(path, config.site.id, ["nc", "h5"], config.archiv
 
 async function archive({ radials, config: inForce, profiles }: Sweep): Promise<void> {
   const [{ scan, timeUnixSeconds }] = radials;
+  folder.quotaMb = inForce.archive.quota_mb;
   // ODIM has no place for a beam at rest, and CfRadial has.
-  const formats = new Set(config.archive.formats.map((format) => (fitsOdim(scan.mode) ? format : "cfradial")));
+  const formats = new Set(inForce.archive.formats.map((format) => (fitsOdim(scan.mode) ? format : "cfradial")));
   for (const { extension, Writer } of [...formats].map((format) => FORMATS[format])) {
     const file = folder.claim(timeUnixSeconds, `_${scan.mode}`, extension, 0);
     const writer: RadialWriter = new Writer(file, `Virga ${VERSION}`);

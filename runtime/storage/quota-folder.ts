@@ -5,11 +5,15 @@ import { causeOf, fileError, VirgaError } from "../../config/error.ts";
 /** Left free for the log, the stored state and the system. */
 const RESERVE_BYTES = 32e6;
 
+export const ownNames = (site: string, extensions: string[]): RegExp =>
+  new RegExp(`^${site.replaceAll(".", "\\.")}_\\d{8}T\\d{6}\\.\\d{3}Z[\\w-]*\\.(${extensions.join("|")})$`);
+
 /** A folder of the radar's own files, named by time, whose oldest are removed to keep within a quota. Other files are left alone. */
 export class QuotaFolder {
+  quotaMb: number;
   readonly #folder: string;
   readonly #site: string;
-  readonly #quotaBytes: number;
+
   readonly #isOurs: RegExp;
   /** Oldest first. Undefined until the folder has been read. */
   #files: { name: string; bytes: number }[] | undefined;
@@ -18,10 +22,8 @@ export class QuotaFolder {
   constructor(folder: string, site: string, extensions: string[], quotaMb: number) {
     this.#folder = folder;
     this.#site = site;
-    this.#quotaBytes = 1e6 * quotaMb;
-    this.#isOurs = new RegExp(
-      `^${site.replaceAll(".", "\\.")}_\\d{8}T\\d{6}\\.\\d{3}Z[\\w-]*\\.(${extensions.join("|")})$`,
-    );
+    this.quotaMb = quotaMb;
+    this.#isOurs = ownNames(site, extensions);
   }
 
   /** Makes room for about that many bytes, and returns a path that no file has. Throws if the disk has none. */
@@ -48,7 +50,7 @@ export class QuotaFolder {
     this.#files?.push({ name: path.slice(path.lastIndexOf("/") + 1), bytes });
     this.#bytes += bytes;
     this.#trim(0);
-    if (bytes > this.#quotaBytes)
+    if (bytes > 1e6 * this.quotaMb)
       throw new VirgaError("file", `One file is larger than the quota of ${this.#folder}. Raise quota_mb.`);
   }
 
@@ -59,7 +61,11 @@ export class QuotaFolder {
 
   #trim(spareBytes: number): void {
     this.#files ??= this.#read();
-    for (let oldest = this.#files[0]; oldest && this.#bytes + spareBytes > this.#quotaBytes; oldest = this.#files[0]) {
+    for (
+      let oldest = this.#files[0];
+      oldest && this.#bytes + spareBytes > 1e6 * this.quotaMb;
+      oldest = this.#files[0]
+    ) {
       rmSync(join(this.#folder, oldest.name), { force: true });
       this.#bytes -= oldest.bytes;
       this.#files.shift();

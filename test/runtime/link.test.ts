@@ -13,7 +13,12 @@ test("a broker that stops reading costs old radials, not memory, and gets the ne
     socket.once("data", () => socket.pause().write(Buffer.from([0x20, 2, 0, 0])));
   });
   await once(server.listen(0, "127.0.0.1"), "listening");
-  const link = new Link(`mqtt://127.0.0.1:${server.address().port}`, createConfig(), pino({ enabled: false }));
+  const link = new Link(
+    createConfig(),
+    `mqtt://127.0.0.1:${server.address().port}`,
+    undefined,
+    pino({ enabled: false }),
+  );
   onTestFinished(async () => {
     await link.close();
     server.close();

@@ -55,7 +55,7 @@ export async function startRadar(args, { main = MAIN, env = {} } = {}) {
 export async function subscribe(url) {
   const client = await connectAsync(url, { reconnectPeriod: 50 });
   onTestFinished(() => client.endAsync(true));
-  const heard = { status: [], health: [], radial: [], event: [], product: [] };
+  const heard = { status: [], health: [], radial: [], event: [], product: [], config: [] };
   client.on("error", () => {});
   client.on("message", (topic, payload) => {
     const message = decodeMessage(topic, payload);

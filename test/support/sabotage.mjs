@@ -6,13 +6,13 @@ import { Pipeline } from "../../dist/dsp/pipeline.js";
 const { SABOTAGE: how, SABOTAGE_TRIGGER: trigger } = process.env;
 const honest = Pipeline.prototype.process;
 
-Pipeline.prototype.process = function (dwell) {
-  if (!existsSync(trigger)) return honest.call(this, dwell);
+Pipeline.prototype.process = function (dwell, lap) {
+  if (!existsSync(trigger)) return honest.call(this, dwell, lap);
   if (how === "crawl") {
     Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 20 * dwell.channels);
-    return honest.call(this, dwell);
+    return honest.call(this, dwell, lap);
   }
-  rmSync(trigger);
+  if (how !== "stay-down") rmSync(trigger);
   dwell.samples.fill(1234);
   if (how === "exit") process.exit(0);
   while (how === "hang") dwell.samples.reverse();

@@ -3,24 +3,35 @@ import type { KernelName } from "../../../dsp/kernels/kernels.ts";
 import { selectKernels } from "../../../dsp/kernels/select.ts";
 import { BENCH_CASES } from "../../bench/cases.ts";
 import { type CaseResult, measureCase } from "../../bench/measure.ts";
+import { type BrokerOptions, connectBroker, loginOf } from "../remote-session.ts";
 import { printJson } from "../terminal.ts";
 
-export interface BenchOptions {
+export interface BenchOptions extends BrokerOptions {
+  fleet?: number;
   kernels: KernelName | "auto";
   seconds: number;
   soak?: number;
   json?: boolean;
 }
 
-async function benchLive(seconds: number, options: BenchOptions): Promise<void> {
-  const { soak } = await import("../../bench/soak.ts");
-  const result = await soak(seconds, ["--set", `processing.kernels=${options.kernels}`]);
-  if (options.json) return printJson(result);
-  for (const [key, value] of Object.entries(result)) console.log(`${key.padEnd(22)}${JSON.stringify(value)}`);
+async function benchLive(options: BenchOptions): Promise<object> {
+  const { soak: seconds = 0, fleet, broker } = options;
+  if (fleet === undefined)
+    return (await import("../../bench/soak.ts")).soak(seconds, ["--set", `processing.kernels=${options.kernels}`]);
+  const { loadBroker } = await import("../../bench/fleet.ts");
+  return loadBroker(await connectBroker(options), { ...loginOf(options), url: broker }, fleet, options.seconds);
 }
 
 export async function bench(options: BenchOptions): Promise<void> {
-  if (options.soak !== undefined) return benchLive(options.soak, options);
+  if (options.soak !== undefined || options.fleet !== undefined) {
+    const result = await benchLive(options);
+    if (options.json) return printJson(result);
+    return console.log(
+      Object.entries(result)
+        .map(([key, value]) => `${key.padEnd(22)}${JSON.stringify(value)}`)
+        .join("\n"),
+    );
+  }
   const { kernels, warning } = selectKernels(options.kernels);
   if (warning) console.error(`warning: ${warning}`);
   const cases: Record<string, CaseResult> = {};

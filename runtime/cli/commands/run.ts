@@ -1,12 +1,27 @@
 import { VirgaError } from "../../../config/error.ts";
-import { isSetByUser, resolveConfig, withOverride } from "../../../config/loading/resolve.ts";
-import { checkFeasible } from "../../check/feasibility.ts";
+import {
+  isSetByUser,
+  refuseFaults,
+  resolveConfig,
+  type Settings,
+  withOverride,
+} from "../../../config/loading/resolve.ts";
+import { changesBetween } from "../../../config/revisions/changes.ts";
+import { RevisionStore } from "../../../config/revisions/store.ts";
+import type { Config } from "../../../config/schema/index.ts";
+import { optionsOf } from "../../mqtt/connection.ts";
 import { startEmbeddedBroker } from "../../mqtt/embedded-broker.ts";
+import { Link } from "../../mqtt/link.ts";
+import { Desk } from "../../remote/desk.ts";
+import { Keeper } from "../../remote/keeper.ts";
+import { startingPoint } from "../../remote/start.ts";
 import { backgroundOutput } from "../../service/background-output.ts";
-import { lockReceiver } from "../../service/device-lock.ts";
+import { lockSite } from "../../service/device-lock.ts";
 import { startHttp } from "../../service/http.ts";
 import { createLog } from "../../service/log.ts";
+import { storageFaults } from "../../service/outputs.ts";
 import { Radar } from "../../service/radar.ts";
+import { notifySystemd } from "../../service/watchdog.ts";
 import { stopSignal } from "../interruption.ts";
 import { type SettingOptions, settingsOf } from "../options.ts";
 import { counted, LiveLine } from "../terminal.ts";
@@ -21,7 +36,7 @@ function statusLine(radar: Radar): string {
   const { radials, deadline_misses: misses, rss_mb: rssMb, alarms } = radar.health();
   const { latest } = radar;
   const beam = latest
-    ? `az ${latest.azimuth_deg.toFixed(1).padStart(5)}° el ${latest.elevation_deg.toFixed(1)}°`
+    ? `az ${latest.azimuthDeg.toFixed(1).padStart(5)}° el ${latest.elevationDeg.toFixed(1)}°`
     : "waiting";
   const broker = radar.link.isConnected ? "broker up" : "broker DOWN";
   return [
@@ -47,46 +62,65 @@ function showStatus(radar: Radar): () => void {
   };
 }
 
-export async function run(options: RunOptions): Promise<void> {
-  const stop = stopSignal();
-  let settings = settingsOf(options);
-  if (options.mqttPort !== undefined)
-    settings = withOverride(settings, "--mqtt-port", { mqtt: { embedded_port: options.mqttPort } });
-  const config = resolveConfig(settings);
-  if (config.mqtt.url !== null && options.mqttPort !== undefined) {
-    throw new VirgaError(
-      "usage",
-      "--mqtt-port is for the embedded broker, but mqtt.url names another. Put the port in the URL.",
-    );
-  }
-  checkFeasible(settings, config);
-  const log = createLog(config, options.stateDir);
+function localSettings(options: RunOptions): Settings {
+  const settings = settingsOf(options);
+  if (options.mqttPort === undefined) return settings;
+  if (resolveConfig(settings).mqtt.url === null)
+    return withOverride(settings, "--mqtt-port", { mqtt: { embedded_port: options.mqttPort } });
+  throw new VirgaError(
+    "usage",
+    "--mqtt-port is for the embedded broker, but mqtt.url names another. Put the port in the URL.",
+  );
+}
 
-  const closers: (() => unknown)[] = [];
+function greet({ receiver, site }: Config, brokerUrl: string): void {
+  const { type, replay, spi, iio } = receiver;
+  const source = { simulator: "the simulator", replay: replay.file, spi: spi.device, iio: iio.device }[type];
+  console.log(`Virga is running on ${source}. Ctrl-C stops it.`);
+  console.log(`Broker:     ${brokerUrl}`);
+  console.log(`Topics:     virga/${site.id}/#`);
+  console.log(`Try:        mosquitto_sub -L ${brokerUrl}/virga/${site.id}/health`);
+}
+
+export async function run(options: RunOptions): Promise<void> {
+  const [stop, local, { stateDir }] = [stopSignal(), localSettings(options), options];
+  const own = resolveConfig(local);
+  refuseFaults(local, storageFaults(own, stateDir));
+  // A file of TLS that cannot be read is better told now.
+  optionsOf(own.mqtt);
+  const closers: (() => unknown)[] = [await lockSite(own, stateDir)];
   try {
-    closers.push(await lockReceiver(config));
-    let brokerUrl = config.mqtt.url;
-    if (brokerUrl === null) {
-      const broker = await startEmbeddedBroker(
-        config.mqtt.embedded_port,
-        !isSetByUser(settings, "mqtt", "embedded_port"),
-      );
-      closers.push(broker.close);
-      brokerUrl = broker.url;
-    }
-    const radar = new Radar(settings, config, brokerUrl, options.stateDir, log);
+    const log = createLog(own, stateDir);
+    const store = await RevisionStore.open(stateDir);
+    const start = await startingPoint(local, store);
+    const { settings, config } = start;
+    // It runs whenever the radar's own config asks for it, so that a push to another broker can be taken back.
+    const broker =
+      own.mqtt.url === null
+        ? await startEmbeddedBroker(own.mqtt.embedded_port, !isSetByUser(local, "mqtt", "embedded_port"))
+        : undefined;
+    if (broker) closers.push(broker.close);
     const http = options.httpPort === undefined ? undefined : await startHttp(options.httpPort, () => radar.health());
     if (http) closers.push(http.close);
 
-    const { type, replay, spi, iio } = config.receiver;
-    const source = { simulator: "the simulator", replay: replay.file, spi: spi.device, iio: iio.device }[type];
-    console.log(`Virga is running on ${source}. Ctrl-C stops it.`);
-    console.log(`Broker:     ${brokerUrl}`);
-    console.log(`Topics:     virga/${config.site.id}/#`);
-    console.log(`Try:        mosquitto_sub -L ${brokerUrl}/virga/${config.site.id}/health`);
+    const radar = new Radar(settings, config, new Link(config, broker?.url, stateDir, log), stateDir, log);
+    const keeper = new Keeper(local, start, store, radar, log);
+    const desk = new Desk({ radar, keeper, store, log });
+    closers.push(
+      () => desk.close(),
+      notifySystemd(() => radar.isAlive),
+    );
+    radar.isStandby = store.state.isStandby;
+    if (start.reasons.length > 0) radar.alarms.raise("config", start.reasons.join(" "));
+    const pushed = changesBetween(own, config).map(({ key }) => key);
+    if (pushed.length > 0)
+      log.info(`Revision ${start.number} is laid over the radar's own config, and sets ${pushed.join(", ")}.`);
+
+    greet(config, config.mqtt.url ?? broker?.url ?? "");
     if (http) console.log(`Health:     ${http.url}`);
     closers.push(showStatus(radar));
     await radar.run(stop);
+    await keeper.forgiveStarts();
     log.info(`Stopped after ${counted(radar.health().radials, "radial")}.`);
   } finally {
     for (const close of closers.reverse()) await close();

@@ -1,0 +1,112 @@
+import { appendFile, readFile, rename, stat } from "node:fs/promises";
+import { join } from "node:path";
+import { z } from "zod";
+import { causeOf, systemCodeOf } from "../error.ts";
+import { replaceFile } from "../replace-file.ts";
+
+const FORMAT_VERSION = 1;
+const KEPT_REVISIONS = 50;
+const AUDIT_BYTES = 1 << 20;
+
+const revisionSchema = z.object({
+  number: z.int(),
+  revision: z.string(),
+  time: z.string(),
+  by: z.string(),
+  /** The keys that it changed. */
+  keys: z.array(z.string()),
+  /** What is laid over the radar's own config. */
+  overlay: z.record(z.string(), z.unknown()),
+  /** The number that was in force before it. */
+  after: z.int(),
+  outcome: z.enum(["trial", "accepted", "undone"]),
+  reason: z.string().optional(),
+});
+
+const storedSchema = z.object({
+  version: z.literal(FORMAT_VERSION),
+  /** The last that passed its trial. 0 is the radar's own config. */
+  accepted: z.int(),
+  /** Starts since then that did not end in a clean stop. Null once it has run long enough to be trusted. */
+  roughStarts: z.int().nullable(),
+  isStandby: z.boolean(),
+  revisions: z.array(revisionSchema),
+});
+
+export type Revision = z.output<typeof revisionSchema>;
+export type Stored = z.output<typeof storedSchema>;
+
+const EMPTY: Stored = { version: FORMAT_VERSION, accepted: 0, roughStarts: null, isStandby: false, revisions: [] };
+
+/** The pushed configs, in one file that is replaced whole, and an audit trail beside it. With no folder, it is only in memory. */
+export class RevisionStore {
+  state: Stored = EMPTY;
+  /** Why what was stored could not be used. */
+  damage: string | undefined;
+  readonly #folder: string | undefined;
+  #queue: Promise<unknown> = Promise.resolve();
+
+  static async open(stateFolder: string | undefined): Promise<RevisionStore> {
+    const store = new RevisionStore(stateFolder && join(stateFolder, "config"));
+    if (!store.#folder) return store;
+    const path = join(store.#folder, "revisions.json");
+    try {
+      store.state = storedSchema.parse(JSON.parse(await readFile(path, "utf8")));
+    } catch (error) {
+      if (systemCodeOf(error) === "ENOENT") return store;
+      const cause = systemCodeOf(error) ? causeOf(error) : "they are damaged, or of a later version";
+      const aside = `${path}.${Date.now()}.unreadable`;
+      const kept = await rename(path, aside).then(
+        () => ` They are kept as ${aside}.`,
+        () => "",
+      );
+      store.damage = `The stored revisions cannot be read: ${cause}.${kept}`;
+    }
+    return store;
+  }
+
+  private constructor(folder: string | undefined) {
+    this.#folder = folder;
+  }
+
+  get isOnDisk(): boolean {
+    return this.#folder !== undefined;
+  }
+
+  find(number: number): Revision | undefined {
+    return this.state.revisions.find((revision) => revision.number === number);
+  }
+
+  /** Changes are made in turn. If one cannot be stored it throws, and unless it `mustHold`, the state stays as it was. */
+  update(change: (state: Stored) => void, mustHold = false): Promise<void> {
+    const done = this.#queue.then(async () => {
+      const next = structuredClone(this.state);
+      change(next);
+      const needed = [next.accepted, this.find(next.accepted)?.after];
+      next.revisions = next.revisions.filter(
+        ({ number }, at, all) => at >= all.length - KEPT_REVISIONS || needed.includes(number),
+      );
+      if (mustHold) this.state = next;
+      if (this.#folder) await replaceFile(join(this.#folder, "revisions.json"), JSON.stringify(next, null, 1));
+      this.state = next;
+    });
+    this.#queue = done.catch(() => {});
+    return done;
+  }
+
+  /** Keeps the latest two megabytes. It does not throw. */
+  async audit(entry: Record<string, unknown>): Promise<void> {
+    if (!this.#folder) return;
+    const path = join(this.#folder, "..", "audit.jsonl");
+    const line = `${JSON.stringify({ version: FORMAT_VERSION, time: new Date().toISOString(), ...entry })}\n`;
+    this.#queue = this.#queue
+      .then(async () => {
+        await appendFile(path, line, { flush: true });
+        if ((await stat(path)).size > AUDIT_BYTES) await rename(path, `${path}.1`);
+      })
+      .catch(() => {
+        // The log has it too.
+      });
+    await this.#queue;
+  }
+}

@@ -1,0 +1,44 @@
+import { readFileSync } from "node:fs";
+import { connectAsync, type IClientOptions } from "mqtt";
+import { fileError } from "../../config/error.ts";
+import type { Config } from "../../config/schema/index.ts";
+import { topicOf } from "./messages.ts";
+
+export type Login = Pick<Config["mqtt"], "username" | "password" | "tls" | "protocol">;
+
+const CONNECT_MS = 10_000;
+
+function contentOf(path: string | undefined): Buffer | undefined {
+  try {
+    return path === undefined ? undefined : readFileSync(path);
+  } catch (error) {
+    throw fileError("read", path ?? "", error);
+  }
+}
+
+export const optionsOf = ({ username, password, tls, protocol }: Login): IClientOptions => ({
+  username: username ?? undefined,
+  password: password ?? undefined,
+  ca: contentOf(tls.ca_file),
+  cert: contentOf(tls.cert_file),
+  key: contentOf(tls.key_file),
+  protocolVersion: protocol === "5" ? 5 : 4,
+  connectTimeout: CONNECT_MS,
+  writeCache: false,
+});
+
+export const isSameBroker = ({ mqtt: a }: Config, { mqtt: b }: Config): boolean =>
+  (["url", "username", "password", "protocol"] as const).every((key) => (a[key] ?? null) === (b[key] ?? null));
+
+/** Throws unless the broker takes the login and would hand on requests. Its own client id leaves a running radar alone. */
+export async function tryBroker({ mqtt, site }: Config): Promise<void> {
+  if (mqtt.url === null) return;
+  const client = await connectAsync(mqtt.url, { ...optionsOf(mqtt), reconnectPeriod: 0 }, false);
+  const silence = setTimeout(() => client.stream.destroy(), CONNECT_MS);
+  try {
+    await client.on("error", () => {}).subscribeAsync(`${topicOf(site.id, "request")}/+`);
+  } finally {
+    clearTimeout(silence);
+    client.end(true);
+  }
+}

@@ -1,0 +1,38 @@
+import { once } from "node:events";
+import { Worker } from "node:worker_threads";
+import { causeOf, VirgaError } from "../../config/error.ts";
+import type { Settings } from "../../config/loading/resolve.ts";
+import type { Fault } from "../../config/rules/fault.ts";
+import type { Config } from "../../config/schema/index.ts";
+import type { PushResult } from "./protocol.ts";
+
+const CHECK_MS = 60_000;
+
+export interface ToCheck {
+  settings: Settings;
+  /** The radar's own config, whose locked keys must stay. */
+  local: Config;
+  /** A config whose figures are wanted for comparison. */
+  before: Config | undefined;
+}
+
+type Passed = { config: Config; figures: NonNullable<PushResult["figures"]> };
+export type Checked = Passed | { message: string; faults: readonly Fault[] };
+
+/** Throws a `VirgaError` with the faults. */
+export async function checkAside(workerData: ToCheck): Promise<Passed> {
+  const thread = new Worker(new URL("./check-thread.js", import.meta.url), {
+    workerData,
+    resourceLimits: { maxOldGenerationSizeMb: 256 },
+  });
+  let checked: Checked;
+  try {
+    [checked] = await once(thread, "message", { signal: AbortSignal.timeout(CHECK_MS) });
+  } catch (error) {
+    throw new VirgaError("config", `The config is too heavy for this computer even to check: ${causeOf(error)}.`);
+  } finally {
+    void thread.terminate();
+  }
+  if ("config" in checked) return checked;
+  throw new VirgaError("config", checked.message, checked.faults);
+}

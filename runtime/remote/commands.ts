@@ -1,0 +1,93 @@
+import type { KeyObject } from "node:crypto";
+import { z } from "zod";
+import { merged, valueAt } from "../../config/loading/layer.ts";
+import type { RevisionStore } from "../../config/revisions/store.ts";
+import { systemClock as clock } from "../../drivers/clock.ts";
+import type { Log } from "../service/log.ts";
+import type { Radar } from "../service/radar.ts";
+import { listFiles, readPiece } from "./files.ts";
+import type { Keeper, Outcome } from "./keeper.ts";
+import type { RequestName, Results } from "./protocol.ts";
+import { Refusal } from "./refusal.ts";
+import { unseal } from "./sealing.ts";
+
+const MOST_RECORD_SECONDS = 600;
+
+export interface Site {
+  radar: Radar;
+  keeper: Keeper;
+  store: RevisionStore;
+  log: Log;
+  sealKey: KeyObject;
+}
+
+export interface Caller {
+  by: string;
+  onProgress(outcome: Outcome): void;
+}
+
+type Handler<Name extends RequestName> = (
+  site: Site,
+  request: object,
+  caller: Caller,
+) => Promise<Results[Name] & { message: string }>;
+
+function bodyOf<Shape extends z.ZodRawShape>(request: object, shape: Shape) {
+  const parsed = z.object(shape).safeParse(request);
+  if (parsed.success) return parsed.data;
+  const [{ path, message }] = parsed.error.issues;
+  throw new Refusal("invalid", `The request's ${path.join(".")} is wrong: ${message}.`);
+}
+
+const dryRun = { dry_run: z.boolean().default(false) };
+
+async function setStandby({ radar, store }: Site, isStandby: boolean) {
+  // The transmitter stops whether or not that can be stored, and starts only if it can.
+  if (isStandby) radar.isStandby = true;
+  await store.update((state) => Object.assign(state, { isStandby }), isStandby);
+  radar.isStandby = isStandby;
+  return { message: isStandby ? "The radar is in standby." : "The radar may transmit." };
+}
+
+export const COMMANDS: { [Name in RequestName]: Handler<Name> } = {
+  config({ keeper, sealKey }, request, { by, onProgress: onTrial }) {
+    const sealed = z.object({ key: z.string(), data: z.string() }).optional();
+    const body = bodyOf(request, { config: z.record(z.string(), z.unknown()), sealed_password: sealed, ...dryRun });
+    // The parsed copy would have dropped a key named __proto__, which must be refused like any unknown one.
+    const values: object = Reflect.get(request, "config");
+    if ((valueAt(values, ["mqtt", "password"]) ?? null) !== null)
+      throw new Refusal(
+        "invalid",
+        "A password must be sealed, as virga config push does. This one has been seen: change it.",
+      );
+    const secret = body.sealed_password && { mqtt: { password: unseal(body.sealed_password, sealKey) } };
+    return keeper.push(merged(values, secret) as object, { by, isDryRun: body.dry_run, onTrial });
+  },
+  rollback({ keeper }, request, { by, onProgress: onTrial }) {
+    const { to, dry_run: isDryRun } = bodyOf(request, { to: z.int().min(0).optional(), ...dryRun });
+    return keeper.rollback(to, { by, isDryRun, onTrial });
+  },
+  history: async ({ keeper, store }) => ({
+    message: "",
+    in_force: keeper.inForce.number,
+    revisions: store.state.revisions.map(({ overlay: _, after: __, ...entry }) => entry),
+  }),
+  transmit: (site) => setStandby(site, false),
+  standby: (site) => setStandby(site, true),
+  async record({ radar }, request) {
+    const { seconds } = bodyOf(request, { seconds: z.number().positive().max(MOST_RECORD_SECONDS) });
+    if (radar.isStandby) throw new Refusal("failed", "The radar is in standby, so there is nothing to record.");
+    radar.outputs.record(clock.nowSeconds() + seconds);
+    return { message: `The radar records for ${seconds} s.` };
+  },
+  files: async ({ radar, keeper }) => ({ message: "", ...(await listFiles(keeper.inForce.config, radar.stateFolder)) }),
+  async fetch({ radar, keeper }, request) {
+    const { file, offset } = bodyOf(request, { file: z.string().max(200), offset: z.int().min(0).default(0) });
+    await radar.link.room();
+    return { message: "", ...(await readPiece(keeper.inForce.config, radar.stateFolder, file, offset)) };
+  },
+  async logs({ log }, request) {
+    const { lines } = bodyOf(request, { lines: z.int().min(1).max(1000).default(100) });
+    return { message: "", lines: await log.recent(lines) };
+  },
+};

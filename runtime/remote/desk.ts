@@ -1,0 +1,140 @@
+import { causeOf, VirgaError } from "../../config/error.ts";
+import { revisionOf, withoutSecrets } from "../../config/loading/resolve.ts";
+import { systemClock as clock } from "../../drivers/clock.ts";
+import { Allowance } from "../mqtt/allowance.ts";
+import { MESSAGE_VERSION } from "../mqtt/messages.ts";
+import { COMMANDS, type Site } from "./commands.ts";
+import { type Admitted, Gate } from "./gate.ts";
+import { MOST_REQUEST_BYTES, type Reply, type RequestName } from "./protocol.ts";
+import { Refusal } from "./refusal.ts";
+import { sealingKeys } from "./sealing.ts";
+
+const NONCE_MS = 3_600_000;
+const LOOK_MS = 250;
+/** Each second. A flood past the first two is dropped unread, and one past the third is refused without an answer. */
+const LIMITS = { requests: 200, bytes: 2 << 20, refusals: 5 };
+const MOST_AT_ONCE = 8;
+const AUDITED: readonly string[] = ["config", "rollback", "transmit", "standby", "record"];
+
+const isCommand = (name: string): name is RequestName => Object.hasOwn(COMMANDS, name);
+
+function refusalOf(error: unknown): Pick<Reply, "ok" | "code" | "message" | "faults"> {
+  const faults =
+    error instanceof VirgaError
+      ? error.faults.map(({ path, problem }) => ({ key: path.join(".").slice(0, 120), problem }))
+      : [];
+  const code = error instanceof Refusal ? error.code : faults.length > 0 ? "invalid" : "failed";
+  const message =
+    faults.length > 0 ? faults.map(({ key, problem }) => `${key} ${problem}.`).join("\n") : causeOf(error);
+  return { ok: false, code, message, ...(faults.length > 0 && { faults }) };
+}
+
+/** Takes requests from the link, answers them, and keeps the `config` topic true. */
+export class Desk {
+  readonly #site: Site;
+  readonly #gate: Gate;
+  readonly #sealKey: string;
+  readonly #timers: NodeJS.Timeout[];
+  readonly #requests = new Allowance(LIMITS.requests, 1, clock.nowSeconds);
+  readonly #bytes = new Allowance(LIMITS.bytes, 1, clock.nowSeconds);
+  readonly #refusals = new Allowance(LIMITS.refusals, 4, clock.nowSeconds);
+  /** The ids of those under way. */
+  readonly #open = new Set<string | null>();
+
+  constructor(site: Omit<Site, "sealKey">) {
+    const { publicKey, privateKey } = sealingKeys();
+    this.#site = { ...site, sealKey: privateKey };
+    this.#sealKey = publicKey;
+    this.#gate = new Gate(site.keeper.inForce.config);
+    this.#timers = [setInterval(() => this.#renew(), NONCE_MS), setInterval(() => void site.keeper.look(), LOOK_MS)];
+    site.keeper.onChange = () => this.#announce();
+    site.radar.link.onRequest = (name, payload, isLocal) => void this.#take(name, payload, isLocal);
+    this.#announce();
+  }
+
+  close(): void {
+    for (const timer of this.#timers) clearInterval(timer);
+    this.#site.radar.link.onRequest = () => {};
+    this.#site.keeper.close();
+  }
+
+  #renew(): void {
+    this.#gate.renew();
+    this.#announce();
+  }
+
+  #announce(): void {
+    const { keeper, radar } = this.#site;
+    const { config, number } = keeper.inForce;
+    radar.link.retain("config", {
+      version: MESSAGE_VERSION,
+      revision: revisionOf(config),
+      number,
+      on_trial: keeper.isOnTrial,
+      nonce: this.#gate.nonce,
+      seal_key: this.#sealKey,
+      config: withoutSecrets(config),
+    });
+  }
+
+  async #take(name: string, payload: Buffer, isLocal: boolean): Promise<void> {
+    const { radar, log } = this.#site;
+    let id: string | null = null;
+    const answer = (reply: Pick<Reply, "ok" | "message">, final = true) =>
+      radar.link.respond(name, { version: MESSAGE_VERSION, id, final, ...reply });
+    if (!this.#requests.take() || !this.#bytes.take(payload.length > MOST_REQUEST_BYTES ? 0 : payload.length)) {
+      radar.counters.add("refusedRequests");
+      return;
+    }
+    let admitted: Admitted;
+    try {
+      admitted = this.#gate.admit(name, payload, isLocal, (own) => {
+        id = own;
+      });
+    } catch (error) {
+      radar.counters.add("refusedRequests");
+      // A copy of one that is under way gets no answer, which could be taken for its outcome.
+      if (this.#open.has(id) || !this.#refusals.take()) return;
+      log.warn(`A request was refused: ${causeOf(error)}`);
+      await answer(refusalOf(error));
+      return;
+    }
+    if (this.#gate.isFull) this.#renew();
+    await answer(await this.#obey(name, admitted, (progress) => void answer({ ok: true, ...progress }, false)));
+    // The answer leaves by the old broker.
+    if (!this.#site.keeper.isOnTrial) radar.link.reconfigure(this.#site.keeper.inForce.config);
+  }
+
+  async #obey(name: string, { request, by }: Admitted, onProgress: (outcome: { message: string }) => void) {
+    const { keeper, store, log } = this.#site;
+    let reply: Pick<Reply, "ok" | "code" | "message">;
+    this.#open.add(request.id);
+    try {
+      if (!isCommand(name))
+        throw new Refusal("invalid", `There is no such request. There are: ${Object.keys(COMMANDS).join(", ")}.`);
+      if (this.#open.size > MOST_AT_ONCE && name !== "standby")
+        throw new Refusal("busy", "Too many requests are under way.");
+      const revision = revisionOf(keeper.inForce.config);
+      if (name !== "standby" && (request.revision ?? revision) !== revision)
+        throw new Refusal(
+          "conflict",
+          `The radar has moved on to revision ${revision}. Look at it with virga config get, then try again.`,
+        );
+      void keeper.forgiveStarts();
+      const result = await COMMANDS[name](this.#site, request, { by, onProgress });
+      reply =
+        "state" in result && result.state === "undone"
+          ? { ...result, ok: false, code: "failed" }
+          : { ok: true, ...result };
+    } catch (error) {
+      reply = refusalOf(error);
+    } finally {
+      this.#open.delete(request.id);
+    }
+    if (AUDITED.includes(name)) {
+      log.info({ by, request: name, ok: reply.ok }, reply.message);
+      void store.audit({ action: "request", name, id: request.id, by, ok: reply.ok, message: reply.message });
+    }
+    return reply;
+  }
+}

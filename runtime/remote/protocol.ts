@@ -1,0 +1,94 @@
+// Requests and their responses, as docs/remote.md describes them. The console shares this, so it needs nothing of Node.
+import type { Change } from "../../config/revisions/changes.ts";
+import type { Figures } from "../check/figures.ts";
+
+export const MOST_REQUEST_BYTES = 256 << 10;
+export const KEY_PREFIX = "ed25519:";
+
+/** A password, encrypted for the radar that published `seal_key`. */
+export interface Sealed {
+  key: string;
+  data: string;
+}
+
+/** What each request holds, beside the keys of `Binding`. */
+export interface Requests {
+  config: { config: object; sealed_password?: Sealed; dry_run?: boolean };
+  rollback: { to?: number; dry_run?: boolean };
+  history: object;
+  transmit: object;
+  standby: object;
+  record: { seconds: number };
+  files: object;
+  fetch: { file: string; offset?: number };
+  logs: { lines?: number };
+}
+
+export type RequestName = keyof Requests;
+
+/** What ties a request to one radar, in one state, once. A signed request needs them all. */
+export interface Binding {
+  id: string;
+  name: string;
+  site: string;
+  revision: string;
+  nonce: string;
+}
+
+export interface Envelope {
+  version: number;
+  id: string;
+  /** The request as JSON text, which is what is signed. */
+  signed: string;
+  key: string;
+  signature: string;
+}
+
+export interface PushResult {
+  /** `trial` is final only in standby, where it waits for the transmitter. */
+  state: "checked" | "unchanged" | "trial" | "accepted" | "undone";
+  revision: string;
+  changes: Change[];
+  figures?: { before: Figures | null; after: Figures | null };
+}
+
+export interface HistoryEntry {
+  number: number;
+  revision: string;
+  time: string;
+  by: string;
+  keys: string[];
+  outcome: "trial" | "accepted" | "undone";
+  reason?: string;
+}
+
+export interface Results {
+  config: PushResult;
+  rollback: PushResult;
+  history: { in_force: number; revisions: HistoryEntry[] };
+  transmit: object;
+  standby: object;
+  record: object;
+  files: { files: { name: string; bytes: number }[]; more: number };
+  fetch: { bytes: number; data: string };
+  logs: { lines: string[] };
+}
+
+export type RefusalCode = "invalid" | "untrusted" | "stale" | "repeat" | "conflict" | "busy" | "failed";
+
+export interface Reply {
+  version: number;
+  /** Null if the request had none that could be read. */
+  id: string | null;
+  ok: boolean;
+  /** False while more is to come. */
+  final: boolean;
+  message: string;
+  code?: RefusalCode;
+  faults?: { key: string; problem: string }[];
+}
+
+export type Response<Name extends RequestName = RequestName> = Reply & Partial<Results[Name]>;
+
+export const toBase64 = (bytes: ArrayBuffer): string => btoa(String.fromCharCode(...new Uint8Array(bytes)));
+export const fromBase64 = (text: string) => Uint8Array.from(atob(text), (character) => character.charCodeAt(0));
