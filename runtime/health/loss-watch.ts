@@ -27,12 +27,13 @@ export class LossWatch {
     this.#alarms = alarms;
   }
 
-  look(nowSeconds: number): void {
+  /** Going into standby breaks off a dwell, which is no cause for alarm. */
+  look(nowSeconds: number, isStandby = false): void {
     WATCHED.forEach(([alarm, names, message], index) => {
       const count = names.reduce((sum, name) => sum + this.#counters.get(name), 0);
       if (count > this.#seen[index].count) {
         this.#seen[index] = { count, seconds: nowSeconds };
-        this.#alarms.raise(alarm, message);
+        if (!isStandby || alarm !== "data-loss") this.#alarms.raise(alarm, message);
       } else if (nowSeconds - this.#seen[index].seconds >= QUIET_SECONDS) {
         this.#alarms.clear(alarm);
       }

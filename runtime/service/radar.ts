@@ -126,7 +126,7 @@ export class Radar {
   }
 
   #look(losses: LossWatch): void {
-    losses.look(clock.nowSeconds());
+    losses.look(clock.nowSeconds(), this.#isStandby);
     if (!this.#isSwitching) this.outputs.look();
     const failure = this.link.spools.products.failure ?? this.link.spools.events.failure;
     if (failure) this.alarms.raise("spool", failure);

@@ -82,7 +82,9 @@ test("radars reach the shipped broker by certificate, password, WebSocket and a 
       .status,
   ).toBe(1);
   const { stdout } = await command(["monitor", "--once", ...as("viewer")], PASSWORD);
-  expect(stdout).toMatch(/SITE.*\nhill +STANDBY .* standby\nroof +online .*\ntower +online .*\n\nhill standby: /);
+  for (const line of [/^hill +STANDBY .* standby$/m, /^roof +online /m, /^tower +online /m, /^hill standby: /m])
+    expect(stdout).toMatch(line);
+  expect(stdout).not.toMatch(/doubter|data-loss/);
   expect(overheard).toEqual([]);
 });
 
@@ -98,7 +100,7 @@ test("two collectors share the radars, and a sweep's missing rays are marked", a
   const [source, centre] = [await startMosquitto(), await startMosquitto()];
   const [from, to] = await Promise.all([source, centre].map(({ url }) => connectAsync(url)));
   onTestFinished(() => Promise.all([from, to].map((client) => client.endAsync(true))));
-  const sites = [1, 2].map((shard) => ["roof", "mast", "hill", "tower"].find((site) => shardOf(site, 2) === shard));
+  const sites = [1, 2].map((shard) => [..."abcdefgh"].find((site) => shardOf(site, 2) === shard));
   let radials = 0;
   // It loses the first, the sixth and the last ray of each sweep, and passes the radar off as two.
   from.on("message", (topic, payload) => {
@@ -111,7 +113,8 @@ test("two collectors share the radars, and a sweep's missing rays are marked", a
     background(process.execPath, [MAIN, "collect", "--broker", centre.url, "--out", out, "--shard", `${at + 1}/2`]),
   );
   await startRadar(sets({ ...LIGHT, "mqtt.url": source.url, "site.latitude_deg": 47.5 }));
-  await until(() => collectors.every(({ stdout }) => stdout.split("18 rays, 3 missing").length > 2));
+  await until(() => collectors.every(({ stdout }) => stdout.split("\n").length > 3));
+  for (const { stdout } of collectors) expect(stdout).toContain("18 rays, 3 missing");
   expect(folders.map((folder) => readdirSync(folder))).toEqual(sites.map((site) => [site]));
 
   const read = python(
