@@ -1,5 +1,5 @@
 // Set-up behind `npm start`, `npm test` and `npm ci`. Plain JavaScript, because it runs before tsc is installed.
-// Usage: node deploy/build.mjs [packages] [addon] [typescript]. Each step is quick when nothing has changed.
+// Usage: node deploy/build.mjs [packages] [addon] [typescript] [page]. Each step is quick when nothing has changed.
 import { spawnSync } from "node:child_process";
 import { createHash } from "node:crypto";
 import { chmodSync, existsSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
@@ -49,6 +49,8 @@ const steps = {
     chmodSync("dist/runtime/cli/main.js", 0o755);
     return true;
   },
+
+  page: () => run("vite", "build", "runtime/console/page", "--logLevel", "error"),
 };
 
 process.exitCode = process.argv.slice(2).every((name) => steps[name]()) ? 0 : 1;

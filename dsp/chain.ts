@@ -4,6 +4,7 @@ import type { Radial } from "./data/radial.ts";
 import type { Kernels } from "./kernels/kernels.ts";
 import { censor, Demultiplexer } from "./multiplex/coupling.ts";
 import { Pipeline } from "./pipeline.ts";
+import { type GateSeries, seriesAt } from "./probe.ts";
 import { RadialProducts } from "./products/radial-products.ts";
 import { ProfilerPipeline } from "./profiler/pipeline.ts";
 import { SpacedPipeline } from "./spaced/pipeline.ts";
@@ -18,6 +19,7 @@ export class Chain {
   readonly #demultiplexer: Demultiplexer | undefined;
   readonly #products: RadialProducts | undefined;
   readonly #noted = new Set<string>();
+  #latest: { beam: number; dwell: Dwell } | undefined;
 
   /** `previous` is the chain of the config before this one. */
   constructor(config: Config, kernels: Kernels, previous?: Chain) {
@@ -42,12 +44,20 @@ export class Chain {
     const parts = this.#demultiplexer?.part(dwell) ?? [{ dwell, spoilt: undefined }];
     for (const [beam, part] of parts.entries()) {
       const radial = this.#pipelines[beam].process(part.dwell, lap);
+      this.#latest = { beam, dwell: part.dwell };
       if (part.spoilt) censor(radial, part.spoilt);
       lap("moments");
       const whole = withProducts && this.#products ? this.#products.add(radial) : radial;
       lap("products");
       yield whole;
     }
+  }
+
+  /** The pulses behind one gate of the radial that was just made. */
+  seriesAt(rangeM: number): GateSeries | undefined {
+    if (!this.#latest) return undefined;
+    const pipeline = this.#pipelines[this.#latest.beam];
+    return pipeline instanceof Pipeline ? pipeline.seriesAt(rangeM) : seriesAt(this.#latest.dwell, rangeM);
   }
 
   /** Drops what has been learnt from earlier dwells, and keeps the tables. */

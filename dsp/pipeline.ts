@@ -22,6 +22,7 @@ import { InterferenceFilter } from "./noise/interference.ts";
 import { settleNoise } from "./noise/level.ts";
 import { resolutionSecondsOf } from "./physics/calibration.ts";
 import { nyquistMps, wavelengthM } from "./physics/propagation.ts";
+import { type GateSeries, seriesAt } from "./probe.ts";
 import type { Lap } from "./stages.ts";
 import { withPhaseErrors } from "./waveforms/phase-errors.ts";
 import { Hidden, Workspace } from "./workspace.ts";
@@ -101,6 +102,13 @@ export class Pipeline {
     return (
       (coding === "sz" && this.#unfoldRange(header)) || this.#withinRange(header, coding, received, compressed, lap)
     );
+  }
+
+  /** The pulses behind one gate of the last radial, after any compression. */
+  seriesAt(rangeM: number): GateSeries {
+    const { dwell, timing } = this.#work;
+    const isKept = this.#clutter.hasFilteredSeries && !(timing.isSteady && codingOf(dwell) !== "none");
+    return seriesAt(dwell, rangeM, isKept ? this.#work.series(0) : undefined);
   }
 
   /** Drops what has been learnt from earlier dwells, and keeps the tables. */

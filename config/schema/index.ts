@@ -1,7 +1,7 @@
 import { z } from "zod";
 import { antennaSection } from "./antenna.ts";
 import { choice, quantity, section, text } from "./keys.ts";
-import { mqttSection, remoteSection } from "./link.ts";
+import { consoleSection, mqttSection, remoteSection } from "./link.ts";
 import { MODES, multiplexSection, profilerSection, spacedAntennaSection } from "./modes.ts";
 import { phaseShifterSection } from "./phase-shifter.ts";
 import { calibrationSection, processingSection } from "./processing.ts";
@@ -65,6 +65,7 @@ export const configSchema = z
     simulator: simulatorSection,
     mqtt: mqttSection,
     remote: remoteSection,
+    console: consoleSection,
     log: section("The log, as JSON lines on standard error.", {
       level: choice(["debug", "info", "warn", "error"], "Least level that is written.").default("info"),
     }),

@@ -20,7 +20,7 @@ export const mqttSection = section("Where results go.", {
   }),
   protocol: choice(["3.1.1", "5"], "MQTT version. The embedded broker speaks 3.1.1 alone.").default("3.1.1"),
   embedded_port: count(0, 65_535, "Port of the embedded broker; 0 takes any free one.").default(1883),
-  max_bytes_per_s: count(500, 1e9, "Cap on what is sent. Radials give way first. With null, there is none.")
+  max_bytes_per_s: quantity("B/s", 500, 1e9, "Cap on what is sent. Radials give way first. With null, there is none.")
     .nullable()
     .default(null),
   spool_mb: quantity(
@@ -60,4 +60,19 @@ export const remoteSection = section("Who may command the radar from afar.", {
     3600,
     "Time that a pushed config has to prove itself, beyond its dwells and a slew.",
   ).default(20),
+});
+
+export const consoleSection = section("The console in the browser.", {
+  enabled: toggle("Serve it.").default(true),
+  address: z
+    .union([z.ipv4(), z.ipv6()], "must be an IP address, such as 127.0.0.1")
+    .meta({ description: "Address to listen on. With 0.0.0.0, all who can reach the radar can watch it." })
+    .default("127.0.0.1"),
+  port: count(0, 65_535, "Its port; 0 takes any free one.").default(8080),
+  host_names: list(
+    text(253, "A name.").regex(/^[\w.-]+$/, "must be a host's name, without a port"),
+    0,
+    16,
+    "Names that it answers to, beside `localhost` and IP addresses.",
+  ).default([]),
 });

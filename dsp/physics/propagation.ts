@@ -22,6 +22,13 @@ export const groundRangeM = (rangeM: number, elevationDeg: number): number =>
     EFFECTIVE_EARTH_RADIUS_M + rangeM * Math.sin(elevationDeg * RAD_PER_DEG),
   );
 
+/** Where the beam must point to reach a height over a point on the ground. */
+export function sightOf(groundM: number, heightM: number): { rangeM: number; elevationDeg: number } {
+  const [arcRad, radiusM] = [groundM / EFFECTIVE_EARTH_RADIUS_M, EFFECTIVE_EARTH_RADIUS_M + heightM];
+  const [acrossM, upM] = [radiusM * Math.sin(arcRad), radiusM * Math.cos(arcRad) - EFFECTIVE_EARTH_RADIUS_M];
+  return { rangeM: Math.sqrt(acrossM ** 2 + upM ** 2), elevationDeg: Math.atan2(upM, acrossM) / RAD_PER_DEG };
+}
+
 /**
  * Two-way loss to oxygen and water vapour at sea level: 15 °C, 1013 hPa, 7.5 g/m³ (Fukao and Hamazu 2014, chapter 6).
  * The oxygen term holds below 57 GHz.

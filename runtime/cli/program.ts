@@ -22,7 +22,7 @@ function addRun(program: Command): void {
     .command("run")
     .description("run the radar, and publish its radials over MQTT")
     .option("--mqtt-port <port>", "port of the embedded broker; 0 takes any free one", port)
-    .option("--http-port <port>", "serve /health on 127.0.0.1 at this port", port)
+    .option("--http-port <port>", "port of the console; 0 takes any free one", port)
     .option("--state-dir <folder>", "folder for all that it keeps: pushed configs, the spool, the log and the archive")
     .action(async (options) => (await import("./commands/run.ts")).run(options));
   withExample(
@@ -37,10 +37,16 @@ function addProcess(program: Command): void {
     .command("process")
     .description("turn a recording of I/Q into moments")
     .argument("<file>", "the recording")
-    .requiredOption("--out <file>", "where to write: .jsonl, .nc for CfRadial 1.4, or .h5 for ODIM_H5")
+    .requiredOption("--out <file>", "where to write: .jsonl, .nc for CfRadial 1.4, .h5 for ODIM_H5, or .png")
+    .option("--field <name>", "the field that a .png shows (default: DBZH)")
+    .option("--sweep <number>", "the sweep that a .png shows, counted from 0 (default: 0)", numberIn(0, 1e9))
     .option("--json", JSON_HELP)
     .action(async (file, options) => (await import("./commands/process.ts")).processRecording(file, options));
-  withExample(withSettingOptions(command), "virga process storm.iwrf --out storm.nc --set waveform.pulses=128");
+  withExample(
+    withSettingOptions(command),
+    "virga process storm.iwrf --out storm.nc --set waveform.pulses=128",
+    "virga process storm.iwrf --out wind.png --field VRADH",
+  );
 }
 
 function addSimulate(program: Command): void {

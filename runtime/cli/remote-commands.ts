@@ -88,6 +88,10 @@ export function addRemotes(program: Command): void {
     .description("show every radar on a broker, with its alarms")
     .option("--once", "print the table once, and end")
     .option("--json", "the same, as JSON")
+    .addOption(new Option("--web", "serve the console for these radars instead").conflicts(["once", "json"]))
+    .option("--http-port <port>", "its port; 0 takes any free one (default: 8080)", numberIn(0, 65_535))
+    .option("--address <ip>", "the address that it listens on", "127.0.0.1")
+    .option("--host-name <name>", "a name that it answers to; may be repeated", repeated)
     .action(async (options) => (await import("./commands/monitor.ts")).monitor(options));
   withExample(withBrokerOptions(program.command("collect")), "virga collect --out sweeps --shard 1/2")
     .description("write the radars' sweeps as CfRadial")

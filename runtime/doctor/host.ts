@@ -6,7 +6,7 @@ import { causeOf } from "../../config/error.ts";
 import type { Config } from "../../config/schema/index.ts";
 import { selectKernels } from "../../dsp/kernels/select.ts";
 import { tryBroker } from "../mqtt/connection.ts";
-import { listenOnLoopback } from "../service/loopback.ts";
+import { LOOPBACK, listen } from "../service/listen.ts";
 import { type Check, Warning } from "./finding.ts";
 
 /** A board with no clock battery starts earlier than any release of Virga. */
@@ -53,7 +53,7 @@ async function checkBroker(config: Config): Promise<string> {
   const { url, embedded_port: port } = config.mqtt;
   if (url === null) {
     const server = createServer();
-    await listenOnLoopback(server, port, "--mqtt-port").catch((error) => {
+    await listen(server, LOOPBACK, port, "--mqtt-port").catch((error) => {
       throw new Warning(`${causeOf(error)} A running Virga may be what holds it.`);
     });
     server.close();

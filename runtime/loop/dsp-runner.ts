@@ -5,6 +5,7 @@ import { longestDwellSeconds } from "../../config/waveform.ts";
 import { systemClock as clock } from "../../drivers/clock.ts";
 import { BackOff } from "../scan/back-off.ts";
 import { Channel } from "./channel.ts";
+import type { ProbeWish } from "./probes.ts";
 import type { DspData, FinishedRadial, FromDsp } from "./protocol.ts";
 import type { Ring } from "./ring.ts";
 import type { Counters, Signals } from "./shared-numbers.ts";
@@ -71,6 +72,10 @@ export class DspRunner {
       this.#fail("it hung");
       void this.#thread.terminate();
     }
+  }
+
+  wish(wish: ProbeWish): void {
+    this.#thread?.postMessage(wish);
   }
 
   async stop(): Promise<void> {

@@ -1,5 +1,5 @@
 // The DSP thread. It waits for nothing but the next dwell.
-import { parentPort, workerData } from "node:worker_threads";
+import { parentPort, receiveMessageOnPort, workerData } from "node:worker_threads";
 import type { Config } from "../../config/schema/index.ts";
 import { systemClock as clock } from "../../drivers/clock.ts";
 import { Chain } from "../../dsp/chain.ts";
@@ -7,6 +7,7 @@ import { selectKernels } from "../../dsp/kernels/select.ts";
 import { trialDwells } from "../check/trial-dwells.ts";
 import { Channel } from "./channel.ts";
 import { DwellProcessor } from "./dwell-processor.ts";
+import { caught, type ProbeWish } from "./probes.ts";
 import type { DspData, FinishedRadial, FromDsp, ToDsp } from "./protocol.ts";
 import { Ring } from "./ring.ts";
 import { countersIn, signalsIn } from "./shared-numbers.ts";
@@ -19,6 +20,17 @@ const signals = signalsIn(data.signals);
 const tell = (message: FromDsp) => parentPort?.postMessage(message);
 
 let chain: Chain | undefined;
+let wish: ProbeWish | undefined;
+
+function handOn(finished: FinishedRadial): void {
+  if (!radials.send(finished)) counters.add("unsentRadials");
+  const nextWish = () => parentPort && receiveMessageOnPort(parentPort);
+  for (let next = nextWish(); next; next = nextWish()) wish = next.message;
+  const probe = wish && chain && caught(wish, finished.radial, chain);
+  if (!probe) return;
+  wish = undefined;
+  tell({ kind: "probe", probe });
+}
 
 function processorFor(config: Config): DwellProcessor {
   const { kernels, warning } = selectKernels(config.processing.kernels);
@@ -41,7 +53,7 @@ for (let item = dwells.peek(); item?.kind !== "end"; item = dwells.peek()) {
     processor = processorFor(item.config);
   } else {
     signals.set("dspBusySinceMs", 1000 * clock.nowSeconds());
-    for (const finished of processor.process(item)) if (!radials.send(finished)) counters.add("unsentRadials");
+    for (const finished of processor.process(item)) handOn(finished);
     signals.set("dspBusySinceMs", 0);
   }
   dwells.ring.release();

@@ -9,6 +9,7 @@ import type { KernelName } from "../../dsp/kernels/kernels.ts";
 import type { Alarms } from "../health/alarms.ts";
 import { DspRunner } from "./dsp-runner.ts";
 import { Lines } from "./lines.ts";
+import { ProbeSlot, type ProbeWish } from "./probes.ts";
 import type { AcquisitionData, FinishedRadial, FromAcquisition, FromDsp, ToAcquisition } from "./protocol.ts";
 import { countersIn, signalsIn } from "./shared-numbers.ts";
 
@@ -33,6 +34,7 @@ export class LiveLoop {
   readonly #listener: LoopListener;
   readonly #alarms: Alarms;
   readonly #lines: Lines;
+  readonly #probes = new ProbeSlot();
   readonly #first: { settings: Settings; config: Config };
   #dsp: DspRunner;
   /** It lasts as long as the process, since spi-device cannot be loaded into a second thread. */
@@ -126,6 +128,11 @@ export class LiveLoop {
     this.#tell({ kind: "recorder", ring });
   }
 
+  /** Waits that long for a dwell that suits. */
+  probe(wish: Omit<ProbeWish, "id">, seconds: number): ReturnType<ProbeSlot["wait"]> {
+    return this.#probes.wait(wish, seconds, (numbered) => this.#dsp.wish(numbered));
+  }
+
   #tell(message: ToAcquisition): void {
     this.#acquisition?.postMessage(message);
   }
@@ -203,6 +210,9 @@ export class LiveLoop {
         return;
       case "notice":
         this.#listener.notice(message.message);
+        return;
+      case "probe":
+        this.#probes.hear(message.probe);
         return;
       case "fault":
         this.#alarms.raise("device", message.message);

@@ -8,6 +8,7 @@ import type { Radial } from "../../dsp/data/radial.ts";
 import type { KernelName } from "../../dsp/kernels/kernels.ts";
 import type { Stage } from "../../dsp/stages.ts";
 import type { ShedWork } from "./governor.ts";
+import type { ProbeCatch } from "./probes.ts";
 
 export interface AcquisitionData {
   counters: SharedArrayBuffer;
@@ -65,4 +66,5 @@ export type FromAcquisition =
 export type FromDsp =
   | { kind: "config"; config: Config; kernels: KernelName; warning: string | undefined }
   | { kind: "notice"; message: string }
+  | { kind: "probe"; probe: ProbeCatch }
   | { kind: "end" };

@@ -1,8 +1,8 @@
 import { Encoder } from "cbor-x";
-import { z } from "zod";
+import * as z from "zod";
 import { causeOf, VirgaError } from "../../config/error.ts";
 import { type FieldName, fieldEntries } from "../../dsp/data/radial.ts";
-import { restore, type ScaledField } from "../../dsp/data/resolution.ts";
+import { NO_VALUE, restore, type ScaledField } from "../../dsp/data/resolution.ts";
 import type { RadialHeader } from "../records/radial.ts";
 import { MESSAGE_VERSION, type Messages, type RadialMessage, type RadialStamp } from "./messages.ts";
 
@@ -21,12 +21,14 @@ export interface PackedRadial extends RadialHeader {
 
 export const encodeRadial = (radial: PackedRadial & RadialStamp): Buffer => Buffer.from(cbor.encode(radial));
 
+export function valueIn(field: PackedField, gate: number): number | null {
+  const count: number | undefined = field.data[gate];
+  if (count === undefined || count === ("offset" in field ? 0 : NO_VALUE)) return null;
+  return Math.round(1e4 * (("offset" in field ? field.offset : 0) + count * field.scale)) / 1e4;
+}
+
 const unpacked = (field: PackedField): (number | null)[] =>
-  "offset" in field
-    ? Array.from(field.data, (count) =>
-        count === 0 ? null : Math.round(1e4 * (field.offset + count * field.scale)) / 1e4,
-      )
-    : restore(field);
+  "offset" in field ? Array.from(field.data, (_, gate) => valueIn(field, gate)) : restore(field);
 
 const number = z.number();
 const version = z.literal(MESSAGE_VERSION, `this decoder reads version ${MESSAGE_VERSION}`);
@@ -97,11 +99,13 @@ function checked(name: string, schema: z.ZodType, payload: Uint8Array, parse: (b
   return value;
 }
 
+/** The decoder caches a view on the array that it is given, so it gets one of its own. */
+export const decodePacked = (payload: Uint8Array) =>
+  checked("radial", radialSchema, payload, (bytes) => cbor.decode(bytes.subarray())) as PackedRadial & RadialStamp;
+
 /** A `radial` payload, with its fields as numbers and nulls. Throws a `VirgaError` if it is not one. */
 export function decodeRadial(payload: Uint8Array): RadialMessage {
-  // The decoder caches a view on the array that it is given, so it gets one of its own.
-  const parse = (bytes: Uint8Array) => cbor.decode(bytes.subarray());
-  const { fields, flags, ...header } = checked("radial", radialSchema, payload, parse) as PackedRadial & RadialStamp;
+  const { fields, flags, ...header } = decodePacked(payload);
   return {
     ...header,
     fields: Object.fromEntries(fieldEntries(fields).map(([name, field]) => [name, unpacked(field)])),

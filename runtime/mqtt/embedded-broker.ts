@@ -1,6 +1,6 @@
 import { createServer, type Socket } from "node:net";
 import { Aedes } from "aedes";
-import { LOOPBACK, listenOnLoopback } from "../service/loopback.ts";
+import { LOOPBACK, listen } from "../service/listen.ts";
 
 /** Aedes holds every subscriber to the pace of the slowest, so one that stalls for this long is cut off. */
 const STALLED_SUBSCRIBER_MS = 2000;
@@ -23,7 +23,7 @@ export async function startEmbeddedBroker(port: number, orAnyPort: boolean): Pro
     server.close();
   };
   try {
-    return { url: `mqtt://${LOOPBACK}:${await listenOnLoopback(server, port, "--mqtt-port", orAnyPort)}`, close };
+    return { url: `mqtt://${LOOPBACK}:${await listen(server, LOOPBACK, port, "--mqtt-port", orAnyPort)}`, close };
   } catch (error) {
     await close();
     throw error;

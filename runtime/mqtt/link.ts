@@ -33,6 +33,8 @@ export class Link {
   readonly spools: Record<"events" | "products", Spool>;
   /** `isLocal` if it came by the embedded broker. */
   onRequest: (name: string, payload: Buffer, isLocal: boolean) => void = () => {};
+  /** Hears each message as it is made, whether or not the broker takes it. */
+  tap: (topic: string, payload: string | Buffer) => void = () => {};
   readonly #embeddedUrl: string | undefined;
   readonly #log: Logger;
   readonly #radials: Buffer[] = [];
@@ -100,6 +102,7 @@ export class Link {
   }
 
   sendRadial(payload: Buffer): void {
+    this.tap("radial", payload);
     this.#radials.push(payload);
     this.#queuedBytes += payload.length;
     while (this.#queuedBytes > Math.min(QUEUE_BYTES, QUEUE_SECONDS * this.#cap.perSecond) && this.#radials.length > 1) {
@@ -120,7 +123,9 @@ export class Link {
 
   /** Only the latest waits for the broker, and it is sent again on each connection. */
   retain<Name extends "config" | "health">(name: Name, message: Messages[Name]): void {
-    this.#retained.set(name, { payload: JSON.stringify(message), isDue: true });
+    const payload = JSON.stringify(message);
+    this.tap(name, payload);
+    this.#retained.set(name, { payload, isDue: true });
     this.#flush();
   }
 
@@ -163,6 +168,7 @@ export class Link {
   }
 
   #keep(spool: Spool, topic: string, payload: string): void {
+    this.tap(topic, payload);
     spool.push({ topic, payload });
     this.#flush();
     this.#saveTimer ??= setTimeout(

@@ -7,11 +7,13 @@ import type { Log } from "../service/log.ts";
 import type { Radar } from "../service/radar.ts";
 import { listFiles, readPiece } from "./files.ts";
 import type { Keeper, Outcome } from "./keeper.ts";
+import { probeOf } from "./probe.ts";
 import type { RequestName, Results } from "./protocol.ts";
 import { Refusal } from "./refusal.ts";
 import { unseal } from "./sealing.ts";
 
 const MOST_RECORD_SECONDS = 600;
+const PROBE_SECONDS = 60;
 
 export interface Site {
   radar: Radar;
@@ -85,6 +87,17 @@ export const COMMANDS: { [Name in RequestName]: Handler<Name> } = {
     const { file, offset } = bodyOf(request, { file: z.string().max(200), offset: z.int().min(0).default(0) });
     await radar.link.room();
     return { message: "", ...(await readPiece(keeper.inForce.config, radar.stateFolder, file, offset)) };
+  },
+  async probe({ radar }, request) {
+    const angle = z.number().min(-360).max(360).optional();
+    const body = bodyOf(request, { range_m: z.number().min(0), azimuth_deg: angle, elevation_deg: angle });
+    if (radar.isStandby) throw new Refusal("failed", "The radar is in standby, so there is no signal.");
+    const withinDeg = Math.max(0.5, ...radar.config.scan.cuts.map((cut) => ("step_deg" in cut ? cut.step_deg / 2 : 0)));
+    const wish = { rangeM: body.range_m, azimuthDeg: body.azimuth_deg, elevationDeg: body.elevation_deg, withinDeg };
+    const outcome = await radar.probe(wish, PROBE_SECONDS);
+    if (outcome === "replaced") throw new Refusal("busy", "A later probe has taken its place.");
+    if (outcome === "late") throw new Refusal("failed", `The beam did not point there within ${PROBE_SECONDS} s.`);
+    return { message: "", probe: probeOf(outcome, radar.config) };
   },
   async logs({ log }, request) {
     const { lines } = bodyOf(request, { lines: z.int().min(1).max(1000).default(100) });

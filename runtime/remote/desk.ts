@@ -48,7 +48,9 @@ export class Desk {
     this.#gate = new Gate(site.keeper.inForce.config);
     this.#timers = [setInterval(() => this.#renew(), NONCE_MS), setInterval(() => void site.keeper.look(), LOOK_MS)];
     site.keeper.onChange = () => this.#announce();
-    site.radar.link.onRequest = (name, payload, isLocal) => void this.#take(name, payload, isLocal);
+    const { link } = site.radar;
+    link.onRequest = (name, payload, isLocal) =>
+      void this.take(name, payload, isLocal, (reply) => link.respond(name, reply));
     this.#announce();
   }
 
@@ -77,11 +79,12 @@ export class Desk {
     });
   }
 
-  async #take(name: string, payload: Buffer, isLocal: boolean): Promise<void> {
+  /** With `isLocal`, it need not be signed. */
+  async take(name: string, payload: Buffer, isLocal: boolean, respond: (reply: Reply) => Promise<void>): Promise<void> {
     const { radar, log } = this.#site;
     let id: string | null = null;
     const answer = (reply: Pick<Reply, "ok" | "message">, final = true) =>
-      radar.link.respond(name, { version: MESSAGE_VERSION, id, final, ...reply });
+      respond({ version: MESSAGE_VERSION, id, final, ...reply });
     if (!this.#requests.take() || !this.#bytes.take(payload.length > MOST_REQUEST_BYTES ? 0 : payload.length)) {
       radar.counters.add("refusedRequests");
       return;
@@ -120,7 +123,7 @@ export class Desk {
           "conflict",
           `The radar has moved on to revision ${revision}. Look at it with virga config get, then try again.`,
         );
-      void keeper.forgiveStarts();
+      if (name !== "probe") void keeper.forgiveStarts();
       const result = await COMMANDS[name](this.#site, request, { by, onProgress });
       reply =
         "state" in result && result.state === "undone"

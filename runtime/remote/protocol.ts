@@ -1,6 +1,8 @@
 // Requests and their responses, as docs/remote.md describes them. The console shares this, so it needs nothing of Node.
 import type { Change } from "../../config/revisions/changes.ts";
+import type { Voltages } from "../../dsp/probe.ts";
 import type { Figures } from "../check/figures.ts";
+import type { Spectra } from "../products/messages.ts";
 
 export const MOST_REQUEST_BYTES = 256 << 10;
 export const KEY_PREFIX = "ed25519:";
@@ -22,6 +24,7 @@ export interface Requests {
   files: object;
   fetch: { file: string; offset?: number };
   logs: { lines?: number };
+  probe: { range_m: number; azimuth_deg?: number; elevation_deg?: number };
 }
 
 export type RequestName = keyof Requests;
@@ -62,6 +65,27 @@ export interface HistoryEntry {
   reason?: string;
 }
 
+/** One gate's pulses in the first channel, with the moments that were made of them. */
+export interface Probe {
+  time: string;
+  azimuth_deg: number;
+  elevation_deg: number;
+  range_m: number;
+  wavelength_m: number;
+  nyquist_mps: number;
+  /** The power of a sample of size 1. */
+  unit_dbm: number;
+  noise_dbm: number | null;
+  snr_db: number | null;
+  velocity_mps: number | null;
+  width_mps: number | null;
+  time_us: number[];
+  before: Voltages;
+  after: Voltages | null;
+  /** A profiler's, of every gate. */
+  spectra?: Spectra;
+}
+
 export interface Results {
   config: PushResult;
   rollback: PushResult;
@@ -72,6 +96,7 @@ export interface Results {
   files: { files: { name: string; bytes: number }[]; more: number };
   fetch: { bytes: number; data: string };
   logs: { lines: string[] };
+  probe: { probe: Probe };
 }
 
 export type RefusalCode = "invalid" | "untrusted" | "stale" | "repeat" | "conflict" | "busy" | "failed";

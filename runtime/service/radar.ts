@@ -113,6 +113,10 @@ export class Radar {
     });
   }
 
+  probe(...wish: Parameters<LiveLoop["probe"]>): ReturnType<LiveLoop["probe"]> {
+    return this.#loop.probe(...wish);
+  }
+
   fail(error: Error): void {
     this.#loop.fail(error);
   }

@@ -60,7 +60,7 @@ describe("files as people save them", () => {
 });
 
 test.each(["007", "1e3", "1.10", "true", "no", "0x1F", "2025-06-01"])("the text %s stays text", (typed) => {
-  expect(load("a.yaml", `site: {id: ${typed}}\nmqtt: {password: ${typed}}`)).toMatchObject({
+  expect(load("a.yaml", `site: {id: ${typed}}\nmqtt: {username: me, password: ${typed}}`)).toMatchObject({
     site: { id: typed },
     mqtt: { password: typed },
   });

@@ -67,7 +67,7 @@ test.each([
 
 test("a password reaches neither an error nor the revision", () => {
   expect(() => loadConfig({ set: ["mqtt.url=mqtt://me:hunter2@127.0.0.1"] })).toThrow(/^(?!.*hunter2).*holds a login/);
-  const revision = (assignment) => revisionOf(loadConfig({ set: [assignment] }));
+  const revision = (assignment) => revisionOf(loadConfig({ set: ["mqtt.username=me", assignment] }));
   expect(revision("mqtt.password=a")).toBe(revision("mqtt.password=b"));
   expect(revision("site.name=a")).not.toBe(revision("site.name=b"));
 });

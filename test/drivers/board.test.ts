@@ -172,7 +172,7 @@ test("a board that vanishes is tried again at growing intervals, until it is bac
     rig.chips.set("/dev/spidev0.0", isThere ? rig.board.transfer : undefined);
   };
   expectRightOrCounted(await rig.runFor(9));
-  const times = rig.told.map(({ seconds }) => seconds);
+  const times = rig.told.filter(({ kind }) => kind === "fault").map(({ seconds }) => seconds);
   expect(times.slice(1, 5).map((at, index) => at - times[index])).toEqual(
     [0.25, 0.5, 1, 2].map((wait) => expect.closeTo(wait, 1)),
   );

@@ -215,7 +215,7 @@ test.each([
   const { desk, heard, moreRadials } = await site(folder);
   await moreRadials();
   expect(desk.config.config.site.name).toBe(name);
-  expect(heard.health.at(-1).alarms.map((alarm) => alarm.message)).toEqual(
+  expect(heard.health.at(-1).alarms.flatMap((alarm) => (alarm.name === "config" ? [alarm.message] : []))).toEqual(
     message ? [expect.stringMatching(message)] : [],
   );
 });

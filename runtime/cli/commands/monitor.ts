@@ -1,4 +1,8 @@
+import { once } from "node:events";
 import { setTimeout as sleep } from "node:timers/promises";
+import { Relay } from "../../console/relay.ts";
+import { startConsole } from "../../console/server.ts";
+import { followBroker } from "../../console/upstreams.ts";
 import { Fleet, type KnownSite, stateOf } from "../../fleet/fleet.ts";
 import { stopSignal } from "../interruption.ts";
 import { type BrokerOptions, connectBroker } from "../remote-session.ts";
@@ -7,6 +11,10 @@ import { printable, printJson } from "../terminal.ts";
 export interface MonitorOptions extends BrokerOptions {
   once?: boolean;
   json?: boolean;
+  web?: boolean;
+  httpPort?: number;
+  address: string;
+  hostName?: string[];
 }
 
 const SURVEY_MS = 1000;
@@ -67,7 +75,27 @@ function tableOf(fleet: Fleet, nowMs: number): string[] {
   ];
 }
 
+async function serveConsole(options: MonitorOptions): Promise<void> {
+  const { address, httpPort, hostName: hostNames = [] } = options;
+  const [stop, client, relay] = [stopSignal(), await connectBroker(options), new Relay()];
+  try {
+    await followBroker(relay, client);
+    const web = await startConsole(relay, {
+      address,
+      hostNames,
+      port: httpPort ?? 8080,
+      orAnyPort: httpPort === undefined,
+    });
+    console.log(`Console:    ${web.url}`);
+    if (!stop.aborted) await once(stop, "abort");
+    web.close();
+  } finally {
+    client.end(true);
+  }
+}
+
 export async function monitor(options: MonitorOptions): Promise<void> {
+  if (options.web || options.httpPort !== undefined) return serveConsole(options);
   const [stop, client, fleet] = [stopSignal(), await connectBroker(options), new Fleet()];
   const { isTTY } = process.stdout;
   try {

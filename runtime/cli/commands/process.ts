@@ -19,6 +19,8 @@ const WARNINGS_SHOWN = 20;
 
 export interface ProcessOptions extends SettingOptions {
   out: string;
+  field?: string;
+  sweep?: number;
   json?: boolean;
 }
 
@@ -32,15 +34,18 @@ interface Summary {
   more_warnings: number;
 }
 
-async function writerFor(input: string, out: string): Promise<RadialWriter> {
+async function writerFor(input: string, { out, field, sweep }: ProcessOptions): Promise<RadialWriter> {
   const extension = extname(out).toLowerCase();
+  if (extension === ".png") return new (await import("../../console/picture/png.ts")).PngWriter(out, field, sweep);
+  if (field !== undefined || sweep !== undefined)
+    throw new VirgaError("usage", "--field and --sweep are for an --out that ends in .png.");
   if (extension === ".jsonl") return new JsonLinesWriter(out);
   const source = `Virga ${VERSION}, from ${basename(input)}`;
   if (extension === ".nc")
     return new (await import("../../../drivers/recordings/cfradial/writer.ts")).CfRadialWriter(out, source);
   if (extension === ".h5")
     return new (await import("../../../drivers/recordings/odim/writer.ts")).OdimWriter(out, source);
-  throw new VirgaError("usage", `--out must end in .jsonl, .nc or .h5, and ${out} does not.`);
+  throw new VirgaError("usage", `--out must end in .jsonl, .nc, .h5 or .png, and ${out} does not.`);
 }
 
 function inputBytes(input: string, out: string): number {
@@ -65,7 +70,7 @@ function printSummary(summary: Summary, out: string): void {
 export async function processRecording(input: string, options: ProcessOptions): Promise<void> {
   const reader = openRecording(input, settingsOf(options));
   const totalBytes = inputBytes(reader.dataPath, options.out);
-  const writer = await writerFor(input, options.out);
+  const writer = await writerFor(input, options);
   const line = new LiveLine(process.stderr);
   const summary: Summary = {
     radials: 0,

@@ -9,6 +9,9 @@ import {
 import { changesBetween } from "../../../config/revisions/changes.ts";
 import { RevisionStore } from "../../../config/revisions/store.ts";
 import type { Config } from "../../../config/schema/index.ts";
+import { Relay } from "../../console/relay.ts";
+import { startConsole } from "../../console/server.ts";
+import { tapRadar } from "../../console/upstreams.ts";
 import { optionsOf } from "../../mqtt/connection.ts";
 import { startEmbeddedBroker } from "../../mqtt/embedded-broker.ts";
 import { Link } from "../../mqtt/link.ts";
@@ -17,7 +20,6 @@ import { Keeper } from "../../remote/keeper.ts";
 import { startingPoint } from "../../remote/start.ts";
 import { backgroundOutput } from "../../service/background-output.ts";
 import { lockSite } from "../../service/device-lock.ts";
-import { startHttp } from "../../service/http.ts";
 import { createLog } from "../../service/log.ts";
 import { storageFaults } from "../../service/outputs.ts";
 import { Radar } from "../../service/radar.ts";
@@ -63,7 +65,9 @@ function showStatus(radar: Radar): () => void {
 }
 
 function localSettings(options: RunOptions): Settings {
-  const settings = settingsOf(options);
+  const [given, port] = [settingsOf(options), options.httpPort];
+  const settings =
+    port === undefined ? given : withOverride(given, "--http-port", { console: { enabled: true, port } });
   if (options.mqttPort === undefined) return settings;
   if (resolveConfig(settings).mqtt.url === null)
     return withOverride(settings, "--mqtt-port", { mqtt: { embedded_port: options.mqttPort } });
@@ -73,10 +77,11 @@ function localSettings(options: RunOptions): Settings {
   );
 }
 
-function greet({ receiver, site }: Config, brokerUrl: string): void {
+function greet({ receiver, site }: Config, brokerUrl: string, consoleUrl: string | undefined): void {
   const { type, replay, spi, iio } = receiver;
   const source = { simulator: "the simulator", replay: replay.file, spi: spi.device, iio: iio.device }[type];
   console.log(`Virga is running on ${source}. Ctrl-C stops it.`);
+  if (consoleUrl) console.log(`Console:    ${consoleUrl}`);
   console.log(`Broker:     ${brokerUrl}`);
   console.log(`Topics:     virga/${site.id}/#`);
   console.log(`Try:        mosquitto_sub -L ${brokerUrl}/virga/${site.id}/health`);
@@ -100,12 +105,18 @@ export async function run(options: RunOptions): Promise<void> {
         ? await startEmbeddedBroker(own.mqtt.embedded_port, !isSetByUser(local, "mqtt", "embedded_port"))
         : undefined;
     if (broker) closers.push(broker.close);
-    const http = options.httpPort === undefined ? undefined : await startHttp(options.httpPort, () => radar.health());
-    if (http) closers.push(http.close);
+    const relay = new Relay();
+    const { enabled, address, port, host_names: hostNames } = own.console;
+    const orAnyPort = !isSetByUser(local, "console", "port");
+    const web =
+      enabled && (await startConsole(relay, { address, port, hostNames, orAnyPort, health: () => radar.health() }));
+    if (web) closers.push(web.close);
 
     const radar = new Radar(settings, config, new Link(config, broker?.url, stateDir, log), stateDir, log);
+    const joinConsole = web && tapRadar(relay, config.site.id, radar.link);
     const keeper = new Keeper(local, start, store, radar, log);
     const desk = new Desk({ radar, keeper, store, log });
+    if (joinConsole) joinConsole(desk);
     closers.push(
       () => desk.close(),
       notifySystemd(() => radar.isAlive),
@@ -116,8 +127,7 @@ export async function run(options: RunOptions): Promise<void> {
     if (pushed.length > 0)
       log.info(`Revision ${start.number} is laid over the radar's own config, and sets ${pushed.join(", ")}.`);
 
-    greet(config, config.mqtt.url ?? broker?.url ?? "");
-    if (http) console.log(`Health:     ${http.url}`);
+    greet(config, config.mqtt.url ?? broker?.url ?? "", web ? web.url : undefined);
     closers.push(showStatus(radar));
     await radar.run(stop);
     await keeper.forgiveStarts();

@@ -1,0 +1,103 @@
+import type { HealthMessage } from "../../../mqtt/messages.ts";
+import { Chart } from "../parts/chart.tsx";
+import type { Watched } from "../watched.ts";
+
+function factsOf(now: HealthMessage): [string, string][] {
+  return [
+    ["Running", `${(now.uptime_s / 3600).toFixed(2)} h on the ${now.receiver} receiver, ${now.kernels} kernels`],
+    ["Radials", `${now.radials} made, ${now.deadline_misses} late, ${now.shed_radials} with work shed`],
+    ["Lost", `${now.lost_dwells} dwells, ${now.lost_pulses} pulses, ${now.crc_errors} damaged frames`],
+    [
+      "Link",
+      `connections: ${now.connections}; ${(now.sent_bytes / 1e6).toFixed(1)} MB sent; ${now.unsent_radials} radials dropped`,
+    ],
+    ["Spool", `${now.spool.messages} messages waiting, ${now.unsent_products + now.unsent_events} dropped`],
+    [
+      "Computer",
+      `${now.rss_mb} MB, ${now.cpu_temperature_c === null ? "no temperature sensor" : `${now.cpu_temperature_c} °C`}`,
+    ],
+    ...now.warnings.map((warning): [string, string] => ["Warning", warning]),
+  ];
+}
+
+export function HealthView({ watched: { health, events } }: { watched: Watched }) {
+  const now = health.at(-1);
+  if (!now) return <p>Waiting for the first report.</p>;
+  const x = health.map(({ time }) => Date.parse(time) / 1000);
+  const trace = (
+    label: string,
+    pick: (report: HealthMessage, at: number) => number | null | undefined,
+    factor = 1,
+  ) => ({
+    label,
+    values: health.map((report, at) => {
+      const value = pick(report, at);
+      return typeof value === "number" && Number.isFinite(value) ? factor * value : null;
+    }),
+  });
+  const sentPerSecond = ({ sent_bytes: bytes }: HealthMessage, at: number) => {
+    const from = x.findLastIndex((seconds) => seconds < x[at] - 2);
+    return from < 0 || bytes < health[from].sent_bytes ? null : (bytes - health[from].sent_bytes) / (x[at] - x[from]);
+  };
+  const stages = Object.keys(now.stage_share).map((stage) =>
+    trace(stage, ({ stage_share }) => stage_share[stage], 100),
+  );
+  const slowest = { ...trace("all, 99th percentile", ({ load_share }) => load_share?.p99, 100), isGuide: true };
+  return (
+    <div class="cards">
+      <section class="card">
+        <h2>Now</h2>
+        <table class="words">
+          {factsOf(now).map(([name, words]) => (
+            <tr key={words}>
+              <th>{name}</th>
+              <td>{words}</td>
+            </tr>
+          ))}
+        </table>
+      </section>
+      <section class="card">
+        <h2>Alarms</h2>
+        {events.length === 0 && <p class="faint">None has been raised lately.</p>}
+        <table class="words">
+          {events.toReversed().map(({ id, time, name, state, message }) => (
+            <tr key={id} class={state === "raised" ? "fault" : "faint"}>
+              <td>{time.slice(0, 19).replace("T", " ")}</td>
+              <td>{state === "raised" ? `${name}: ${message}` : `${name} cleared`}</td>
+            </tr>
+          ))}
+        </table>
+      </section>
+      <Chart
+        title={`Dwell by stage; the budget is ${Math.round(100 * now.budget_share)}%`}
+        yLabel="% of the dwell"
+        x={x}
+        traces={[...stages, slowest]}
+        isFromZero
+      />
+      <Chart
+        title="Noise"
+        yLabel="dBm"
+        x={x}
+        traces={now.noise_dbm.map((_, channel) =>
+          trace(`channel ${channel + 1}`, ({ noise_dbm }) => noise_dbm[channel]),
+        )}
+      />
+      <Chart
+        title="Link and spool"
+        yLabel="kB"
+        x={x}
+        isFromZero
+        traces={[trace("sent each second", sentPerSecond, 1e-3), trace("waiting", ({ spool }) => spool.bytes, 1e-3)]}
+      />
+      {now.cpu_temperature_c !== null && (
+        <Chart
+          title="Processor temperature"
+          yLabel="°C"
+          x={x}
+          traces={[trace("CPU", (report) => report.cpu_temperature_c)]}
+        />
+      )}
+    </div>
+  );
+}
