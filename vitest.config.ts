@@ -8,7 +8,7 @@ export default defineConfig({
     projects: [
       { extends: true, test: { name: "unit", include: ["test/**/*.test.ts"], exclude: ["test/system/**"] } },
       { extends: true, test: { name: "system", include: ["test/system/**/*.test.ts"], fileParallelism: false } },
-      { extends: true, test: { name: "report", include: ["test/accuracy/report.ts"], testTimeout: 3_600_000 } },
+      { extends: true, test: { name: "report", include: ["test/**/*report.ts"], testTimeout: 3_600_000 } },
     ],
   },
 });

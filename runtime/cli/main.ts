@@ -1,11 +1,10 @@
 #!/usr/bin/env node
-import { setFlagsFromString } from "node:v8";
 import { causeOf, VirgaError } from "../../config/error.ts";
-import { createProgram } from "./program.ts";
+import { keepHeapsSmall } from "../service/threads.ts";
 
-// Little of what we allocate lives long. Left alone, V8 lets each thread gather 100 MB of it, which a small board lacks.
-setFlagsFromString("--semi-space-growth-factor=1");
-setFlagsFromString("--heap-growing-percent=30");
+// Before the program is loaded, which would itself swell the heap.
+keepHeapsSmall();
+const { createProgram } = await import("./program.ts");
 
 // A reader that goes away, as `head` does, must not stop the radar.
 for (const stream of [process.stdout, process.stderr]) stream.on("error", () => {});

@@ -2,7 +2,7 @@ import type { MqttClient } from "mqtt";
 import type { Link } from "../mqtt/link.ts";
 import { MESSAGE_VERSION, SITE_ID, topicOf } from "../mqtt/messages.ts";
 import type { Desk } from "../remote/desk.ts";
-import { MOST_REQUEST_BYTES } from "../remote/protocol.ts";
+import { isLook, MOST_REQUEST_BYTES } from "../remote/protocol.ts";
 import type { Relay } from "./relay.ts";
 
 const FLEET_TOPICS = ["status", "health", "config", "event", "product/wind_profile", "product/accumulation"];
@@ -18,9 +18,9 @@ export function tapRadar(relay: Relay, site: string, link: Link): (desk: Desk) =
     relay.upstream = {
       isUp: () => true,
       request(to, name, payload) {
-        // A probe changes nothing, so it alone needs no signature.
+        // A look changes nothing, so it alone needs no signature.
         if (to === site)
-          void desk.take(name, payload, name === "probe", async (reply) =>
+          void desk.take(name, payload, isLook(name), async (reply) =>
             link.tap(`response/${name}`, JSON.stringify(reply)),
           );
       },
@@ -54,7 +54,7 @@ export async function followBroker(relay: Relay, client: MqttClient): Promise<vo
       client.subscribe(topicsOf(site));
     },
     request(site, name, payload) {
-      if (name !== "probe" && !isSigned(payload)) answerUnsigned(site, name);
+      if (!isLook(name) && !isSigned(payload)) answerUnsigned(site, name);
       else if (client.connected) client.publish(`${topicOf(site, "request")}/${name}`, payload, { qos: 1 });
     },
   };

@@ -1,9 +1,10 @@
-import { Worker } from "node:worker_threads";
+import type { Worker } from "node:worker_threads";
 import { causeOf } from "../../config/error.ts";
 import type { Config } from "../../config/schema/index.ts";
 import { longestDwellSeconds } from "../../config/waveform.ts";
 import { systemClock as clock } from "../../drivers/clock.ts";
 import { BackOff } from "../scan/back-off.ts";
+import { startThread } from "../service/threads.ts";
 import { Channel } from "./channel.ts";
 import type { ProbeWish } from "./probes.ts";
 import type { DspData, FinishedRadial, FromDsp } from "./protocol.ts";
@@ -84,7 +85,7 @@ export class DspRunner {
   }
 
   #start(): Worker {
-    this.#thread = new Worker(new URL("./dsp-thread.js", import.meta.url), { workerData: this.#data })
+    this.#thread = startThread(new URL("./dsp-thread.js", import.meta.url), this.#data)
       .on("message", (message: FromDsp) => {
         if (message.kind === "config") [this.#data.config, this.failure] = [message.config, undefined];
         if (this.#isReady) this.onMessage(message);

@@ -1,5 +1,5 @@
 import { setTimeout as sleep } from "node:timers/promises";
-import { Worker } from "node:worker_threads";
+import type { Worker } from "node:worker_threads";
 import { VirgaError } from "../../config/error.ts";
 import type { Settings } from "../../config/loading/resolve.ts";
 import type { Config } from "../../config/schema/index.ts";
@@ -7,6 +7,7 @@ import { systemClock as clock } from "../../drivers/clock.ts";
 import { SysfsGpio } from "../../drivers/gpio/sysfs.ts";
 import type { KernelName } from "../../dsp/kernels/kernels.ts";
 import type { Alarms } from "../health/alarms.ts";
+import { startThread } from "../service/threads.ts";
 import { DspRunner } from "./dsp-runner.ts";
 import { Lines } from "./lines.ts";
 import { ProbeSlot, type ProbeWish } from "./probes.ts";
@@ -189,7 +190,7 @@ export class LiveLoop {
 
   #startAcquisition(): void {
     const workerData: AcquisitionData = { counters: this.counters.memory, signals: this.#signals.memory };
-    this.#acquisition = new Worker(new URL("./acquisition-thread.js", import.meta.url), { workerData })
+    this.#acquisition = startThread(new URL("./acquisition-thread.js", import.meta.url), workerData)
       .on("message", (message: FromAcquisition) => this.#hear(message))
       .on("error", (error) => this.fail(error))
       .on("exit", () => {

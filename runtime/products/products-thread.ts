@@ -65,6 +65,7 @@ const timer = setInterval(() => {
 port.on("message", async (message: ToProducts) => {
   if (message.kind === "config") products.reconfigure(message.config);
   if (message.kind === "radial") products.add(message.radial);
+  if (message.kind === "totals") tell({ kind: "totals", accumulation: products.totals(message.periodMinutes) });
   tell({ kind: "done" });
   if (message.kind !== "finish") return;
   clearInterval(timer);

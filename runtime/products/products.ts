@@ -1,6 +1,7 @@
 import type { Config } from "../../config/schema/index.ts";
 import type { Radial } from "../../dsp/data/radial.ts";
 import type { AccumulationState } from "../../dsp/products/accumulation.ts";
+import type { Accumulation } from "./messages.ts";
 import { PeriodProducts } from "./period-products.ts";
 import type { ProductOutput } from "./protocol.ts";
 import { SweepProducts } from "./sweep-products.ts";
@@ -20,6 +21,10 @@ export class Products {
 
   get accumulation(): AccumulationState {
     return this.#sweeps.accumulation;
+  }
+
+  totals(periodMinutes?: number): Accumulation | null {
+    return this.#sweeps.totals(periodMinutes);
   }
 
   reconfigure(config: Config): void {

@@ -1,6 +1,6 @@
 import type { Config } from "../../config/schema/index.ts";
 import type { Radial } from "../../dsp/data/radial.ts";
-import type { Product } from "./messages.ts";
+import type { Accumulation, Product } from "./messages.ts";
 
 export interface ProductOutput {
   /** The radials of a sweep or a period, which are not used again, and the profiles that belong in their file. */
@@ -24,6 +24,14 @@ export interface ProductsData {
 
 export type Finish = { kind: "finish" };
 export type Sweep = { kind: "sweep"; radials: Radial[]; config: Config; profiles: Product[] };
-export type ToProducts = { kind: "radial"; radial: Radial } | { kind: "config"; config: Config } | Finish;
+export type ToProducts =
+  | { kind: "radial"; radial: Radial }
+  | { kind: "config"; config: Config }
+  | { kind: "totals"; periodMinutes?: number }
+  | Finish;
 export type FromProducts =
-  FromHelper | Sweep | { kind: "beam"; failure: string | null } | { kind: "product"; name: string; payload: string };
+  | FromHelper
+  | Sweep
+  | { kind: "beam"; failure: string | null }
+  | { kind: "totals"; accumulation: Accumulation | null }
+  | { kind: "product"; name: string; payload: string };

@@ -7,6 +7,7 @@ import { type AccumulationState, Accumulator } from "../../dsp/products/accumula
 import { dealias } from "../../dsp/wind/dealias.ts";
 import { vadProfile, type WindLevel } from "../../dsp/wind/vad.ts";
 import { Vvp } from "../../dsp/wind/vvp.ts";
+import type { Accumulation } from "./messages.ts";
 import type { ProductOutput } from "./protocol.ts";
 import { accumulationOf, rainAtPointsOf, summaryOf, windFieldOf, windProfileOf } from "./records.ts";
 
@@ -73,6 +74,13 @@ export class SweepProducts {
     for (const period of this.#accumulator.takeFinished(unixSeconds)) {
       this.#output.product(accumulationOf(this.#config, this.accumulation, period, true));
     }
+  }
+
+  /** The rain so far in the latest period of that length, or in the shortest. */
+  totals(periodMinutes?: number): Accumulation | null {
+    const seconds = 60 * (periodMinutes ?? Math.min(...this.#config.products.accumulation.periods_min));
+    const period = this.accumulation.periods.findLast((each) => each.endSeconds - each.startSeconds === seconds);
+    return period ? accumulationOf(this.#config, this.accumulation, period, false) : null;
   }
 
   /** Ends the sweep and the volume. A recording ends its periods too; a radar will take them up again. */

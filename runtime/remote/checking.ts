@@ -1,11 +1,12 @@
 import { once } from "node:events";
-import { Worker } from "node:worker_threads";
 import { causeOf, VirgaError } from "../../config/error.ts";
 import type { Settings } from "../../config/loading/resolve.ts";
 import type { Fault } from "../../config/rules/fault.ts";
 import type { Config } from "../../config/schema/index.ts";
+import { startThread } from "../service/threads.ts";
 import type { PushResult } from "./protocol.ts";
 
+const MOST_HEAP_MB = 256;
 const CHECK_MS = 60_000;
 
 export interface ToCheck {
@@ -21,10 +22,7 @@ export type Checked = Passed | { message: string; faults: readonly Fault[] };
 
 /** Throws a `VirgaError` with the faults. */
 export async function checkAside(workerData: ToCheck): Promise<Passed> {
-  const thread = new Worker(new URL("./check-thread.js", import.meta.url), {
-    workerData,
-    resourceLimits: { maxOldGenerationSizeMb: 256 },
-  });
+  const thread = startThread(new URL("./check-thread.js", import.meta.url), workerData, MOST_HEAP_MB);
   let checked: Checked;
   try {
     [checked] = await once(thread, "message", { signal: AbortSignal.timeout(CHECK_MS) });

@@ -99,6 +99,13 @@ export const COMMANDS: { [Name in RequestName]: Handler<Name> } = {
     if (outcome === "late") throw new Refusal("failed", `The beam did not point there within ${PROBE_SECONDS} s.`);
     return { message: "", probe: probeOf(outcome, radar.config) };
   },
+  async totals({ radar }, request) {
+    const { period_min: minutes } = bodyOf(request, { period_min: z.int().min(1).optional() });
+    const accumulation = await radar.outputs.totals(minutes);
+    if (accumulation === undefined) throw new Refusal("busy", "The radar is busy with its products. Try again.");
+    if (!accumulation) throw new Refusal("failed", "No such period of rain is under way. See products.accumulation.");
+    return { message: "", accumulation };
+  },
   async logs({ log }, request) {
     const { lines } = bodyOf(request, { lines: z.int().min(1).max(1000).default(100) });
     return { message: "", lines: await log.recent(lines) };

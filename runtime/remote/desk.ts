@@ -5,7 +5,7 @@ import { Allowance } from "../mqtt/allowance.ts";
 import { MESSAGE_VERSION } from "../mqtt/messages.ts";
 import { COMMANDS, type Site } from "./commands.ts";
 import { type Admitted, Gate } from "./gate.ts";
-import { MOST_REQUEST_BYTES, type Reply, type RequestName } from "./protocol.ts";
+import { isLook, MOST_REQUEST_BYTES, type Reply, type RequestName } from "./protocol.ts";
 import { Refusal } from "./refusal.ts";
 import { sealingKeys } from "./sealing.ts";
 
@@ -123,7 +123,7 @@ export class Desk {
           "conflict",
           `The radar has moved on to revision ${revision}. Look at it with virga config get, then try again.`,
         );
-      if (name !== "probe") void keeper.forgiveStarts();
+      if (!isLook(name)) void keeper.forgiveStarts();
       const result = await COMMANDS[name](this.#site, request, { by, onProgress });
       reply =
         "state" in result && result.state === "undone"

@@ -2,7 +2,7 @@
 import type { Change } from "../../config/revisions/changes.ts";
 import type { Voltages } from "../../dsp/probe.ts";
 import type { Figures } from "../check/figures.ts";
-import type { Spectra } from "../products/messages.ts";
+import type { Accumulation, Spectra } from "../products/messages.ts";
 
 export const MOST_REQUEST_BYTES = 256 << 10;
 export const KEY_PREFIX = "ed25519:";
@@ -25,9 +25,13 @@ export interface Requests {
   fetch: { file: string; offset?: number };
   logs: { lines?: number };
   probe: { range_m: number; azimuth_deg?: number; elevation_deg?: number };
+  totals: { period_min?: number };
 }
 
 export type RequestName = keyof Requests;
+
+/** These only look at the weather, as a subscriber can. */
+export const isLook = (name: string): boolean => name === "probe" || name === "totals";
 
 /** What ties a request to one radar, in one state, once. A signed request needs them all. */
 export interface Binding {
@@ -97,6 +101,7 @@ export interface Results {
   fetch: { bytes: number; data: string };
   logs: { lines: string[] };
   probe: { probe: Probe };
+  totals: { accumulation: Accumulation };
 }
 
 export type RefusalCode = "invalid" | "untrusted" | "stale" | "repeat" | "conflict" | "busy" | "failed";

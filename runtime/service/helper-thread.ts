@@ -1,9 +1,10 @@
 import { once } from "node:events";
-import { Worker } from "node:worker_threads";
+import type { Worker } from "node:worker_threads";
 import { causeOf } from "../../config/error.ts";
 import { systemClock } from "../../drivers/clock.ts";
 import type { Finish, FromHelper } from "../products/protocol.ts";
 import { BackOff } from "../scan/back-off.ts";
+import { startThread } from "./threads.ts";
 
 const FINISH_MS = 10_000;
 
@@ -19,7 +20,7 @@ export class HelperThread<To, From extends { kind: string }> {
   constructor(url: URL, data: () => unknown, mostWaiting: number, hear: (message: From | FromHelper) => void) {
     this.#mostWaiting = mostWaiting;
     this.#start = () =>
-      new Worker(url, { workerData: data() })
+      startThread(url, data())
         .on("message", (message: From | FromHelper) => (message.kind === "done" ? this.#waiting-- : hear(message)))
         .on("error", (error) =>
           hear({ kind: "storage", failure: `Its thread stopped (${causeOf(error)}), and is started again.` }),

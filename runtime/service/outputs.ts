@@ -6,6 +6,7 @@ import { systemClock as clock } from "../../drivers/clock.ts";
 import { copyOf, type Radial } from "../../dsp/data/radial.ts";
 import type { Alarms } from "../health/alarms.ts";
 import type { LiveLoop } from "../loop/live-loop.ts";
+import type { Accumulation } from "../products/messages.ts";
 import type { FromHelper, FromProducts, ProductsData, Sweep, ToProducts } from "../products/protocol.ts";
 import type { RecorderData, StorageData } from "../storage/protocol.ts";
 import { HelperThread } from "./helper-thread.ts";
@@ -13,6 +14,7 @@ import { HelperThread } from "./helper-thread.ts";
 /** Radials that may wait for the products thread: about half a minute of the default preset. */
 const WAITING_RADIALS = 1000;
 const WAITING_SWEEPS = 3;
+const TOTALS_MS = 10_000;
 
 export interface OutputHost {
   loop: Pick<LiveLoop, "counters" | "dwellRingBytes" | "recordInto">;
@@ -49,6 +51,7 @@ export class Outputs {
   /** Recorders that are closing their last file. */
   #closing: Promise<unknown> = Promise.resolve();
   #recordUntilSeconds = 0;
+  #onTotals: ((accumulation: Accumulation | null) => void) | undefined;
   #config: Config;
 
   constructor(config: Config, stateFolder: string | undefined, host: OutputHost) {
@@ -102,6 +105,18 @@ export class Outputs {
     this.look();
   }
 
+  /** The rain so far, or null if there is none to tell. One caller at a time is served, and others get undefined. */
+  async totals(periodMinutes?: number): Promise<Accumulation | null | undefined> {
+    if (!this.#config.products.enabled) return null;
+    if (this.#onTotals || !this.#products.send({ kind: "totals", periodMinutes })) return undefined;
+    const accumulation = await new Promise<Accumulation | null | undefined>((resolve) => {
+      this.#onTotals = resolve;
+      setTimeout(resolve, TOTALS_MS, undefined).unref();
+    });
+    this.#onTotals = undefined;
+    return accumulation;
+  }
+
   stopRecorder(): void {
     if (!this.#recorder) return;
     this.#host.loop.recordInto(undefined);
@@ -137,6 +152,7 @@ export class Outputs {
 
   #hear(name: "products" | "archive" | "recorder", message: FromProducts): void {
     const { alarms, loop, notice, publish } = this.#host;
+    if (message.kind === "totals") this.#onTotals?.(message.accumulation);
     if (message.kind === "notice") notice(message.message);
     if (message.kind === "product" && (this.#config.mqtt.products?.includes(message.name) ?? true))
       publish(message.name, message.payload);

@@ -48,7 +48,7 @@ export async function startRadar(args, { main = MAIN, env = {} } = {}) {
   await until(() => radar.stdout.includes("Topics:") || radar.child.exitCode !== null);
   const url = /Broker: +(\S+)/.exec(radar.stdout)?.[1];
   if (!url) throw new Error(`The radar did not start: ${radar.stderr}`);
-  return Object.assign(radar, { url });
+  return Object.assign(radar, { url, page: /Console: +(\S+)/.exec(radar.stdout)?.[1] });
 }
 
 /** Decoded messages by name, as they arrive. */

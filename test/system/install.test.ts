@@ -27,6 +27,16 @@ function unpackedDeb(architecture) {
   return root;
 }
 
+/** The tree as it stands, committed or not. */
+function repositoryOfTree() {
+  const folder = scratchFolder();
+  const git = (...args) => run("git", [`--git-dir=${folder}`, `--work-tree=${ROOT}`, ...args]);
+  run("git", ["init", "--bare", folder]);
+  git("add", "--all");
+  git("-c", "user.name=test", "-c", "user.email=test@example.com", "commit", "--message", "The tree");
+  return folder;
+}
+
 test("the .deb runs the default radar from its own config, and systemd accepts its unit", LONG, async () => {
   const [root, state] = [unpackedDeb(process.arch === "x64" ? "amd64" : "arm64"), scratchFolder()];
   const stamp = scratchFile("stamp", "");
@@ -76,7 +86,7 @@ test.each(["a tarball", "a git URL"])("installed from %s, it runs the default ra
       "--prefer-offline",
       "--no-audit",
       "--omit=optional",
-      source === "a tarball" ? packed() : `git+file://${ROOT}`,
+      source === "a tarball" ? packed() : `git+file://${repositoryOfTree()}`,
     ],
     folder,
   );

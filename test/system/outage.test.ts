@@ -38,7 +38,7 @@ test("a broker that is killed, refuses logins and stalls costs no product, no de
   };
   const start = () => startRadar(["--state-dir", folder, "--http-port", "0", ...sets(values)]);
   const radar = await start();
-  const health = async () => (await fetch(`${/(http:\/\/[\d.:]+)/.exec(radar.stdout)[1]}/health`)).json();
+  const health = async () => (await fetch(`${radar.page}health`)).json();
   const replace = async (settings) => {
     broker.child.kill("SIGKILL");
     await broker.exit;

@@ -24,16 +24,32 @@ const [INK, FAINT, GRID] = ["#e6edf3", "#aab4c0", "rgba(200,212,226,0.28)"];
 
 export const clockOf = (time: string): string => time.slice(11, 19);
 
-export function captionsOf({ kind, latest, columns }: Sweep, site: string, widthPx: number): Captions {
+/** One time under each of a few columns. */
+function timesOf(columns: Ray[], widthPx: number): Captions["ticks"] {
+  const count = Math.min(columns.length, Math.floor(widthPx / 150));
+  return Array.from({ length: count }, (_, tick) => {
+    const column = Math.floor(((tick + 0.5) * columns.length) / count);
+    return { share: (column + 0.5) / columns.length, label: clockOf(columns[column].time) };
+  });
+}
+
+/** While one cut is drawn over another, both are named. */
+function cutOf({ kind, bins }: Sweep, latest: Ray): string {
+  if (kind === "columns") return `Beam ${latest.azimuth_deg.toFixed(1)}° / ${latest.elevation_deg.toFixed(1)}°`;
+  const angleOf = (ray: Ray) => `${(ray.fixed_angle_deg ?? ray.elevation_deg).toFixed(1)}°`;
+  const under = bins.find((ray) => ray && ray.fixed_angle_deg !== latest.fixed_angle_deg);
+  return `${kind.toUpperCase()} ${angleOf(latest)}${under ? ` over ${angleOf(under)}` : ""}`;
+}
+
+export function captionsOf(sweep: Sweep, site: string, widthPx: number): Captions {
+  const { kind, latest, columns } = sweep;
   if (!latest) return { left: site, right: "" };
-  const [azimuth, elevation] = [latest.azimuth_deg, latest.elevation_deg].map((deg) => `${deg.toFixed(1)}°`);
-  const cut = { ppi: `PPI ${elevation}`, rhi: `RHI ${azimuth}`, columns: `Beam ${azimuth} / ${elevation}` }[kind];
-  const timeAt = (share: number) => clockOf(columns[Math.floor(share * columns.length)].time);
+  const cut = cutOf(sweep, latest);
   const isWide = widthPx > 560;
   return {
     left: isWide ? `${site}   ${cut}` : cut,
     right: `${isWide ? latest.time.slice(0, 10) : ""} ${clockOf(latest.time)} UTC`,
-    ticks: kind === "columns" ? [0.125, 0.375, 0.625, 0.875].map((share) => ({ share, label: timeAt(share) })) : [],
+    ticks: kind === "columns" ? timesOf(columns, widthPx) : [],
   };
 }
 

@@ -14,7 +14,7 @@ import { Raster } from "./raster.ts";
 import { scaleOf } from "./scales.ts";
 import { BINS, kindOf, Sweep } from "./sweep.ts";
 
-const FONT = "@fontsource/atkinson-hyperlegible/files/atkinson-hyperlegible-latin-400-normal.woff";
+const FONT = "@expo-google-fonts/atkinson-hyperlegible/400Regular/AtkinsonHyperlegible_400Regular.ttf";
 const WIDTH_PX = 900;
 /** It is drawn this many times too large and then averaged, since the library does not smooth edges. */
 const DENSITY = 3;

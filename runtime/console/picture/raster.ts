@@ -9,7 +9,7 @@ export const PAPER = "0d1117";
 export const BLANKS = {
   empty: "181e27",
   overlaid: "b48cf0",
-  hidden: "59606b",
+  hidden: "3b424d",
 };
 const HIDING = GateFlag.clutter | GateFlag.saturated | GateFlag.extinguished | GateFlag.shed | GateFlag.missing;
 const LEVELS = 252;

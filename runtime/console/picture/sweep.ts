@@ -12,6 +12,7 @@ type Geometry = "time" | "azimuth_deg" | "elevation_deg" | "first_gate_m" | "gat
 
 export interface Ray extends Pick<PackedRadial, Geometry> {
   sweep?: number;
+  fixed_angle_deg?: number;
   fields: Partial<Record<Quantity, PackedField>>;
 }
 

@@ -21,9 +21,19 @@ interface Props {
   /** `x` runs up the page. */
   isUpright?: boolean;
   isFromZero?: boolean;
+  /** So that a steady value looks steady. */
+  leastSpan?: number;
 }
 
-function optionsOf({ xLabel, yLabel, traces, isUpright, isFromZero }: Props, width: number): uPlot.Options {
+function rangeOf({ isFromZero, leastSpan = 0 }: Props, least: number | null, most: number | null): uPlot.Range.MinMax {
+  if (least === null || most === null) return [0, 1];
+  if (isFromZero) return [0, 1.1 * most || 1];
+  const half = Math.max(0.55 * (most - least), leastSpan / 2) || 1;
+  return [(least + most) / 2 - half, (least + most) / 2 + half];
+}
+
+function optionsOf(props: Props, width: number): uPlot.Options {
+  const { xLabel, yLabel, traces, isUpright } = props;
   const axis = {
     stroke: "#aab4c0",
     grid: { stroke: "#2e3744", width: 1 },
@@ -40,7 +50,7 @@ function optionsOf({ xLabel, yLabel, traces, isUpright, isFromZero }: Props, wid
     height: isUpright ? 400 : 240,
     scales: {
       x: { time: !xLabel, ...(isUpright && { ori: 1, dir: 1 }) },
-      y: { ...(isUpright && { ori: 0, dir: 1 }), ...(isFromZero && { range: (_, __, most) => [0, 1.1 * most || 1] }) },
+      y: { ...(isUpright && { ori: 0, dir: 1 }), range: (_, least, most) => rangeOf(props, least, most) },
     },
     axes: [
       { ...axis, ...xAxis, side: isUpright ? 3 : 2, size: isUpright ? 50 : 30 },

@@ -5,9 +5,9 @@ import { Choice } from "./choice.tsx";
 
 /** The chosen field among those that a ray has, and the control that chooses it. */
 export function useField(ray: Ray | undefined, liked: FieldName) {
-  const [chosen, choose] = useState(liked);
+  const [chosen, choose] = useState<FieldName>();
   const names = (Object.keys(FIELDS) as FieldName[]).filter((name) => ray?.fields[name]);
-  const field = [chosen, "SNRH" as const, ...names].find((name) => names.includes(name)) ?? chosen;
+  const field = [chosen ?? liked, "SNRH" as const, ...names].find((name) => names.includes(name)) ?? liked;
   const options = names.map((name): [FieldName, string] => [
     name,
     `${name} · ${FIELDS[name].meaning.split(/[:,]/)[0]}`.slice(0, 36),

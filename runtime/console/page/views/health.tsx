@@ -6,12 +6,16 @@ function factsOf(now: HealthMessage): [string, string][] {
   return [
     ["Running", `${(now.uptime_s / 3600).toFixed(2)} h on the ${now.receiver} receiver, ${now.kernels} kernels`],
     ["Radials", `${now.radials} made, ${now.deadline_misses} late, ${now.shed_radials} with work shed`],
+    [
+      "Load",
+      now.load_share ? `99% of dwells take under ${Math.ceil(100 * now.load_share.p99)}% of their time` : "none yet",
+    ],
     ["Lost", `${now.lost_dwells} dwells, ${now.lost_pulses} pulses, ${now.crc_errors} damaged frames`],
     [
       "Link",
       `connections: ${now.connections}; ${(now.sent_bytes / 1e6).toFixed(1)} MB sent; ${now.unsent_radials} radials dropped`,
     ],
-    ["Spool", `${now.spool.messages} messages waiting, ${now.unsent_products + now.unsent_events} dropped`],
+    ["Spool", `${now.spool.messages} waiting, ${now.unsent_products + now.unsent_events} dropped`],
     [
       "Computer",
       `${now.rss_mb} MB, ${now.cpu_temperature_c === null ? "no temperature sensor" : `${now.cpu_temperature_c} °C`}`,
@@ -42,7 +46,9 @@ export function HealthView({ watched: { health, events } }: { watched: Watched }
   const stages = Object.keys(now.stage_share).map((stage) =>
     trace(stage, ({ stage_share }) => stage_share[stage], 100),
   );
-  const slowest = { ...trace("all, 99th percentile", ({ load_share }) => load_share?.p99, 100), isGuide: true };
+  const total = ({ stage_share }: HealthMessage) =>
+    Object.values(stage_share).reduce<number>((sum, share = 0) => sum + share, 0);
+  const all = { ...trace("all", (report) => total(report) || null, 100), isGuide: true };
   return (
     <div class="cards">
       <section class="card">
@@ -56,13 +62,13 @@ export function HealthView({ watched: { health, events } }: { watched: Watched }
           ))}
         </table>
       </section>
-      <section class="card">
+      <section class="card scrolls">
         <h2>Alarms</h2>
         {events.length === 0 && <p class="faint">None has been raised lately.</p>}
         <table class="words">
           {events.toReversed().map(({ id, time, name, state, message }) => (
             <tr key={id} class={state === "raised" ? "fault" : "faint"}>
-              <td>{time.slice(0, 19).replace("T", " ")}</td>
+              <td class="tight">{time.slice(5, 19).replace("T", " ")}</td>
               <td>{state === "raised" ? `${name}: ${message}` : `${name} cleared`}</td>
             </tr>
           ))}
@@ -72,12 +78,13 @@ export function HealthView({ watched: { health, events } }: { watched: Watched }
         title={`Dwell by stage; the budget is ${Math.round(100 * now.budget_share)}%`}
         yLabel="% of the dwell"
         x={x}
-        traces={[...stages, slowest]}
+        traces={[...stages, all]}
         isFromZero
       />
       <Chart
         title="Noise"
         yLabel="dBm"
+        leastSpan={2}
         x={x}
         traces={now.noise_dbm.map((_, channel) =>
           trace(`channel ${channel + 1}`, ({ noise_dbm }) => noise_dbm[channel]),
@@ -94,6 +101,7 @@ export function HealthView({ watched: { health, events } }: { watched: Watched }
         <Chart
           title="Processor temperature"
           yLabel="°C"
+          leastSpan={10}
           x={x}
           traces={[trace("CPU", (report) => report.cpu_temperature_c)]}
         />

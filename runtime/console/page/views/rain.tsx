@@ -1,10 +1,15 @@
-import { useMemo } from "preact/hooks";
+import { useEffect, useMemo, useState } from "preact/hooks";
 import { GateFlag } from "../../../../dsp/data/radial.ts";
 import type { Accumulation } from "../../../products/messages.ts";
+import type { Response } from "../../../remote/protocol.ts";
 import { clockOf } from "../../picture/overlay.ts";
 import { packed, Sweep } from "../../picture/sweep.ts";
+import { Choice } from "../parts/choice.tsx";
 import { Picture } from "../parts/picture.tsx";
+import { session } from "../session.ts";
 import type { Watched } from "../watched.ts";
+
+const REFRESH_MS = 30_000;
 
 function mapOf({ depth_mm, azimuth_step_deg: stepDeg, range_step_m: stepM, time }: Accumulation): Sweep {
   const sweep = new Sweep("ppi");
@@ -18,31 +23,50 @@ function mapOf({ depth_mm, azimuth_step_deg: stepDeg, range_step_m: stepM, time 
   return sweep;
 }
 
-export function RainView({ watched: { products } }: { watched: Watched }) {
-  const { accumulation: total, rain } = products;
+/** The period under way, asked for again while it is shown. */
+function useTotals(minutes: number | undefined): Response<"totals"> | undefined {
+  const [answer, setAnswer] = useState<Response<"totals">>();
+  useEffect(() => {
+    setAnswer(undefined);
+    if (minutes === undefined) return undefined;
+    const ask = () => void session.ask("totals", { period_min: minutes }).then(setAnswer);
+    const timer = setInterval(ask, REFRESH_MS);
+    ask();
+    return () => clearInterval(timer);
+  }, [minutes]);
+  return answer;
+}
+
+export function RainView({ watched: { site, products } }: { watched: Watched }) {
+  const config = session.fleet.sites.get(site)?.config?.config;
+  const periods = config?.mode === "weather" ? config.products.accumulation.periods_min : [];
+  const [chosen, choose] = useState<string>();
+  const period = chosen ?? (periods.length > 0 ? `${periods[0]}` : "");
+  const answer = useTotals(period ? Number(period) : undefined);
+  const [total, { rain }] = [period ? answer?.accumulation : products.accumulation, products];
   const sweep = useMemo(() => total && mapOf(total), [total]);
+  if (config?.mode !== "weather") return <p>Only a weather radar maps rain.</p>;
+  const options = periods.map((minutes): [string, string] => [`${minutes}`, `These ${minutes} min, so far`]);
   const captions = () => ({
-    left: total
-      ? `${total.period_min} min${total.complete ? "" : ", unfinished"}, ${Math.round(100 * total.coverage)}% seen`
-      : "",
-    right: total ? `to ${clockOf(total.time)} UTC` : "",
+    left: total ? `${clockOf(total.start_time).slice(0, 5)} to ${clockOf(total.time).slice(0, 5)} UTC` : "",
+    right: total ? `${Number((total.coverage * total.period_min).toFixed(1))} min seen` : "",
   });
   return (
     <>
+      <div class="controls">
+        <Choice label="Period" value={period} options={[...options, ["", "The last that ended"]]} onChoose={choose} />
+      </div>
       {sweep ? (
         <Picture sweep={sweep} quantity="depth" captions={captions} />
       ) : (
-        <p>
-          No accumulation yet. A weather radar sends one as each period of the clock ends. RATE in the sweep view is the
-          rain now.
-        </p>
+        <p>{period ? (answer?.message ?? "Asking…") : "No period has ended since this page could hear of it."}</p>
       )}
       {rain && rain.points.length > 0 && (
         <table class="words">
           <tr>
             <th>Point</th>
             <th>Now, mm/h</th>
-            <th>Last period, mm</th>
+            <th>Period, mm</th>
           </tr>
           {rain.points.map(({ name, rate_mm_per_h }) => (
             <tr key={name}>

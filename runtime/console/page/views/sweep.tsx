@@ -9,7 +9,7 @@ import type { Watched } from "../watched.ts";
 export function SweepView({ watched }: { watched: Watched }) {
   const [cut, setCut] = useState("");
   const sweep = watched.cuts.get(cut) ?? watched.following;
-  const { field, control } = useField(sweep?.latest, "DBZH");
+  const { field, control } = useField(sweep?.latest, sweep?.latest?.fields.CN2 ? "SNRH" : "DBZH");
   if (!sweep) return <p>Waiting for the first radial.</p>;
   const cuts = [...watched.cuts.keys()].sort((a, b) => a.localeCompare(b, "en", { numeric: true }));
   const options = ["", ...cuts].map((name): [string, string] => [name, name || "Follow the beam"]);

@@ -1,0 +1,16 @@
+import { setFlagsFromString } from "node:v8";
+import { Worker } from "node:worker_threads";
+
+const YOUNG_HEAP_MB = 6;
+
+/** Little of what we allocate lives long. Left alone, V8 lets each thread gather 100 MB of it, which a small board lacks. */
+export function keepHeapsSmall(): void {
+  setFlagsFromString("--semi-space-growth-factor=1");
+  setFlagsFromString("--heap-growing-percent=30");
+}
+
+export function startThread(url: URL, workerData: unknown, maxOldGenerationSizeMb?: number): Worker {
+  const resourceLimits = { maxYoungGenerationSizeMb: YOUNG_HEAP_MB, maxOldGenerationSizeMb };
+  // V8 puts the growth factor back whenever it makes a heap.
+  return new Worker(url, { workerData, resourceLimits }).once("online", keepHeapsSmall);
+}
