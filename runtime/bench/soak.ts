@@ -11,6 +11,8 @@ import { rounded } from "../records/radial.ts";
 const MAIN = fileURLToPath(new URL("../cli/main.js", import.meta.url));
 /** Memory settles while code is compiled and heaps find their size. */
 const SETTLING_SHARE = 0.2;
+/** A config that is tried out must not speak for its radar at the real broker. */
+const ALONE = ["mqtt.url=null", "mqtt.embedded_port=0", "mqtt.protocol=3.1.1", "console.port=0", "log.level=warn"];
 
 export interface SoakResult {
   seconds: number;
@@ -33,9 +35,9 @@ function growthMb(reports: HealthMessage[]): number | null {
   return fifth < 2 ? null : rounded(mean(reports.slice(-fifth)) - mean(reports.slice(fifth, 2 * fifth)), 1);
 }
 
-/** Runs `virga run` on the default preset as a process of its own, with a subscriber, and reads its health. */
+/** Runs `virga run` as a process of its own, with a subscriber, and reads its health. */
 export async function soak(seconds: number, flags: string[]): Promise<SoakResult> {
-  const radar = spawn(process.execPath, [MAIN, "run", "--mqtt-port", "0", "--set", "log.level=warn", ...flags], {
+  const radar = spawn(process.execPath, [MAIN, "run", ...flags, ...ALONE.flatMap((setting) => ["--set", setting])], {
     stdio: ["ignore", "pipe", "inherit"],
   });
   const ended = once(radar, "exit");

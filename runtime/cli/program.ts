@@ -97,10 +97,10 @@ function addDoctor(program: Command): void {
 function addBench(program: Command): void {
   const command = program
     .command("bench")
-    .description("time the pipeline on this machine")
+    .description("time the pipeline on this machine, for each preset or for one config")
     .addOption(new Option("--kernels <name>", "back end").choices(KERNEL_CHOICES).default("auto"))
     .option("--seconds <seconds>", "time given to each case", numberIn(0.01, 600, "number"), 1)
-    .option("--soak <seconds>", "instead, run the default preset live for this long", numberIn(2, 1e6))
+    .option("--soak <seconds>", "instead, run the radar live for this long", numberIn(2, 1e6))
     .option(
       "--fleet <radars>",
       "instead, send that many radars' radials through --broker for --seconds",
@@ -109,8 +109,9 @@ function addBench(program: Command): void {
     .option("--json", JSON_HELP)
     .action(async (options) => (await import("./commands/bench.ts")).bench(options));
   withExample(
-    withBrokerOptions(command),
+    withBrokerOptions(withSettingOptions(command)),
     "virga bench --json",
+    "virga bench --config roof.yaml",
     "virga bench --soak 600",
     "virga bench --fleet 100 --seconds 30",
   );

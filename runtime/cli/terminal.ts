@@ -36,3 +36,14 @@ export const printJson = (value: unknown): void => console.log(JSON.stringify(va
 
 /** Text from afar, without the characters that would command a terminal. */
 export const printable = (text: string): string => text.replace(/\p{Cc}/gu, " ");
+
+/** Rows as lines, with their columns lined up. */
+export function aligned(rows: string[][]): string[] {
+  const widths = rows[0].map((_, column) => Math.max(...rows.map((row) => row[column].length)));
+  return rows.map((row) =>
+    row
+      .map((cell, column) => cell.padEnd(widths[column]))
+      .join("  ")
+      .trimEnd(),
+  );
+}

@@ -28,6 +28,12 @@ export class Fleet {
   /** Messages that were not Virga's. */
   unreadable = 0;
 
+  /** So that they stay on a small screen. */
+  troubledFirst(nowMs: number): KnownSite[] {
+    const isWell = (site: KnownSite) => Number(stateOf(site, nowMs) === "online" && !site.health?.alarms.length);
+    return [...this.sites.values()].sort((a, b) => isWell(a) - isWell(b) || a.id.localeCompare(b.id));
+  }
+
   site(id: string): KnownSite {
     const known = this.sites.get(id) ?? { id };
     if (this.sites.size < MOST_SITES) this.sites.set(id, known);

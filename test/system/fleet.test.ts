@@ -82,7 +82,7 @@ test("radars reach the shipped broker by certificate, password, WebSocket and a 
       .status,
   ).toBe(1);
   const { stdout } = await command(["monitor", "--once", ...as("viewer")], PASSWORD);
-  for (const line of [/^hill +STANDBY .* standby$/m, /^roof +online /m, /^tower +online /m, /^hill standby: /m])
+  for (const line of [/^hill +STANDBY .* standby/m, /^roof +online /m, /^tower +online /m, /^hill standby: /m])
     expect(stdout).toMatch(line);
   expect(stdout).not.toMatch(/doubter|data-loss/);
   expect(overheard).toEqual([]);

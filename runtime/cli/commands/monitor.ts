@@ -6,7 +6,7 @@ import { followBroker } from "../../console/upstreams.ts";
 import { Fleet, type KnownSite, stateOf } from "../../fleet/fleet.ts";
 import { stopSignal } from "../interruption.ts";
 import { type BrokerOptions, connectBroker } from "../remote-session.ts";
-import { printable, printJson } from "../terminal.ts";
+import { aligned, printable, printJson } from "../terminal.ts";
 
 export interface MonitorOptions extends BrokerOptions {
   once?: boolean;
@@ -53,20 +53,11 @@ function cellsOf(site: KnownSite, nowMs: number): string[] {
   return cells.map((cell) => printable(String(cell ?? "")).slice(0, 64));
 }
 
-/** Radars in trouble come first, so that they stay on a small screen. */
 function tableOf(fleet: Fleet, nowMs: number): string[] {
-  const isWell = (site: KnownSite) => Number(stateOf(site, nowMs) === "online" && !site.health?.alarms.length);
-  const sites = [...fleet.sites.values()].sort((a, b) => isWell(a) - isWell(b) || a.id.localeCompare(b.id));
-  const rows = [HEAD, ...sites.map((site) => cellsOf(site, nowMs))];
-  const widths = HEAD.map((_, column) => Math.max(...rows.map((row) => row[column].length)));
+  const sites = fleet.troubledFirst(nowMs);
+  const lines = aligned([HEAD, ...sites.map((site) => cellsOf(site, nowMs))]);
   const alarms = sites.flatMap(
     ({ id, health }) => health?.alarms.map(({ name, message }) => printable(`${id} ${name}: ${message}`)) ?? [],
-  );
-  const lines = rows.map((row) =>
-    row
-      .map((cell, column) => cell.padEnd(widths[column]))
-      .join("  ")
-      .trimEnd(),
   );
   return [
     ...lines,

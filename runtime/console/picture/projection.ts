@@ -27,7 +27,8 @@ export function extentOf({ kind, bins }: Sweep): Extent {
   const rays = [...new Set(bins)].filter((ray) => ray !== undefined);
   const reachM = Math.max(1, ...rays.map(reachMOf));
   if (kind === "ppi") return { left: -reachM, right: reachM, bottom: -reachM, top: reachM };
-  if (kind === "columns") return { left: 0, right: 1, bottom: 0, top: reachM };
+  const nearM = Math.min(reachM - 1, ...rays.map((ray) => ray.first_gate_m - ray.gate_spacing_m / 2));
+  if (kind === "columns") return { left: 0, right: 1, bottom: nearM > reachM / 2 ? nearM : 0, top: reachM };
   const highestM = Math.max(...rays.map((ray) => beamHeightM(reachM, ray.elevation_deg)), reachM / 4);
   const left = rays.some((ray) => ray.elevation_deg > 91) ? -reachM : 0;
   return {

@@ -6,11 +6,8 @@ export function State({ site }: { site: KnownSite }) {
   return <span class={`state ${state}`}>{state === "online" ? state : state.toUpperCase()}</span>;
 }
 
-/** Radars in trouble come first. */
 export function FleetView() {
-  const isWell = (site: KnownSite) =>
-    Number(stateOf(site, performance.now()) === "online" && !site.health?.alarms.length);
-  const sites = [...session.fleet.sites.values()].sort((a, b) => isWell(a) - isWell(b) || a.id.localeCompare(b.id));
+  const sites = session.fleet.troubledFirst(performance.now());
   if (sites.length === 0) return <p>No radar is known at this broker.</p>;
   return (
     <section class="card">
