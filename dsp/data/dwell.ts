@@ -99,8 +99,11 @@ export const sameGates = (a: GateGeometry, b: GateGeometry): boolean =>
   a.gates === b.gates && a.firstGateM === b.firstGateM && a.gateSpacingM === b.gateSpacingM;
 
 /** From the first pulse to the end of the last one's listening time. */
-export const durationSeconds = (train: Pick<PulseTrain, "prtSeconds">): number =>
-  train.prtSeconds.reduce((sum, prt) => sum + prt, 0);
+export function durationSeconds({ prtSeconds }: Pick<PulseTrain, "prtSeconds">): number {
+  let seconds = 0;
+  for (let pulse = 0; pulse < prtSeconds.length; pulse++) seconds += prtSeconds[pulse];
+  return seconds;
+}
 
 /** The time and the pointing halfway from the first pulse to the last. */
 export function middleOf(train: PulseTrain): { timeUnixSeconds: number; azimuthDeg: number; elevationDeg: number } {

@@ -11,17 +11,22 @@ export interface ScaledField {
 
 /** Rounds to the field's resolution, or to a coarser one where its values would not fit otherwise. */
 export function quantise(name: FieldName, values: Float32Array): ScaledField {
+  const { length } = values;
   let largest = 0;
-  for (const value of values) if (Math.abs(value) > largest && Number.isFinite(value)) largest = Math.abs(value);
+  for (let gate = 0; gate < length; gate++) {
+    const size = Math.abs(values[gate]);
+    if (size > largest && size < Number.POSITIVE_INFINITY) largest = size;
+  }
   let steps = 10 ** FIELDS[name].decimals;
   while (largest * steps > LARGEST) steps /= 10;
 
-  const data = new Int16Array(values.length);
-  for (let gate = 0; gate < values.length; gate++) {
-    const count = Number.isFinite(values[gate]) ? Math.round(values[gate] * steps) : NO_VALUE;
-    // Rounding must not carry a phase out of (-180, 180].
-    data[gate] = name === "PHIDP" && count === -180 * steps ? -count : count;
+  const data = new Int16Array(length);
+  for (let gate = 0; gate < length; gate++) {
+    const value = values[gate];
+    data[gate] = Math.abs(value) <= largest ? Math.floor(value * steps + 0.5) : NO_VALUE;
   }
+  // Rounding must not carry a phase out of (-180, 180].
+  if (name === "PHIDP") for (let gate = 0; gate < length; gate++) if (data[gate] === -180 * steps) data[gate] *= -1;
   return { scale: 1 / steps, data };
 }
 

@@ -12,22 +12,40 @@ import { fromDb, RAD_PER_DEG } from "../physics/units.ts";
 /** A gate is kept if what may be left in it is this far under its own power, with the noise. */
 const MOST_RESIDUE = 0.25;
 
-/** out = known − β·(first, shifted) − β·(second, shifted), along one pulse's complex gates. Gates past the ends are 0. */
-function subtract(
-  known: Float32Array,
-  first: Float32Array,
-  second: Float32Array,
-  shift: number,
-  betas: number[],
-  out: Float32Array,
-): void {
-  const [awayRe, awayIm, towardsRe, towardsIm] = betas;
-  out.set(known);
-  for (let at = Math.max(-shift, 0), from = at + shift; at < out.length && from < out.length; at += 2, from += 2) {
-    out[at] -=
-      awayRe * first[from] - awayIm * first[from + 1] + towardsRe * second[from] - towardsIm * second[from + 1];
-    out[at + 1] -=
-      awayRe * first[from + 1] + awayIm * first[from] + towardsRe * second[from + 1] + towardsIm * second[from];
+/** One pass along a pulse's complex gates. Both beams hear the same sum of sidelobes, a gate late and a gate early. */
+function refine(heard: Float32Array[], beams: Float32Array[], betas: Float64Array, out: Float32Array[]): void {
+  const [[heard0, heard1], [first, second], [out0, out1]] = [heard, beams, out];
+  const [awayRe, awayIm, towardsRe, towardsIm] = [betas[0], betas[1], betas[2], betas[3]];
+  const { length } = out0;
+  for (let part = 0; part < 2; part++) {
+    out0[part] = heard0[part];
+    out1[length - 2 + part] = heard1[length - 2 + part];
+  }
+  for (let at = 0; at < length; at += 2) {
+    const re = awayRe * first[at] - awayIm * first[at + 1] + towardsRe * second[at] - towardsIm * second[at + 1];
+    const im = awayRe * first[at + 1] + awayIm * first[at] + towardsRe * second[at + 1] + towardsIm * second[at];
+    if (at + 2 < length) {
+      out0[at + 2] = heard0[at + 2] - re;
+      out0[at + 3] = heard0[at + 3] - im;
+    }
+    if (at > 0) {
+      out1[at - 2] = heard1[at - 2] - re;
+      out1[at - 1] = heard1[at - 1] - im;
+    }
+  }
+}
+
+/** Adds a pulse to each gate's power, and marks the gates that it was heard clipped in. */
+function survey(
+  values: Float32Array,
+  heard: Float32Array,
+  clipLevel: number,
+  power: Float64Array,
+  clipped: Uint8Array,
+) {
+  for (let gate = 0, at = 0; gate < power.length; gate++, at += 2) {
+    power[gate] += values[at] * values[at] + values[at + 1] * values[at + 1];
+    if (!(Math.abs(heard[at]) < clipLevel && Math.abs(heard[at + 1]) < clipLevel)) clipped[gate] = 1;
   }
 }
 
@@ -40,16 +58,17 @@ export interface Parted {
 /** Parts a dwell of two beams. Its channels are the first beam's and then the second's, whose echoes come one gate late. */
 export class Demultiplexer {
   readonly #config: Config;
-  readonly #betas: number[];
+  readonly #betas: Float64Array;
   #samples: Float32Array[] = [];
   #rows: Float32Array[] = [];
 
   constructor(config: Config) {
     const { anticlockwise, clockwise } = config.multiplex;
     this.#config = config;
-    this.#betas = [anticlockwise, clockwise].flatMap(({ level_db, phase_deg }) =>
+    const betas = [anticlockwise, clockwise].flatMap(({ level_db, phase_deg }) =>
       [Math.cos, Math.sin].map((part) => fromDb(level_db / 2) * part(phase_deg * RAD_PER_DEG)),
     );
+    this.#betas = Float64Array.from(betas);
   }
 
   /** The results are valid until the next call. */
@@ -68,17 +87,12 @@ export class Demultiplexer {
       let beams = [heard0, heard1];
       for (let pass = 0; pass < multiplex.order; pass++) {
         const next = scratch.slice(2 * (pass % 2));
-        subtract(heard0, beams[0], beams[1], -2, this.#betas, next[0]);
-        subtract(heard1, beams[0], beams[1], 2, this.#betas, next[1]);
+        refine(this.#rows, beams, this.#betas, next);
         beams = next;
       }
       for (let beam = 0; beam < 2; beam++) {
-        const [values, heard, power] = [beams[beam], this.#rows[beam], powers[beam]];
-        this.#samples[beam].set(values, row * length);
-        for (let at = 0; at < length; at++) {
-          power[at >> 1] += values[at] * values[at];
-          if (!(Math.abs(heard[at]) < raw.clipLevel)) clipped[at >> 1] = 1;
-        }
+        this.#samples[beam].set(beams[beam], row * length);
+        survey(beams[beam], this.#rows[beam], raw.clipLevel, powers[beam], clipped);
       }
     }
     return this.#samples.map((samples, beam) => {
@@ -97,7 +111,8 @@ export class Demultiplexer {
     const { clockwise, anticlockwise, accuracy_db: accuracyDb, order } = this.#config.multiplex;
     const coupling = fromDb(Math.max(clockwise.level_db, anticlockwise.level_db));
     const { length: gates } = powers[0];
-    const bothAt = (gate: number) => (powers[0][gate] ?? 0) + (powers[1][gate] ?? 0);
+    const bothAt = (gate: number) => (gate >= 0 && gate < gates ? powers[0][gate] + powers[1][gate] : 0);
+    const [errorShare, tailShare] = [fromDb(-accuracyDb), (3 * coupling) ** order];
     return new Uint16Array(gates).map((_, gate) => {
       let [near, isClipped] = [0, false];
       for (let step = -order - 1; step <= order + 1; step++) {
@@ -105,7 +120,7 @@ export class Demultiplexer {
         isClipped ||= clipped[gate + step] === 1 && Math.abs(step) <= 2;
       }
       if (isClipped) return GateFlag.saturated;
-      const residue = coupling * (fromDb(-accuracyDb) * bothAt(gate + 2 * beam - 1) + (3 * coupling) ** order * near);
+      const residue = coupling * (errorShare * bothAt(gate + 2 * beam - 1) + tailShare * near);
       // The series needs gates beyond the last ones.
       return gate >= gates - 1 - order || residue > MOST_RESIDUE * powers[beam][gate] ? GateFlag.overlaid : 0;
     });

@@ -13,6 +13,15 @@ const MOST_FALL_DEG = 90;
 const [KDP_POWER, START_FITS] = [0.8, 3];
 const [LIGHT_DBZ, HEAVY_DBZ] = [35, 45];
 
+/** Keeps the first `count` values in order. Only those between the old value and the new one move. */
+function replace(sorted: Float32Array, count: number, old: number, value: number): void {
+  let place = 0;
+  for (let span = count; span > 1; span -= span >> 1) place += Number(sorted[place + (span >> 1)] <= old) * (span >> 1);
+  for (; place + 1 < count && sorted[place + 1] < value; place++) sorted[place] = sorted[place + 1];
+  for (; place > 0 && sorted[place - 1] > value; place--) sorted[place] = sorted[place - 1];
+  sorted[place] = value;
+}
+
 export interface FitWindows {
   light_window_m: number;
   heavy_window_m: number;
@@ -158,6 +167,7 @@ export class PhaseProfile {
     const sorted = this.#sorted;
     for (let at = 0, from = 0, to = 0; at < count; at++) {
       const reach = Math.min(half, at, count - 1 - at);
+      if (to === at + reach && from === at - reach - 1) replace(sorted, to - from, phasesDeg[from++], phasesDeg[to++]);
       for (; to <= at + reach; to++) {
         let place = to - from;
         for (; place > 0 && sorted[place - 1] > phasesDeg[to]; place--) sorted[place] = sorted[place - 1];

@@ -1,4 +1,5 @@
 import { solvePositive } from "../algebra/cholesky.ts";
+import type { Kernels } from "../kernels/kernels.ts";
 
 /**
  * Least-squares decoding of a set of codes. Near the radar, the start of each echo is lost while the pulse still goes
@@ -7,18 +8,23 @@ import { solvePositive } from "../algebra/cholesky.ts";
 export class Decoder {
   /** For each gate, its noise over that of one code's sample. Infinite where no chip is heard. */
   readonly noiseGains: Float32Array;
-  readonly #codes: number[][];
+  readonly #kernels: Kernels;
+  readonly #taps: Float32Array[];
   readonly #gates: number;
   readonly #eclipsed: number;
   /** The nearest gate with a chip that is heard. It may lie before gate 0. */
   readonly #first: number;
   readonly #inverse: Float64Array[];
   readonly #matched: Float64Array;
+  /** One code's samples from the nearest gate on, and what its matched filter makes of them. */
+  readonly #row: Float32Array;
+  readonly #filtered: Float32Array;
 
   /** The first `eclipsed` samples are unheard, and there is air in `nearer` gates before the first. */
-  constructor(codes: number[][], gates: number, eclipsed: number, nearer: number) {
+  constructor(kernels: Kernels, codes: number[][], gates: number, eclipsed: number, nearer: number) {
     const chips = codes[0].length;
-    this.#codes = codes;
+    this.#kernels = kernels;
+    this.#taps = codes.map((code) => Float32Array.from(code.flatMap((sign) => [sign, 0])));
     this.#gates = gates;
     this.#eclipsed = eclipsed;
     this.#first = Math.max(eclipsed - chips + 1, -nearer);
@@ -37,6 +43,8 @@ export class Decoder {
       ),
     );
     this.#matched = new Float64Array(2 * (Math.max(gates, eclipsed) - this.#first));
+    this.#row = new Float32Array(this.#matched.length + 2 * chips);
+    this.#filtered = new Float32Array(this.#matched.length);
     this.noiseGains = new Float32Array(gates).map((_, gate) => {
       if (gate >= eclipsed) return 1 / (codes.length * chips);
       return this.#inverse[gate - this.#first]?.[gate - this.#first] ?? Number.POSITIVE_INFINITY;
@@ -46,16 +54,13 @@ export class Decoder {
   /** `rows` holds each code's complex samples. Writes each gate's echo of one chip. */
   decode(rows: Float64Array[], out: Float32Array): void {
     const [first, eclipsed, matched] = [this.#first, this.#eclipsed, this.#matched.fill(0)];
-    const end = Math.min(matched.length / 2 + first, this.#gates);
-    this.#codes.forEach((code, index) => {
-      const row = rows[index];
-      for (let chip = 0; chip < code.length; chip++) {
-        const sign = code[chip];
-        const shift = 2 * (first + chip);
-        for (let at = 2 * Math.max(eclipsed - chip - first, 0); at < 2 * (end - first); at++)
-          matched[at] += sign * row[at + shift];
-      }
-    });
+    const [row, filtered, outputs] = [this.#row, this.#filtered, Math.max(this.#gates - first, 0)];
+    for (let code = 0; code < rows.length; code++) {
+      const [heard, taps] = [rows[code], this.#taps[code]];
+      for (let at = 2 * eclipsed; at < heard.length; at++) row[at - 2 * first] = heard[at];
+      this.#kernels.fir(row, outputs, taps, taps.length / 2, filtered);
+      for (let at = 0; at < 2 * outputs; at++) matched[at] += filtered[at];
+    }
     for (let gate = 0; gate < this.#gates; gate++) {
       const weights = gate < eclipsed ? (this.#inverse[gate - first] ?? []) : undefined;
       for (let part = 0; part < 2; part++) {

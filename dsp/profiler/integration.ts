@@ -1,6 +1,7 @@
 import type { Config } from "../../config/schema/index.ts";
 import { Cache } from "../data/cache.ts";
 import { type Dwell, durationSeconds, eclipsedGatesOf, rangeGatesOf } from "../data/dwell.ts";
+import type { Kernels } from "../kernels/kernels.ts";
 import { nyquistMps, wavelengthM } from "../physics/propagation.ts";
 import { codeSetOf } from "../waveforms/code-sets.ts";
 import { Decoder } from "./decoder.ts";
@@ -28,9 +29,30 @@ export function pulsesPerSample({ profiler, radar }: Config, prtSeconds: number,
   return period * Math.max(Math.floor(wanted / period), 1);
 }
 
+/** Adds a pulse's samples, times re + j·im, to a row from `to` on. Returns false if it had to leave out one that clipped. */
+function addPulse({ samples, clipLevel }: Dwell, from: number, re: number, im: number, row: Float64Array, to: number) {
+  let isWhole = true;
+  for (let at = to; at < row.length; at += 2) {
+    const i = samples[from + at];
+    const q = samples[from + at + 1];
+    if (Math.abs(i) < clipLevel && Math.abs(q) < clipLevel) {
+      row[at] += i * re - q * im;
+      row[at + 1] += i * im + q * re;
+    } else {
+      isWhole = false;
+    }
+  }
+  return isWhole;
+}
+
 export class Integrator {
+  readonly #kernels: Kernels;
   readonly #decoders = new Cache<Decoder>(16);
   readonly #buffers = new Cache<{ samples: Float32Array; rows: Float64Array[]; clipped: Uint8Array }>(16);
+
+  constructor(kernels: Kernels) {
+    this.#kernels = kernels;
+  }
 
   /**
    * Adds each `step` pulses into a sample. With `radPerPulse`, that Doppler phase is first taken out, and the sums are
@@ -46,7 +68,7 @@ export class Integrator {
     const nearer = Math.max(Math.ceil(dwell.firstGateM / dwell.gateSpacingM) - 1, 0);
     const decoder = this.#decoders.get(
       `${code?.name} ${gates} ${eclipsed} ${nearer}`,
-      () => new Decoder(code ? codeSetOf(code) : [[1]], gates, eclipsed, nearer),
+      () => new Decoder(this.#kernels, code ? codeSetOf(code) : [[1]], gates, eclipsed, nearer),
     );
     const { samples, rows, clipped } = this.#buffers.get(`${length} ${gates} ${period} ${rowLength}`, () => ({
       samples: new Float32Array(2 * length * gates),
@@ -63,21 +85,11 @@ export class Integrator {
         const rad = -phaseRad[pulse] - (radPerPulse ?? 0) * pulse;
         const re = weights[at] * Math.cos(rad);
         const im = weights[at] * Math.sin(rad);
-        const row = rows[at % period];
-        for (
-          let to = 2 * eclipsed, from = pulse * dwell.channels * rowLength + to;
-          to < rowLength;
-          to += 2, from += 2
-        ) {
-          const i = raw[from];
-          const q = raw[from + 1];
-          if (Math.abs(i) < dwell.clipLevel && Math.abs(q) < dwell.clipLevel) {
-            row[to] += i * re - q * im;
-            row[to + 1] += i * im + q * re;
-          } else {
-            clipped.fill(1, Math.max(to / 2 - (code?.chips ?? 1) + 1, 0), to / 2 + 1);
-          }
-        }
+        const from = pulse * dwell.channels * rowLength;
+        if (addPulse(dwell, from, re, im, rows[at % period], 2 * eclipsed)) continue;
+        for (let gate = eclipsed; gate < dwell.gates; gate++)
+          if (!(Math.max(Math.abs(raw[from + 2 * gate]), Math.abs(raw[from + 2 * gate + 1])) < dwell.clipLevel))
+            clipped.fill(1, Math.max(gate - (code?.chips ?? 1) + 1, 0), gate + 1);
       }
       decoder.decode(rows, samples.subarray(2 * sample * gates));
     }

@@ -35,12 +35,13 @@ export class ProfilerPipeline {
   readonly #config: Config;
   readonly #kernels: Kernels;
   readonly #wavelengthM: number;
-  readonly #integrator = new Integrator();
+  readonly #integrator: Integrator;
   readonly #ground: GroundFilter;
   readonly #averagers = new Cache<Averager>(8);
 
   constructor(config: Config, kernels: Kernels) {
     this.#config = config;
+    this.#integrator = new Integrator(kernels);
     this.#kernels = kernels;
     this.#wavelengthM = wavelengthM(config.radar.frequency_mhz);
     this.#ground = new GroundFilter(kernels);

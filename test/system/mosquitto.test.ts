@@ -1,7 +1,9 @@
 import { execFileSync } from "node:child_process";
+import { readFileSync } from "node:fs";
 import { expect, test } from "vitest";
-import { background, sets, startRadar, subscribe, until } from "../support/cli.ts";
+import { background, ROOT, sets, startRadar, subscribe, until } from "../support/cli.ts";
 import { processed } from "../support/files.ts";
+import { LIGHT } from "../support/remote.ts";
 import { scratchFile } from "../support/scratch.ts";
 import { dataFile, freePort, python, startMosquitto } from "./support.ts";
 
@@ -94,4 +96,11 @@ test("it logs in, and names a refused login without the password", async () => {
   const [refused, accepted] = [await login("hunter2"), await login("007")];
   await until(() => /Not authorized/.test(refused.stderr) && /Connected to/.test(accepted.stderr));
   expect(refused.stdout + refused.stderr).not.toContain("hunter2");
+});
+
+test.each([8, 16])("the manual's Python example reads a radial of %i bits", async (bits) => {
+  const { url, port } = await startMosquitto();
+  await startRadar(sets({ ...LIGHT, "mqtt.url": url, "mqtt.radials.bits": bits }));
+  const [, example] = /```python\n(.*?)```/s.exec(readFileSync(`${ROOT}docs/mqtt.md`, "utf8"));
+  expect(python(example.replace("1883", port))).toBeCloseTo(5, 0);
 });

@@ -1,4 +1,4 @@
-// Colour scales. None rests on telling red from green: they run from blue to yellow and on in lightness (Sherman et al. 2024).
+// Colour scales. None rests on telling red from green: they run from blue to yellow and on in lightness.
 import { EchoClass, FIELDS, type FieldName } from "../../../dsp/data/radial.ts";
 
 export type Rgb = [number, number, number];

@@ -1,5 +1,6 @@
 import { merged } from "../../../config/loading/layer.ts";
 import { createConfig } from "../../../config/loading/resolve.ts";
+import { selectKernels } from "../../../dsp/kernels/select.ts";
 import { Integrator } from "../../../dsp/profiler/integration.ts";
 import { codeSetOf } from "../../../dsp/waveforms/code-sets.ts";
 import { sweepProducts } from "../../support/simulated.ts";
@@ -62,7 +63,7 @@ export function sidelobeDb(name, chips, mps = 0, fromGate = 0) {
       channels: 1,
       clipLevel: 1e9,
     };
-    const { samples: out } = new Integrator().integrate(dwell, codes.length);
+    const { samples: out } = new Integrator(selectKernels().kernels).integrate(dwell, codes.length);
     const sizes = Array.from({ length: gates }, (_, gate) => Math.hypot(out[2 * gate], out[2 * gate + 1]));
     return Math.max(
       ...sizes.filter((_, gate) => gate !== target && gate >= fromGate),
