@@ -1,7 +1,7 @@
 // The devices that a config uses.
 import type { Config } from "./schema/index.ts";
 
-export type AntennaType = Exclude<Config["antenna"]["type"], "auto"> | "perfect";
+type AntennaType = Exclude<Config["antenna"]["type"], "auto"> | "perfect";
 
 export function antennaTypeOf({ antenna, receiver }: Config): AntennaType {
   if (antenna.type !== "auto") return antenna.type;

@@ -3,7 +3,7 @@ import type { WriteLines } from "./gpio/gpio.ts";
 import type { OpenSpi } from "./spi/port.ts";
 
 /** Damage on a receiver's link, apart from the pulses that it costs. */
-export type LinkFault = "crcErrors" | "overflows";
+type LinkFault = "crcErrors" | "overflows";
 
 /** What drivers get from the computer. */
 export interface Platform {

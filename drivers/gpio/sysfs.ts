@@ -7,7 +7,7 @@ import { startGuard } from "./guard.ts";
 
 export const GPIO_ROOT = "/sys/class/gpio";
 
-export interface GpioChip {
+interface GpioChip {
   label: string;
   /** The sysfs number of line 0, which moves from kernel to kernel. */
   base: number;

@@ -3,7 +3,7 @@ import type { SpiPort } from "../spi/port.ts";
 import type { PhaseShifter } from "./shifter.ts";
 
 /** The bits of one part's word, in the order that they are sent. */
-export type SerialWord = (state: number, address: number) => Level[];
+type SerialWord = (state: number, address: number) => Level[];
 
 const leastFirst = (value: number, bits: number): Level[] =>
   Array.from({ length: bits }, (_, bit) => ((value >> bit) & 1) as Level);

@@ -8,7 +8,7 @@ import type { Frame, Sampling } from "./receiver.ts";
 /** A spacing this much over the longest PRT is a pause. */
 const PAUSE = 1.02;
 
-export interface HeldFrame extends Omit<Frame, "samples" | "burst"> {
+interface HeldFrame extends Omit<Frame, "samples" | "burst"> {
   serial: number;
   /** Undefined if it was not measured. */
   burstRad: number | undefined;

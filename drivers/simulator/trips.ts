@@ -4,7 +4,7 @@ import { unambiguousRangeM } from "../../dsp/physics/propagation.ts";
 const MOST_TRIPS = 4;
 
 /** Echoes that reach a gate from `gateOffset` gates further out, having been sent by an earlier pulse. */
-export interface Trip {
+interface Trip {
   gateOffset: number;
   /** For each pulse: when its echo was sent, and what multiplies it, which is 0 for a pulse that hears no such echo. */
   offsetSeconds: Float64Array;

@@ -15,7 +15,7 @@ export interface SpiPort {
   close(): void;
 }
 
-export interface SpiSettings {
+interface SpiSettings {
   path: string;
   mode: SpiModule.SpiMode;
   speedMhz: number;

@@ -20,7 +20,7 @@ const LEAST_SHARE_OF_OVERLAY = 0.5;
 /** SACHI takes its power from all the pulses less the overlay's, which scatters more. */
 const LEAST_SACHI_SHARE_OF_OVERLAY = 1;
 
-export interface OverlayThresholds {
+interface OverlayThresholds {
   velocity_db: number;
   width_db: number;
 }

@@ -9,7 +9,7 @@ const MOST_STATES = 256;
 const MOST_SCATTER_DEG = 5;
 const LEAST_SAMPLES = 4;
 
-export interface PhaseMeasurement {
+interface PhaseMeasurement {
   rangeM: number;
   dwells: number;
   /** Of one pulse's phase about its state's mean: noise, and the target's own motion. */

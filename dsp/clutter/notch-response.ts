@@ -17,7 +17,7 @@ export interface NotchResponse {
   white: number[][];
 }
 
-export const correlationOfRow = (row: number): number => 1 - (row / WIDTH_STEPS) ** 4;
+const correlationOfRow = (row: number): number => 1 - (row / WIDTH_STEPS) ** 4;
 
 /** For each order, and for lag 0 and each PRT: the covariance of a filtered unit tone, at each of `tones` frequencies. */
 function toneResponses(basis: Float64Array[], timing: Timing, unitSeconds: number, tones: number): Float64Array[][] {

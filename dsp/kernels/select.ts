@@ -2,7 +2,7 @@ import { createRequire } from "node:module";
 import type { KernelName, Kernels } from "./kernels.ts";
 import { typescriptKernels } from "./typescript/index.ts";
 
-export interface KernelChoice {
+interface KernelChoice {
   kernels: Kernels;
   /** Set when these are not the kernels that were asked for. */
   warning?: string;

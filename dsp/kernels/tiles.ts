@@ -2,7 +2,7 @@
 // 16 gates, so that a kernel works on whole vectors within memory that stays in the cache.
 import { planeLength } from "./kernels.ts";
 
-export const TILE_GATES = 16;
+const TILE_GATES = 16;
 /** From a value's real part to its imaginary part, and to the next value of the same gate. */
 export const TO_IM = TILE_GATES;
 export const TO_NEXT = 2 * TILE_GATES;

@@ -49,7 +49,7 @@ function survey(
   }
 }
 
-export interface Parted {
+interface Parted {
   dwell: Dwell;
   /** For each gate, the flag that it is to be censored with, or 0. */
   spoilt: Uint16Array;

@@ -2,7 +2,7 @@ import type { Config } from "../../config/schema/index.ts";
 import type { Pointing } from "./angles.ts";
 import { RAD_PER_DEG, toDb } from "./units.ts";
 
-export type ArrayGeometry = Config["antenna"]["array"];
+type ArrayGeometry = Config["antenna"]["array"];
 
 /** A direction's cosines with an array's rows (to the right, seen from behind), its columns and its boresight. */
 export function directionCosines(array: ArrayGeometry, beam: Pointing): { right: number; up: number; ahead: number } {

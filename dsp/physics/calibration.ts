@@ -45,7 +45,7 @@ export function radarConstantDb(config: Config, resolutionSeconds = calibratedSe
     : given + toDb(calibratedSeconds(config) / resolutionSeconds);
 }
 
-export function hardwareNoiseDbm(config: Config): number {
+function hardwareNoiseDbm(config: Config): number {
   const { receive_loss_db: lossDb, noise_figure_db: figureDb, bandwidth_product: product } = config.radar;
   const temperatureK = systemTemperatureK(antennaTemperatureK(SKY_K), lossDb, figureDb);
   return toDbm(noisePowerW(temperatureK, noiseBandwidthHz(product / calibratedSeconds(config))));

@@ -1,5 +1,5 @@
 // SI units, with gains and losses as power ratios. Beam widths are one-way, at half power (Fukao and Hamazu 2014, chapter 3).
-import { fromDb, toDb } from "./units.ts";
+import { toDb } from "./units.ts";
 
 const SPHERE = 4 * Math.PI;
 
@@ -54,7 +54,6 @@ export const weatherPowerW = (
 ): number => pointTargetPowerW(link, reflectivityPerM * beamAreaM2(beamwidthRad, rangeM) * depthM, rangeM);
 
 export const toDbm = (powerW: number): number => toDb(powerW) + 30;
-export const toWatts = (dbm: number): number => fromDb(dbm - 30);
 
 /** 2D²/λ, for the dish whose beam is 1.27λ/D wide. */
 export const farFieldM = (beamwidthRad: number, wavelengthM: number): number =>

@@ -7,7 +7,7 @@ const GROUND_PICKUP_K = 36;
 const A = Math.PI / (2 * Math.sqrt(Math.LN2));
 
 /** By its series in positive terms, which cannot cancel. */
-export function erf(x: number): number {
+function erf(x: number): number {
   if (Math.abs(x) > 6) return Math.sign(x);
   let sum = 0;
   for (let n = 0, term = x; Math.abs(term) > 1e-17 * Math.abs(sum); term *= (2 * x * x) / (2 * ++n + 1)) sum += term;

@@ -22,7 +22,7 @@ function replace(sorted: Float32Array, count: number, old: number, value: number
   sorted[place] = value;
 }
 
-export interface FitWindows {
+interface FitWindows {
   light_window_m: number;
   heavy_window_m: number;
 }

@@ -17,7 +17,7 @@ export interface Peak {
 }
 
 /** Bins of a spectrum, less its noise, and how far each is trusted: 1 if it was measured. */
-export interface Stretch {
+interface Stretch {
   excess: number[];
   trust: number[];
 }

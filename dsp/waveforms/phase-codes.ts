@@ -2,7 +2,7 @@ import type { WaveformConfig } from "../../config/schema/scan.ts";
 import { RAD_PER_DEG } from "../physics/units.ts";
 
 /** Pulses after which the SZ(8/64) switching code repeats. */
-export const SZ_PERIOD = 32;
+const SZ_PERIOD = 32;
 const RANDOM_PERIOD = 256;
 
 /** ψ(m) = −(π/8)·Σ k² over k = 0 to m (Sachidananda and Zrnić 1999). */

@@ -40,7 +40,7 @@ export function largestGroup(values: number[], span: number): number[] {
   return order.slice(best.from, best.from + best.count);
 }
 
-export interface ConsensusRule {
+interface ConsensusRule {
   consensus_window_mps: number;
   consensus_share: number;
 }

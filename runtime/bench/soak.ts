@@ -14,7 +14,7 @@ const SETTLING_SHARE = 0.2;
 /** A config that is tried out must not speak for its radar at the real broker. */
 const ALONE = ["mqtt.url=null", "mqtt.embedded_port=0", "mqtt.protocol=3.1.1", "console.port=0", "log.level=warn"];
 
-export interface SoakResult {
+interface SoakResult {
   seconds: number;
   radials: number;
   radials_per_s: number;

@@ -53,7 +53,7 @@ export async function connectBroker(flags: BrokerOptions): Promise<MqttClient> {
 }
 
 /** One radar, reached through its broker. */
-export interface RemoteSession {
+interface RemoteSession {
   site: string;
   isOnline: boolean;
   latest(): ConfigMessage;

@@ -6,7 +6,7 @@ import { Viewer } from "./viewer.ts";
 const MOST_VIEWERS = 32;
 
 /** Where the relay's messages come from: one radar in this process, or a fleet's broker. */
-export interface Upstream {
+interface Upstream {
   isUp(): boolean;
   /** A page has asked for this filter. */
   want?(filter: string): void;

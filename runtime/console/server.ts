@@ -15,7 +15,7 @@ const HEADERS = {
   "cache-control": "no-cache",
 };
 
-export interface ConsoleOptions {
+interface ConsoleOptions {
   address: string;
   port: number;
   /** A free port stands in for one that is taken. */

@@ -11,7 +11,7 @@ const MOST_WAITING_BYTES = 48 << 20;
 const MOST_FILTERS = 32;
 const MOST_PACKETS_PER_SECOND = 100;
 
-export interface ViewerHost {
+interface ViewerHost {
   subscribed(viewer: Viewer, filter: string): void;
   request(topic: string, payload: Buffer): void;
 }

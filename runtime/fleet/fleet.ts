@@ -15,7 +15,7 @@ export interface KnownSite {
   heardMs?: number;
 }
 
-export type SiteState = "online" | "standby" | "stale" | "offline" | "unknown";
+type SiteState = "online" | "standby" | "stale" | "offline" | "unknown";
 
 export function stateOf({ status, health, heardMs = Number.NaN }: KnownSite, nowMs: number): SiteState {
   if (status?.state !== "online") return status?.state ?? "unknown";

@@ -19,7 +19,7 @@ const CLOCK_STEP_SECONDS = 0.002;
 /** The scan was told to end, by a stop or by a withdrawal of the leave to transmit. */
 class Interruption extends Error {}
 
-export interface AcquisitionHost extends Pick<ScanHost, "enable"> {
+interface AcquisitionHost extends Pick<ScanHost, "enable"> {
   platform: Platform;
   counters: Counters;
   signals: Signals;

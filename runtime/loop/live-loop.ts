@@ -18,7 +18,7 @@ const WATCH_MS = 50;
 /** How long the acquisition thread is given to stop the transmitter and close its devices: at the end, and for a new config. */
 const [CLOSING_MS, HALTING_MS] = [1500, 15_000];
 
-export interface LoopListener {
+interface LoopListener {
   /** The radial's arrays are valid only during the call. */
   radial(finished: FinishedRadial): void;
   /** The radials that follow are of this config. */

@@ -1,5 +1,5 @@
 /** Named whole numbers in shared memory, which any thread may change and which outlive a thread that dies. */
-export class SharedNumbers<Name extends string> {
+class SharedNumbers<Name extends string> {
   readonly memory: SharedArrayBuffer;
   readonly #names: readonly Name[];
   readonly #numbers: BigInt64Array;

@@ -5,7 +5,7 @@ import { LOOPBACK, listen } from "../service/listen.ts";
 /** Aedes holds every subscriber to the pace of the slowest, so one that stalls for this long is cut off. */
 const STALLED_SUBSCRIBER_MS = 2000;
 
-export interface EmbeddedBroker {
+interface EmbeddedBroker {
   url: string;
   close(): Promise<void>;
 }

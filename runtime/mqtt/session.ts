@@ -14,7 +14,7 @@ const status = (state: StatusMessage["state"]) => JSON.stringify({ version: MESS
 export const retryMs = (failures: number, random = Math.random()): number =>
   Math.min(SHORTEST_RETRY_MS * 2 ** failures, LONGEST_RETRY_MS) * (0.5 + random / 2);
 
-export interface SessionListener {
+interface SessionListener {
   connect(): void;
   close(): void;
   drain(): void;

@@ -14,7 +14,7 @@ const FILE_NAME = /^\d{12}\.json$/;
 
 const storedSchema = z.object({ version: z.literal(FORMAT_VERSION), topic: z.string(), payload: z.string() });
 
-export interface Kept {
+interface Kept {
   /** Under the site's own. */
   topic: string;
   payload: string;

@@ -33,7 +33,7 @@ export interface RadialRecord extends RadialHeader {
 }
 
 /** A radial as it travels. */
-export interface ScaledRadial extends RadialHeader {
+interface ScaledRadial extends RadialHeader {
   fields: Partial<Record<FieldName, ScaledField>>;
   flags: Uint16Array;
 }

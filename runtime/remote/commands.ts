@@ -23,7 +23,7 @@ export interface Site {
   sealKey: KeyObject;
 }
 
-export interface Caller {
+interface Caller {
   by: string;
   onProgress(outcome: Outcome): void;
 }

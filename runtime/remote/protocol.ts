@@ -59,7 +59,7 @@ export interface PushResult {
   figures?: { before: Figures | null; after: Figures | null };
 }
 
-export interface HistoryEntry {
+interface HistoryEntry {
   number: number;
   revision: string;
   time: string;

@@ -16,7 +16,7 @@ const WAITING_RADIALS = 1000;
 const WAITING_SWEEPS = 3;
 const TOTALS_MS = 10_000;
 
-export interface OutputHost {
+interface OutputHost {
   loop: Pick<LiveLoop, "counters" | "dwellRingBytes" | "recordInto">;
   alarms: Alarms;
   publish(name: string, payload: string): void;

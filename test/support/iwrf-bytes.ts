@@ -3,7 +3,7 @@
 export const WAVELENGTH_M = 0.032;
 export const START_SECONDS = 1_700_000_000;
 /** Of the test tone, in √mW: -40 dBm, which is 30 dB over the stated noise. */
-export const TONE_SIZE = 0.01;
+const TONE_SIZE = 0.01;
 
 function packet(id, bytes, bigEndian, fields, payload = []) {
   const view = new DataView(new ArrayBuffer(bytes + payload.length));

@@ -9,7 +9,7 @@ import { scratchFile } from "../support/scratch.ts";
 import { startMosquitto } from "./support.ts";
 
 export const BOARD_NODE = "/dev/spidev0.0";
-export const DATA_READY_LINE = 25;
+const DATA_READY_LINE = 25;
 
 const SETTINGS = {
   receiver: { spi: { data_ready_line: DATA_READY_LINE, dead_man_ms: 1000 } },

@@ -45,7 +45,7 @@ const metadataSchema = z.object({
 });
 
 /** A stretch of samples with no break in it. */
-export interface Capture {
+interface Capture {
   headerBytes: number;
   /** Infinite for the last. */
   scans: number;

@@ -17,7 +17,7 @@ export interface Cell {
 }
 
 /** What the cells add up to at one point. */
-export interface Convection {
+interface Convection {
   /** In mm⁶/m³. */
   reflectivity: number;
   uMps: number;

@@ -3,7 +3,7 @@ import type { Kernels } from "../kernels.ts";
 import { startOf, TO_IM, TO_NEXT } from "../tiles.ts";
 
 /** The forward DFT of interleaved complex values, in place. */
-export type Dft = (values: Float64Array) => void;
+type Dft = (values: Float64Array) => void;
 
 const MOST_PLANS = 32;
 const plans = new Map<number, Dft>();

@@ -11,7 +11,7 @@ import { type SettingOptions, settingsOf } from "../options.ts";
 import { type BrokerOptions, connectBroker, loginOf } from "../remote-session.ts";
 import { aligned, printJson } from "../terminal.ts";
 
-export interface BenchOptions extends BrokerOptions, SettingOptions {
+interface BenchOptions extends BrokerOptions, SettingOptions {
   fleet?: number;
   kernels: KernelName | "auto";
   seconds: number;

@@ -8,7 +8,7 @@ import { counted, printJson } from "../terminal.ts";
 
 const MOST_DWELLS = 1000;
 
-export interface CalibratePhaseOptions extends SettingOptions {
+interface CalibratePhaseOptions extends SettingOptions {
   rangeM?: number;
   json?: boolean;
 }

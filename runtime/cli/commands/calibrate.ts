@@ -16,7 +16,7 @@ import { printJson } from "../terminal.ts";
 
 const MOST_RADIALS = 50_000;
 
-export interface CalibrateOptions extends SettingOptions {
+interface CalibrateOptions extends SettingOptions {
   rangeM?: number;
   sphereM?: number;
   trihedralM?: number;

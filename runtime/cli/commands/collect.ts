@@ -9,7 +9,7 @@ import { stopSignal } from "../interruption.ts";
 import { type BrokerOptions, connectBroker } from "../remote-session.ts";
 import { counted, printable } from "../terminal.ts";
 
-export interface CollectOptions extends BrokerOptions {
+interface CollectOptions extends BrokerOptions {
   out: string;
   site?: string[];
   shard?: number[];

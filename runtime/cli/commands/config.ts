@@ -4,7 +4,7 @@ import { figuresTable } from "../figures-table.ts";
 import { type SettingOptions, settingsOf } from "../options.ts";
 import { printJson } from "../terminal.ts";
 
-export interface CheckOptions extends SettingOptions {
+interface CheckOptions extends SettingOptions {
   json?: boolean;
 }
 

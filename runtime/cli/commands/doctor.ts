@@ -6,7 +6,7 @@ import { hostChecks } from "../../doctor/host.ts";
 import { type SettingOptions, settingsOf } from "../options.ts";
 import { printJson } from "../terminal.ts";
 
-export interface DoctorOptions extends SettingOptions {
+interface DoctorOptions extends SettingOptions {
   stateDir?: string;
   json?: boolean;
 }

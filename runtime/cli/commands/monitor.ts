@@ -8,7 +8,7 @@ import { stopSignal } from "../interruption.ts";
 import { type BrokerOptions, connectBroker } from "../remote-session.ts";
 import { aligned, printable, printJson } from "../terminal.ts";
 
-export interface MonitorOptions extends BrokerOptions {
+interface MonitorOptions extends BrokerOptions {
   once?: boolean;
   json?: boolean;
   web?: boolean;

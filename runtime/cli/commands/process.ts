@@ -17,7 +17,7 @@ import { VERSION } from "../version.ts";
 
 const WARNINGS_SHOWN = 20;
 
-export interface ProcessOptions extends SettingOptions {
+interface ProcessOptions extends SettingOptions {
   out: string;
   field?: string;
   sweep?: number;

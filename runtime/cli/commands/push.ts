@@ -11,7 +11,7 @@ import { seal } from "../../remote/sealing.ts";
 import { type RemoteOptions, withRadar } from "../remote-session.ts";
 import { printable, printJson } from "../terminal.ts";
 
-export interface PushOptions extends RemoteOptions {
+interface PushOptions extends RemoteOptions {
   set?: string[];
   base?: string;
   to?: number;

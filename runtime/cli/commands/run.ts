@@ -28,7 +28,7 @@ import { stopSignal } from "../interruption.ts";
 import { type SettingOptions, settingsOf } from "../options.ts";
 import { counted, LiveLine } from "../terminal.ts";
 
-export interface RunOptions extends SettingOptions {
+interface RunOptions extends SettingOptions {
   mqttPort?: number;
   httpPort?: number;
   stateDir?: string;

@@ -10,7 +10,7 @@ import { writingFiles } from "../interruption.ts";
 import { type SettingOptions, settingsOf } from "../options.ts";
 import { counted, LiveLine, printJson } from "../terminal.ts";
 
-export interface SimulateOptions extends SettingOptions {
+interface SimulateOptions extends SettingOptions {
   out: string;
   sweeps?: number;
   radials?: number;

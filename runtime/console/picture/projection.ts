@@ -15,7 +15,7 @@ export interface Lens {
 
 export const WHOLE: Lens = { zoom: 1, x: 0.5, y: 0.5 };
 
-export interface Extent {
+interface Extent {
   left: number;
   right: number;
   bottom: number;
