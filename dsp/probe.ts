@@ -2,6 +2,7 @@ import { type Dwell, gateRangeM } from "./data/dwell.ts";
 import { startOf, TO_IM, TO_NEXT } from "./kernels/tiles.ts";
 
 const MOST_PULSES = 1024;
+const MOST_POWER_SAMPLES = 1 << 16;
 
 export interface Voltages {
   i: number[];
@@ -19,6 +20,17 @@ export interface GateSeries {
   before: Voltages;
   /** Null where the clutter filter gives no pulses back. */
   after: Voltages | null;
+  /** Of every gate, with its noise and its clutter. */
+  powers: number[];
+}
+
+function powersOf({ samples, pulses, channels, gates }: Dwell): number[] {
+  const count = Math.min(pulses, Math.ceil(MOST_POWER_SAMPLES / gates));
+  const powers = new Float64Array(gates);
+  for (let pulse = 0; pulse < count; pulse++)
+    for (let gate = 0, at = 2 * pulse * channels * gates; gate < gates; gate++, at += 2)
+      powers[gate] += (samples[at] * samples[at] + samples[at + 1] * samples[at + 1]) / count;
+  return Array.from(powers);
 }
 
 /** The gate nearest a range. `filtered` is the channel's series after the clutter filter. */
@@ -40,5 +52,13 @@ export function seriesAt(dwell: Dwell, rangeM: number, filtered?: Float32Array):
     after.q.push(filtered[from + TO_IM]);
   }
   const { sampleScale } = dwell;
-  return { gate, rangeM: gateRangeM(dwell, gate), sampleScale, seconds, before, after: filtered ? after : null };
+  return {
+    gate,
+    rangeM: gateRangeM(dwell, gate),
+    sampleScale,
+    seconds,
+    before,
+    after: filtered ? after : null,
+    powers: powersOf(dwell),
+  };
 }

@@ -62,7 +62,7 @@ export function fileLayer(path: string): Layer {
   const text = readTextFile(path, LIMITS.configBytes);
   // A failed copy leaves an empty file, and the bare preset would publish simulated weather in the radar's place.
   if (text.trim() === "")
-    throw new VirgaError("config", `${path} is empty. Leave out --config to run the preset alone.`);
+    throw new VirgaError("config", `${path} is empty, as a failed copy would leave it. To set nothing, name no file.`);
   const lineOf = lineFinder(text);
   const extension = extname(path).toLowerCase();
   const isJson = /^\.jsonc?$/.test(extension) || (!/^\.ya?ml$/.test(extension) && /^\s*(\{|\/[/*])/.test(text));

@@ -1,4 +1,5 @@
-import { appendFile, readFile, rename, stat } from "node:fs/promises";
+import { existsSync } from "node:fs";
+import { appendFile, readFile, rename, rm, stat } from "node:fs/promises";
 import { join } from "node:path";
 import { z } from "zod";
 import { causeOf, systemCodeOf } from "../error.ts";
@@ -6,6 +7,8 @@ import { replaceFile } from "../replace-file.ts";
 
 const FORMAT_VERSION = 1;
 const KEPT_REVISIONS = 50;
+/** A file that is there during standby, so that damage to the revisions cannot turn the transmitter on. */
+const STANDBY_MARK = "standby";
 const AUDIT_BYTES = 1 << 20;
 
 const revisionSchema = z.object({
@@ -53,6 +56,7 @@ export class RevisionStore {
     try {
       store.state = storedSchema.parse(JSON.parse(await readFile(path, "utf8")));
     } catch (error) {
+      store.state = { ...EMPTY, isStandby: existsSync(join(store.#folder, STANDBY_MARK)) };
       if (systemCodeOf(error) === "ENOENT") return store;
       const cause = systemCodeOf(error) ? causeOf(error) : "they are damaged, or of a later version";
       const aside = `${path}.${Date.now()}.unreadable`;
@@ -87,7 +91,12 @@ export class RevisionStore {
         ({ number }, at, all) => at >= all.length - KEPT_REVISIONS || needed.includes(number),
       );
       if (mustHold) this.state = next;
-      if (this.#folder) await replaceFile(join(this.#folder, "revisions.json"), JSON.stringify(next, null, 1));
+      if (this.#folder) {
+        const mark = join(this.#folder, STANDBY_MARK);
+        if (next.isStandby && !existsSync(mark)) await replaceFile(mark, "");
+        await replaceFile(join(this.#folder, "revisions.json"), JSON.stringify(next, null, 1));
+        if (!next.isStandby) await rm(mark, { force: true });
+      }
       this.state = next;
     });
     this.#queue = done.catch(() => {});

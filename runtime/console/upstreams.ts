@@ -18,9 +18,8 @@ export function tapRadar(relay: Relay, site: string, link: Link): (desk: Desk) =
     relay.upstream = {
       isUp: () => true,
       request(to, name, payload) {
-        // A look changes nothing, so it alone needs no signature.
         if (to === site)
-          void desk.take(name, payload, isLook(name), async (reply) =>
+          void desk.take(name, payload, "console", async (reply) =>
             link.tap(`response/${name}`, JSON.stringify(reply)),
           );
       },

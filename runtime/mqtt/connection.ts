@@ -2,11 +2,12 @@ import { readFileSync } from "node:fs";
 import { connectAsync, type IClientOptions } from "mqtt";
 import { fileError } from "../../config/error.ts";
 import type { Config } from "../../config/schema/index.ts";
-import { topicOf } from "./messages.ts";
+import { MESSAGE_VERSION, topicOf } from "./messages.ts";
 
 export type Login = Pick<Config["mqtt"], "username" | "password" | "tls" | "protocol">;
 
 const CONNECT_MS = 10_000;
+const ECHO_MS = 4000;
 
 function contentOf(path: string | undefined): Buffer | undefined {
   try {
@@ -30,15 +31,26 @@ export const optionsOf = ({ username, password, tls, protocol }: Login): IClient
 export const isSameBroker = ({ mqtt: a }: Config, { mqtt: b }: Config): boolean =>
   (["url", "username", "password", "protocol"] as const).every((key) => (a[key] ?? null) === (b[key] ?? null));
 
-/** Throws unless the broker takes the login and would hand on requests. Its own client id leaves a running radar alone. */
+/**
+ * Throws unless the broker takes the login, and carries a message under this site's topics and back. Brokers grant
+ * subscriptions that their access rules then starve, so nothing less proves it. Its own client id leaves a running radar alone.
+ */
 export async function tryBroker({ mqtt, site }: Config): Promise<void> {
   if (mqtt.url === null) return;
   const client = await connectAsync(mqtt.url, { ...optionsOf(mqtt), reconnectPeriod: 0 }, false);
-  const silence = setTimeout(() => client.stream.destroy(), CONNECT_MS);
+  const echo = `${topicOf(site.id)}echo`;
   try {
-    await client.on("error", () => {}).subscribeAsync(`${topicOf(site.id, "request")}/+`);
+    await new Promise<void>((resolve, reject) => {
+      const refuse = () => reject(new Error(`it does not let this login write and read ${echo}`));
+      setTimeout(refuse, ECHO_MS).unref();
+      client.on("error", () => {}).on("close", refuse);
+      client.on("message", (topic) => topic === echo && resolve());
+      client
+        .subscribeAsync([`${topicOf(site.id, "request")}/+`, echo])
+        .then(() => client.publishAsync(echo, JSON.stringify({ version: MESSAGE_VERSION })))
+        .catch(refuse);
+    });
   } finally {
-    clearTimeout(silence);
     client.end(true);
   }
 }

@@ -31,8 +31,7 @@ export class Link {
   sentBytes = 0;
   connections = 0;
   readonly spools: Record<"events" | "products", Spool>;
-  /** `isLocal` if it came by the embedded broker. */
-  onRequest: (name: string, payload: Buffer, isLocal: boolean) => void = () => {};
+  onRequest: (name: string, payload: Buffer, route: "embedded" | "broker") => void = () => {};
   /** Hears each message as it is made, whether or not the broker takes it. */
   tap: (topic: string, payload: string | Buffer) => void = () => {};
   readonly #embeddedUrl: string | undefined;
@@ -82,7 +81,8 @@ export class Link {
         for (const id of Object.keys(client.outgoing)) client.removeOutgoingMessage(Number(id));
       },
       drain: () => this.#flush(),
-      request: (name, payload) => client === this.#client && this.onRequest(name, payload, url === null),
+      request: (name, payload) =>
+        client === this.#client && this.onRequest(name, payload, url === null ? "embedded" : "broker"),
     });
     this.#client = client;
   }

@@ -88,7 +88,7 @@ async function askOnce<Name extends RequestName>(
     let timer = setTimeout(
       fail,
       timeoutMs,
-      `${site} has not answered in ${timeoutMs / 1000} s, so it may or may not have acted.`,
+      `${site} has not answered in ${timeoutMs / 1000} s, so it may or may not have acted. Check that this login may send requests.`,
     );
     const hear = (topic: string, bytes: Uint8Array) => {
       if (topic === topicOf(site, "status") && new TextDecoder().decode(bytes).includes('"offline"'))

@@ -23,8 +23,10 @@ export interface Site {
   sealKey: KeyObject;
 }
 
-interface Caller {
+export interface Caller {
   by: string;
+  /** It did not come through an outside broker. */
+  isOnSite: boolean;
   onProgress(outcome: Outcome): void;
 }
 
@@ -52,7 +54,7 @@ async function setStandby({ radar, store }: Site, isStandby: boolean) {
 }
 
 export const COMMANDS: { [Name in RequestName]: Handler<Name> } = {
-  config({ keeper, sealKey }, request, { by, onProgress: onTrial }) {
+  config({ keeper, sealKey }, request, { by, isOnSite, onProgress: onTrial }) {
     const sealed = z.object({ key: z.string(), data: z.string() }).optional();
     const body = bodyOf(request, { config: z.record(z.string(), z.unknown()), sealed_password: sealed, ...dryRun });
     // The parsed copy would have dropped a key named __proto__, which must be refused like any unknown one.
@@ -63,11 +65,11 @@ export const COMMANDS: { [Name in RequestName]: Handler<Name> } = {
         "A password must be sealed, as virga config push does. This one has been seen: change it.",
       );
     const secret = body.sealed_password && { mqtt: { password: unseal(body.sealed_password, sealKey) } };
-    return keeper.push(merged(values, secret) as object, { by, isDryRun: body.dry_run, onTrial });
+    return keeper.push(merged(values, secret) as object, { by, isOnSite, isDryRun: body.dry_run, onTrial });
   },
-  rollback({ keeper }, request, { by, onProgress: onTrial }) {
+  rollback({ keeper }, request, { by, isOnSite, onProgress: onTrial }) {
     const { to, dry_run: isDryRun } = bodyOf(request, { to: z.int().min(0).optional(), ...dryRun });
-    return keeper.rollback(to, { by, isDryRun, onTrial });
+    return keeper.rollback(to, { by, isOnSite, isDryRun, onTrial });
   },
   history: async ({ keeper, store }) => ({
     message: "",
@@ -97,6 +99,9 @@ export const COMMANDS: { [Name in RequestName]: Handler<Name> } = {
     const outcome = await radar.probe(wish, PROBE_SECONDS);
     if (outcome === "replaced") throw new Refusal("busy", "A later probe has taken its place.");
     if (outcome === "late") throw new Refusal("failed", `The beam did not point there within ${PROBE_SECONDS} s.`);
+    const { rangeM } = outcome.series;
+    if (body.range_m > rangeM + outcome.radial.gateSpacingM)
+      throw new Refusal("invalid", `This cut's pulses are sampled only out to ${(rangeM / 1000).toFixed(1)} km.`);
     return { message: "", probe: probeOf(outcome, radar.config) };
   },
   async totals({ radar }, request) {

@@ -3,7 +3,7 @@ import { revisionOf, withoutSecrets } from "../../config/loading/resolve.ts";
 import { systemClock as clock } from "../../drivers/clock.ts";
 import { Allowance } from "../mqtt/allowance.ts";
 import { MESSAGE_VERSION } from "../mqtt/messages.ts";
-import { COMMANDS, type Site } from "./commands.ts";
+import { type Caller, COMMANDS, type Site } from "./commands.ts";
 import { type Admitted, Gate } from "./gate.ts";
 import { isLook, MOST_REQUEST_BYTES, type Reply, type RequestName } from "./protocol.ts";
 import { Refusal } from "./refusal.ts";
@@ -15,6 +15,8 @@ const LOOK_MS = 250;
 const LIMITS = { requests: 200, bytes: 2 << 20, refusals: 5 };
 const MOST_AT_ONCE = 8;
 const AUDITED: readonly string[] = ["config", "rollback", "transmit", "standby", "record"];
+
+type Route = "broker" | "embedded" | "console";
 
 const isCommand = (name: string): name is RequestName => Object.hasOwn(COMMANDS, name);
 
@@ -49,8 +51,8 @@ export class Desk {
     this.#timers = [setInterval(() => this.#renew(), NONCE_MS), setInterval(() => void site.keeper.look(), LOOK_MS)];
     site.keeper.onChange = () => this.#announce();
     const { link } = site.radar;
-    link.onRequest = (name, payload, isLocal) =>
-      void this.take(name, payload, isLocal, (reply) => link.respond(name, reply));
+    link.onRequest = (name, payload, route) =>
+      void this.take(name, payload, route, (reply) => link.respond(name, reply));
     this.#announce();
   }
 
@@ -79,8 +81,7 @@ export class Desk {
     });
   }
 
-  /** With `isLocal`, it need not be signed. */
-  async take(name: string, payload: Buffer, isLocal: boolean, respond: (reply: Reply) => Promise<void>): Promise<void> {
+  async take(name: string, payload: Buffer, route: Route, respond: (reply: Reply) => Promise<void>): Promise<void> {
     const { radar, log } = this.#site;
     let id: string | null = null;
     const answer = (reply: Pick<Reply, "ok" | "message">, final = true) =>
@@ -89,9 +90,11 @@ export class Desk {
       radar.counters.add("refusedRequests");
       return;
     }
+    // A look changes nothing, so at the console it alone needs no signature.
+    const mayBeUnsigned = route === "embedded" || (route === "console" && isLook(name));
     let admitted: Admitted;
     try {
-      admitted = this.#gate.admit(name, payload, isLocal, (own) => {
+      admitted = this.#gate.admit(name, payload, mayBeUnsigned, (own) => {
         id = own;
       });
     } catch (error) {
@@ -103,12 +106,16 @@ export class Desk {
       return;
     }
     if (this.#gate.isFull) this.#renew();
-    await answer(await this.#obey(name, admitted, (progress) => void answer({ ok: true, ...progress }, false)));
+    const onProgress = (progress: { message: string }) => void answer({ ok: true, ...progress }, false);
+    await answer(
+      await this.#obey(name, admitted.request, { by: admitted.by, isOnSite: route !== "broker", onProgress }),
+    );
     // The answer leaves by the old broker.
     if (!this.#site.keeper.isOnTrial) radar.link.reconfigure(this.#site.keeper.inForce.config);
   }
 
-  async #obey(name: string, { request, by }: Admitted, onProgress: (outcome: { message: string }) => void) {
+  async #obey(name: string, request: Admitted["request"], caller: Caller) {
+    const { by } = caller;
     const { keeper, store, log } = this.#site;
     let reply: Pick<Reply, "ok" | "code" | "message">;
     this.#open.add(request.id);
@@ -121,10 +128,10 @@ export class Desk {
       if (name !== "standby" && (request.revision ?? revision) !== revision)
         throw new Refusal(
           "conflict",
-          `The radar has moved on to revision ${revision}. Look at it with virga config get, then try again.`,
+          `The radar has moved on to revision ${revision}. Start again from virga config get, or name that revision with --base.`,
         );
       if (!isLook(name)) void keeper.forgiveStarts();
-      const result = await COMMANDS[name](this.#site, request, { by, onProgress });
+      const result = await COMMANDS[name](this.#site, request, caller);
       reply =
         "state" in result && result.state === "undone"
           ? { ...result, ok: false, code: "failed" }

@@ -74,7 +74,7 @@ export class Gate {
   }
 
   /** Throws a `Refusal`. `noteId` is told the id as soon as it is known, so that the refusal can be answered. */
-  admit(name: string, payload: Buffer, isLocal: boolean, noteId: (id: string) => void): Admitted {
+  admit(name: string, payload: Buffer, mayBeUnsigned: boolean, noteId: (id: string) => void): Admitted {
     if (payload.length > MOST_REQUEST_BYTES)
       throw new Refusal("invalid", `The request is over the limit of ${MOST_REQUEST_BYTES >> 10} KiB.`);
     const outer = plainSchema.safeParse(parseShallow(payload.toString())).data;
@@ -83,7 +83,7 @@ export class Gate {
     if (outer.version !== undefined && outer.version !== 1)
       throw new Refusal("invalid", "This radar reads requests of version 1.");
     const { request, by } = "signed" in outer ? this.#open(outer) : { request: outer, by: "loopback" };
-    if (request === outer && !isLocal)
+    if (request === outer && !mayBeUnsigned)
       throw new Refusal("untrusted", "The request is not signed. Give a key that the radar trusts.");
     if ((request.site ?? this.#site) !== this.#site || (request.name ?? name) !== name || request.id !== outer.id)
       throw new Refusal("untrusted", "The request was made for another site or topic.");

@@ -23,6 +23,7 @@ export type Outcome = PushResult & { message: string };
 
 export interface Push {
   by: string;
+  isOnSite: boolean;
   isDryRun: boolean;
   /** Called once the config is in force, and on trial. */
   onTrial(outcome: Outcome): void;
@@ -110,10 +111,10 @@ export class Keeper {
     }
   }
 
-  async #change(pushed: Settings, { by, isDryRun, onTrial }: Push): Promise<Outcome> {
+  async #change(pushed: Settings, { by, isOnSite, isDryRun, onTrial }: Push): Promise<Outcome> {
     const [local, before] = [resolveConfig(this.#local), this.inForce.config];
     const { config, figures } = await checkAside({ settings: pushed, local, before: isDryRun ? before : undefined });
-    refuseFaults(pushed, this.#siteFaults(config));
+    refuseFaults(pushed, this.#siteFaults(config, isOnSite));
     const changes = withoutSecretValues(changesBetween(before, config));
     const result = { revision: revisionOf(config), changes, figures };
     if (changes.length === 0) return { ...result, state: "unchanged", message: "That config is in force already." };
@@ -152,7 +153,7 @@ export class Keeper {
       return {
         ...result,
         state: "trial",
-        message: `Revision ${number} is in force. Its trial starts when the radar transmits.`,
+        message: `Revision ${number} is in force. Its trial starts when the radar transmits, and a restart before then undoes it.`,
       };
     }
     const undone = await verdict;
@@ -161,8 +162,12 @@ export class Keeper {
     return { ...result, state: "accepted", message: `Revision ${number} has passed its trial.${lasting}` };
   }
 
-  *#siteFaults(config: Config): Generator<Fault> {
-    if (config.mqtt.url === null && this.inForce.config.mqtt.url !== null && !this.#radar.link.hasEmbedded)
+  *#siteFaults(config: Config, isOnSite: boolean): Generator<Fault> {
+    if (
+      config.mqtt.url === null &&
+      this.inForce.config.mqtt.url !== null &&
+      !(isOnSite && this.#radar.link.hasEmbedded)
+    )
       yield fault("mqtt.url", "cannot become null from afar, which would put the radar out of reach");
     yield* storageFaults(config, this.#radar.stateFolder);
   }

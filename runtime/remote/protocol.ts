@@ -83,6 +83,10 @@ export interface Probe {
   snr_db: number | null;
   velocity_mps: number | null;
   width_mps: number | null;
+  first_gate_m: number;
+  gate_spacing_m: number;
+  /** Of every gate, unfiltered and uncensored. */
+  power_dbm: (number | null)[];
   time_us: number[];
   before: Voltages;
   after: Voltages | null;

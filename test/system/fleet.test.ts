@@ -47,7 +47,9 @@ async function startCentre() {
   return { folder, ports, placed, url, ca, as: (user) => ["--broker", url, "--ca", ca, "--username", user] };
 }
 
-test("radars reach the shipped broker by certificate, password, WebSocket and a bridge, and each keeps to its own topics", async () => {
+test("radars reach the shipped broker by certificate, password, WebSocket and a bridge, and each keeps to its own topics", {
+  timeout: 120_000,
+}, async () => {
   const [{ folder, ports, placed, url, ca, as }, me] = [await startCentre(), engineer()];
   const region = await startMosquitto(
     undefined,
@@ -86,6 +88,13 @@ test("radars reach the shipped broker by certificate, password, WebSocket and a 
     expect(stdout).toMatch(line);
   expect(stdout).not.toMatch(/doubter|data-loss/);
   expect(overheard).toEqual([]);
+
+  // The broker takes a neighbour's login, and would then pass nothing of this radar's.
+  const push = (...flags) =>
+    command(["config", "push", ...as("engineer"), "--site", "tower", "--key", me.file(), ...flags], PASSWORD);
+  const [wrong, right] = [await push("--set", "mqtt.username=mast"), await push("--set", `mqtt.url=${url}`)];
+  expect(wrong.stderr).toMatch(/undone.*does not let this login write and read virga\/tower\/echo/);
+  expect(right.status, right.stderr).toBe(0);
 });
 
 test("100 radars' radials all pass through it", async () => {

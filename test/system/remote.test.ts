@@ -90,6 +90,16 @@ test("a push moves the radar to another broker and password, which nobody on the
   );
 });
 
+test("a radar that was pushed to a broker is taken back to its embedded one only from its own console", async () => {
+  const hub = await startMosquitto();
+  const radar = await start(null, scratchFolder(), { "mqtt.embedded_port": 0 });
+  const near = await caller(`${radar.page.replace("http", "ws")}mqtt`);
+  await near.send("config", me.envelope(near.bound("config", { config: { mqtt: { url: hub.url } } })));
+  const rollBack = (desk) => desk.send("rollback", me.envelope(desk.bound("rollback")));
+  expect((await rollBack(await caller(hub.url))).message).toMatch(/out of reach/);
+  expect((await rollBack(near)).state).toBe("accepted");
+});
+
 test("after each of 100 kills during pushes, the radar starts on the old config or the new", {
   timeout: 600_000,
 }, async () => {

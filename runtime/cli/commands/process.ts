@@ -58,9 +58,10 @@ function inputBytes(input: string, out: string): number {
   }
 }
 
-function printSummary(summary: Summary, out: string): void {
+function printSummary(summary: Summary, { out, sweep = 0 }: ProcessOptions): void {
   if (summary.more_warnings > 0) console.error(`warning: ${summary.more_warnings} more warnings were not shown.`);
-  console.log(`Wrote ${counted(summary.radials, "radial")} in ${counted(summary.sweeps, "sweep")} to ${out}.`);
+  const read = `${counted(summary.radials, "radial")} in ${counted(summary.sweeps, "sweep")}`;
+  console.log(/\.png$/i.test(out) ? `Read ${read}, and drew sweep ${sweep} in ${out}.` : `Wrote ${read} to ${out}.`);
   if (summary.lost_pulses + summary.lost_bytes === 0) return;
   console.error(
     `Lost: ${counted(summary.lost_pulses, "pulse")} missing or unused, ${counted(summary.lost_bytes, "byte")} unreadable.`,
@@ -132,5 +133,5 @@ export async function processRecording(input: string, options: ProcessOptions): 
     await writer.commit();
   });
   if (options.json) printJson({ out: options.out, ...summary });
-  else printSummary(summary, options.out);
+  else printSummary(summary, options);
 }

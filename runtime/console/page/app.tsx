@@ -36,6 +36,7 @@ function oldness(site: KnownSite | undefined, watched: Watched | undefined): str
   if (state === "offline") return `OFFLINE. The radar has left its broker.${last}`;
   if (state === "stale") return `STALE. The radar has fallen silent.${last}`;
   if (state === "standby") return "STANDBY. The radar is not transmitting.";
+  if (site.config?.config.mqtt?.radials?.fields?.length === 0) return undefined;
   const silentSeconds = Math.floor((performance.now() - watched.heardMs) / 1000);
   const dwellSeconds = site.config?.config.scan?.cuts ? longestDwellSeconds(site.config.config) : 0;
   return silentSeconds > SILENT_SECONDS + 3 * dwellSeconds
@@ -66,7 +67,7 @@ function App() {
   const names = Object.keys(VIEWS) as (keyof typeof VIEWS)[];
   const isProfiler = site?.config?.config.mode === "profiler";
   const view = names.find((name) => name.toLowerCase() === viewName) ?? (isProfiler ? "Wind" : "Sweep");
-  const old = oldness(site, watched);
+  const [old, alarms] = [oldness(site, watched), site?.health?.alarms ?? []];
   document.title = `${old ? "⚠ " : ""}${id ?? "Radars"} · Virga`;
   return (
     <>
@@ -91,11 +92,9 @@ function App() {
           {old}
         </p>
       )}
-      {site?.health?.alarms.map(({ name, message }) => (
-        <p key={name} class="banner alarm">
-          Alarm, {name}: {message}
-        </p>
-      ))}
+      {alarms.length > 0 && (
+        <p class="banner alarm">{alarms.map(({ name, message }) => `Alarm, ${name}: ${message}`).join(" ")}</p>
+      )}
       <main class={old ? "old" : ""}>
         {watched ? <Guarded key={`${id} ${view}`} view={VIEWS[view]} watched={watched} /> : <FleetView />}
       </main>

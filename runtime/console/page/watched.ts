@@ -1,7 +1,7 @@
 import type { Message, PackedRadial } from "../../mqtt/codec.ts";
-import type { EventMessage, HealthMessage } from "../../mqtt/messages.ts";
+import type { EventMessage, HealthMessage, RadialStamp } from "../../mqtt/messages.ts";
 import type { BeamProfile, Product, WindProfile } from "../../products/messages.ts";
-import { type Kind, kindOf, Sweep } from "../picture/sweep.ts";
+import { kindOf, reachMOf, Sweep } from "../picture/sweep.ts";
 
 const [MOST_CUTS, MOST_HEALTH, MOST_EVENTS, MOST_PROFILES] = [16, 720, 100, 300];
 
@@ -11,20 +11,24 @@ function keep<Item>(items: Item[], item: Item, keyOf: (each: Item) => string, mo
   return [...others, item].sort((a, b) => (keyOf(a) < keyOf(b) ? -1 : 1)).slice(-most);
 }
 
-function cutOf({ sweep_mode: mode, fixed_angle_deg: fixedDeg, azimuth_deg, elevation_deg }: PackedRadial): string {
-  if (mode === "vertical") return "Vertical";
-  if (kindOf(mode) === "columns") return `Beam ${azimuth_deg.toFixed(0)}° / ${elevation_deg.toFixed(0)}°`;
-  return `${kindOf(mode).toUpperCase()} ${fixedDeg.toFixed(1)}°`;
+/** Sweeps at one angle are told apart by their Nyquist velocities. */
+function cutOf({ sweep_mode: mode, fixed_angle_deg: fixedDeg, azimuth_deg, elevation_deg, nyquist_mps }: PackedRadial) {
+  const beam = mode === "vertical" ? "Vertical" : `Beam ${azimuth_deg.toFixed(0)}° / ${elevation_deg.toFixed(0)}°`;
+  const name = kindOf(mode) === "columns" ? beam : `${kindOf(mode).toUpperCase()} ${fixedDeg.toFixed(1)}°`;
+  return `${name}, ±${nyquist_mps.toFixed(0)} m/s`;
 }
 
 /** The recent past of the radar that is being looked at. */
 export class Watched {
   readonly site: string;
   readonly cuts = new Map<string, Sweep>();
-  /** The latest rays of every cut of a kind, as the beam leaves them. */
-  readonly #following = new Map<Kind, Sweep>();
+  /** The picture that the beam is drawing. */
+  following: Sweep | undefined;
+  /** PPIs of one waveform are drawn over each other, as on a scope. No other cuts are mixed. */
+  readonly #scopes = new Map<string, Sweep>();
+  #cut = "";
   readonly products: { [Type in Product["type"]]?: Extract<Product, { type: Type }> } = {};
-  latest: PackedRadial | undefined;
+  latest: (PackedRadial & RadialStamp) | undefined;
   /** By the page's clock, which the radar's may not match. */
   heardMs = performance.now();
   health: HealthMessage[] = [];
@@ -37,21 +41,23 @@ export class Watched {
     this.site = site;
   }
 
-  /** Beams that do not sweep are never mixed in one picture. */
-  get following(): Sweep | undefined {
-    return this.latest && (this.#following.get(kindOf(this.latest.sweep_mode)) ?? this.cuts.get(cutOf(this.latest)));
-  }
-
-  addRadial(radial: PackedRadial): void {
-    const [kind, cut] = [kindOf(radial.sweep_mode), cutOf(radial)];
-    const isReshaped = (sweep?: Sweep) => !sweep?.latest || sweep.latest.gate_spacing_m !== radial.gate_spacing_m;
-    const sweep = isReshaped(this.cuts.get(cut)) ? new Sweep(kind) : (this.cuts.get(cut) as Sweep);
-    this.cuts.delete(cut);
-    this.cuts.set(cut, sweep);
-    if (this.cuts.size > MOST_CUTS) this.cuts.delete([...this.cuts.keys()][0]);
-    sweep.add(radial);
-    if (kind !== "columns" && !this.#following.has(kind)) this.#following.set(kind, new Sweep(kind));
-    this.#following.get(kind)?.add(radial);
+  addRadial(radial: PackedRadial & RadialStamp): void {
+    const [kind, { latest }] = [kindOf(radial.sweep_mode), this];
+    const isNewConfig = radial.config_revision !== latest?.config_revision;
+    if (isNewConfig) for (const pictures of [this.cuts, this.#scopes]) pictures.clear();
+    // Under dual PRF the Nyquist velocity may change within a sweep.
+    if (isNewConfig || radial.sweep !== latest.sweep || radial.sweep_mode === "beam-list") this.#cut = cutOf(radial);
+    const addTo = (pictures: Map<string, Sweep>, name: string) => {
+      const sweep = pictures.get(name) ?? new Sweep(kind);
+      pictures.delete(name);
+      pictures.set(name, sweep);
+      if (pictures.size > MOST_CUTS) pictures.delete([...pictures.keys()][0]);
+      sweep.add(radial);
+      return sweep;
+    };
+    this.following = addTo(this.cuts, this.#cut);
+    if (radial.sweep_mode === "ppi")
+      this.following = addTo(this.#scopes, `${this.#cut.split("±")[1]} ${reachMOf(radial).toFixed(0)}`);
     this.latest = radial;
     this.heardMs = performance.now();
   }

@@ -7,6 +7,7 @@ import type { Config } from "../../../config/schema/index.ts";
 import { WholeFile } from "../../../drivers/files/whole-file.ts";
 import type { RadialWriter } from "../../../drivers/recordings/radial-writer.ts";
 import { type FieldName, GateFlag, type Radial } from "../../../dsp/data/radial.ts";
+import { separationDeg } from "../../../dsp/physics/angles.ts";
 import { scaledRadial } from "../../records/radial.ts";
 import { captionsOf, drawOverlay, type Pen } from "./overlay.ts";
 import { extentOf, Projection } from "./projection.ts";
@@ -16,6 +17,7 @@ import { BINS, kindOf, Sweep } from "./sweep.ts";
 
 const FONT = "@expo-google-fonts/atkinson-hyperlegible/400Regular/AtkinsonHyperlegible_400Regular.ttf";
 const WIDTH_PX = 900;
+const SAME_BEAM_DEG = 0.5;
 /** It is drawn this many times too large and then averaged, since the library does not smooth edges. */
 const DENSITY = 3;
 
@@ -53,7 +55,7 @@ function shrunk({ width, height, data }: Bitmap): Bitmap {
   return small;
 }
 
-/** Draws one field of one sweep, as the console does. */
+/** Draws one field of one sweep, as the console does. Of a list of beams, it draws the first. */
 export class PngWriter implements RadialWriter {
   readonly #file: WholeFile;
   readonly #number: number;
@@ -73,6 +75,9 @@ export class PngWriter implements RadialWriter {
   add(radial: Radial, config: Config): void {
     this.#sweeps = radial.scan.sweep + 1;
     if (radial.scan.sweep !== this.#number) return;
+    const first = this.#sweep?.latest;
+    const beam = first && { azimuthDeg: first.azimuth_deg, elevationDeg: first.elevation_deg };
+    if (radial.scan.mode === "beam-list" && beam && separationDeg(beam, radial) > SAME_BEAM_DEG) return;
     for (const name of Object.keys(radial.fields)) this.#fields.add(name);
     const isCalibrated = radial.fields.DBZH && radial.flags.some((flags) => !(flags & GateFlag.uncalibrated));
     this.#field ??= isCalibrated ? "DBZH" : "SNRH";

@@ -7,6 +7,7 @@ import { FIELDS, GateFlag } from "../../../dsp/data/radial.ts";
 import { selectKernels } from "../../../dsp/kernels/select.ts";
 import { barbPath } from "../../../runtime/console/page/parts/barb-path.ts";
 import { readoutOf, spotAt } from "../../../runtime/console/page/parts/readout.ts";
+import { Watched } from "../../../runtime/console/page/watched.ts";
 import { extentOf, Projection } from "../../../runtime/console/picture/projection.ts";
 import { Raster } from "../../../runtime/console/picture/raster.ts";
 import { scaleOf } from "../../../runtime/console/picture/scales.ts";
@@ -57,6 +58,19 @@ test("jittered rays leave no cracks, and rays that are missing leave their gap",
   );
   const emptyDegs = [...sweep.bins.keys()].filter((bin) => !sweep.bins[bin]).map((bin) => bin / 10);
   expect([emptyDegs[0], emptyDegs.at(-1)]).toEqual([expect.closeTo(100.2, 0), expect.closeTo(109.7, 0)]);
+});
+
+test("only PPIs of one waveform and one config share a picture", () => {
+  const watched = new Watched("roof");
+  let sweep = 0;
+  const raysAfter = (sweep_mode, deg, more = {}) => {
+    const cut = { sweep: sweep++, sweep_mode, fixed_angle_deg: sweep, nyquist_mps: 16, config_revision: "a" };
+    watched.addRadial(rayAt(deg, deg, { ...cut, ...more }));
+    return new Set(watched.following.bins.filter(Boolean)).size;
+  };
+  expect([raysAfter("ppi", 10), raysAfter("ppi", 20), raysAfter("ppi", 30, { nyquist_mps: 8 })]).toEqual([1, 2, 1]);
+  expect([raysAfter("sector", 40), raysAfter("rhi", 50), raysAfter("rhi", 60)]).toEqual([1, 1, 1]);
+  expect([raysAfter("ppi", 70, { config_revision: "b" }), watched.cuts.size]).toEqual([1, 1]);
 });
 
 test("empty, overlaid and hidden gates each look different", () => {
@@ -134,6 +148,8 @@ test.each([[500], [[500, 750]]])(
     expect(overNoiseDb("before", 0)).toBeGreaterThan(62);
     expect(overNoiseDb("after", 0)).toBeLessThan(25);
     for (const stage of ["before", "after"]) expect(Math.abs(overNoiseDb(stage, 8) - 44)).toBeLessThan(3);
+    const powersMw = probes[0].power_dbm.map((dbm) => 10 ** ((dbm - probes[0].noise_dbm) / 10) / 40);
+    expect(Math.abs(10 * Math.log10(powersMw.reduce((sum, mw) => sum + mw)) - 50)).toBeLessThan(2);
     expect(overNoiseDb("after", -8)).toBeLessThan(25);
   },
 );

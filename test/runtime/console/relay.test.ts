@@ -78,6 +78,7 @@ test("a page may look without a key, and borrows no trust from the embedded brok
     const ask = (name, body) => desk.send(name, JSON.stringify(desk.bound(name, body)));
     for (const name of ["standby", "config", "logs"]) expect((await ask(name, { config: {} })).code).toBe("untrusted");
     expect((await ask("probe", { range_m: 1000, azimuth_deg: 90 })).probe).toMatchObject({ azimuth_deg: 90 });
+    expect((await ask("probe", { range_m: 9000 })).message).toMatch(/only out to 3.0 km/);
     const { accumulation } = await until(async () => {
       const answer = await ask("totals");
       return answer.accumulation?.depth_mm.flat().some((mm) => mm > 0) && answer;

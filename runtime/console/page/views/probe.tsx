@@ -77,6 +77,14 @@ export function ProbeCharts({ probe }: { probe: Probe }) {
   );
   return (
     <>
+      <Chart
+        title="Power as received, with noise and clutter"
+        xLabel="Range (km)"
+        yLabel="dBm"
+        leastSpan={10}
+        x={probe.power_dbm.map((_, gate) => (probe.first_gate_m + gate * probe.gate_spacing_m) / 1000)}
+        traces={[{ label: "Power", values: probe.power_dbm }]}
+      />
       <Chart title={`Doppler spectrum at ${place}`} xLabel="Velocity away (m/s)" {...spectrum} />
       {probe.spectra && <RangeDoppler spectra={probe.spectra} />}
       {pulses(probe.spectra ? "I/Q as received" : "I/Q before the clutter filter", probe.before)}

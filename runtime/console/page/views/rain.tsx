@@ -43,7 +43,7 @@ export function RainView({ watched: { site, products } }: { watched: Watched }) 
   const [chosen, choose] = useState<string>();
   const period = chosen ?? (periods.length > 0 ? `${periods[0]}` : "");
   const answer = useTotals(period ? Number(period) : undefined);
-  const [total, { rain }] = [period ? answer?.accumulation : products.accumulation, products];
+  const [total, { rain }] = [answer?.accumulation ?? products.accumulation, products];
   const sweep = useMemo(() => total && mapOf(total), [total]);
   if (config?.mode !== "weather") return <p>Only a weather radar maps rain.</p>;
   const options = periods.map((minutes): [string, string] => [`${minutes}`, `These ${minutes} min, so far`]);

@@ -37,7 +37,7 @@ export function SignalView({ watched }: { watched: Watched }) {
     const timer = repeats && !isWaiting ? setTimeout(probe, REPEAT_MS) : undefined;
     return () => clearTimeout(timer);
   }, [repeats, isWaiting, typed]);
-  if (!latest) return <p>Waiting for the first radial.</p>;
+  if (!latest) return <p>No radial has come yet. None is sent while mqtt.radials.fields is empty.</p>;
 
   const gates = Array.from({ length: gatesOf(latest) }, (_, gate) => gate);
   const values = latest.fields[field];

@@ -10,7 +10,7 @@ export function SweepView({ watched }: { watched: Watched }) {
   const [cut, setCut] = useState("");
   const sweep = watched.cuts.get(cut) ?? watched.following;
   const { field, control } = useField(sweep?.latest, sweep?.latest?.fields.CN2 ? "SNRH" : "DBZH");
-  if (!sweep) return <p>Waiting for the first radial.</p>;
+  if (!sweep) return <p>No radial has come yet. None is sent while mqtt.radials.fields is empty.</p>;
   const cuts = [...watched.cuts.keys()].sort((a, b) => a.localeCompare(b, "en", { numeric: true }));
   const options = ["", ...cuts].map((name): [string, string] => [name, name || "Follow the beam"]);
   const pick = ({ ray: { azimuth_deg, elevation_deg }, rangeM }: Spot) => {

@@ -14,8 +14,8 @@ export function WindView({ watched: { profiles, products } }: { watched: Watched
         isUpright
         x={apparent.range_m.map((rangeM) => rangeM / 1000)}
         traces={[
-          { label: "To the right", values: apparent.right_mps },
-          { label: "Upwards across the beam", values: apparent.up_mps },
+          { label: "Across the beam, right", values: apparent.right_mps },
+          { label: "Across it, to higher elevation", values: apparent.up_mps },
         ]}
       />
     );
