@@ -1,6 +1,7 @@
 import { createPublicKey, randomBytes, verify } from "node:crypto";
 import { z } from "zod";
 import { LIMITS } from "../../config/limits.ts";
+import { isNestedDeeper } from "../../config/loading/untrusted.ts";
 import type { Config } from "../../config/schema/index.ts";
 import { KEY_PREFIX, MOST_REQUEST_BYTES } from "./protocol.ts";
 import { Refusal } from "./refusal.ts";
@@ -27,15 +28,9 @@ export interface Admitted {
   by: string;
 }
 
-/** Counts brackets outside strings, so that deep nesting is refused before anything recurses into it. */
 function parseShallow(json: string): unknown {
-  for (let at = 0, depth = 0, isQuoted = false; at < json.length; at++) {
-    if (json[at] === "\\") at++;
-    else if (json[at] === '"') isQuoted = !isQuoted;
-    else if (!isQuoted && "]}".includes(json[at])) depth--;
-    else if (!isQuoted && "[{".includes(json[at]) && ++depth > MOST_DEPTH)
-      throw new Refusal("invalid", `The request is nested deeper than ${MOST_DEPTH} levels.`);
-  }
+  if (isNestedDeeper(json, MOST_DEPTH))
+    throw new Refusal("invalid", `The request is nested deeper than ${MOST_DEPTH} levels.`);
   try {
     return JSON.parse(json);
   } catch {

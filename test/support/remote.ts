@@ -23,18 +23,13 @@ export async function command(args, env = {}) {
 export function engineer(name = "on-call") {
   const { publicKey, privateKey } = generateKeyPairSync("ed25519");
   const key = `ed25519:${publicKey.export({ type: "spki", format: "der" }).subarray(-32).toString("base64")}`;
+  const envelopeOfText = (id, signed) =>
+    JSON.stringify({ id, signed, key, signature: sign(null, Buffer.from(signed), privateKey).toString("base64") });
   return {
     trusted: { name, key },
     file: () => scratchFile("my.key", privateKey.export({ type: "pkcs8", format: "pem" })),
-    envelope(request) {
-      const signed = JSON.stringify(request);
-      return JSON.stringify({
-        id: request.id,
-        signed,
-        key,
-        signature: sign(null, Buffer.from(signed), privateKey).toString("base64"),
-      });
-    },
+    envelope: (request) => envelopeOfText(request.id, JSON.stringify(request)),
+    envelopeOfText,
   };
 }
 
