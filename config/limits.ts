@@ -11,4 +11,6 @@ export const LIMITS = {
   chips: 128,
   /** Complex samples in one dwell: pulses × channels × gates. */
   dwellSamples: 2 ** 23,
+  /** The end of the year 9999. */
+  lastUnixSeconds: 253_402_300_799,
 } as const;

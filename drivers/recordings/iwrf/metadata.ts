@@ -15,6 +15,7 @@ import {
   type Values,
   VIRGA_MARK,
 } from "./layout.ts";
+import { withoutImpossibleSizes } from "./sizes.ts";
 
 /** The latest packet of each kind. */
 export interface Metadata {
@@ -31,7 +32,7 @@ const READABLE_MODES = [0, 1, SIMULTANEOUS_MODE, 7];
 /** What a packet adds to the metadata, if it is of a kind that we use. */
 export function metadataIn(packet: Packet): Metadata | undefined {
   if (packet.id === RADAR_INFO.id) return { radar: readFields(RADAR_INFO, packet) };
-  if (packet.id === TS_PROCESSING.id) return { processing: readFields(TS_PROCESSING, packet) };
+  if (packet.id === TS_PROCESSING.id) return { processing: withoutImpossibleSizes(readFields(TS_PROCESSING, packet)) };
   if (packet.id === CALIBRATION.id) return { calibration: readFields(CALIBRATION, packet) };
   if (packet.id === RVP8_INFO.id && packet.view.byteLength >= RVP8_INFO.bytes) {
     return { rvp8: readFields(RVP8_INFO, packet) };

@@ -1,15 +1,15 @@
 import { LIMITS } from "../../../config/limits.ts";
+import type { Settings } from "../../../config/loading/resolve.ts";
 import { Encoding, type Packet, PULSE, readFields } from "./layout.ts";
 import { bytesPerScalar, type PulseHeader } from "./samples.ts";
+import { impossibleSizeIn, withoutImpossibleSizes } from "./sizes.ts";
 
 const MAX_CHANNELS = 4;
-/** The year 9999. */
-const LAST_UNIX_SECONDS = 253_402_300_799;
 
 const isAngle = (angleDeg: number): boolean => Math.abs(angleDeg) <= 720;
 
 /** The header of a pulse, with the gaps that writers leave filled in; or, as text, why it cannot be used. */
-export function readPulseHeader(packet: Packet): PulseHeader | string {
+export function readPulseHeader(packet: Packet, settings: Settings): PulseHeader | string {
   const header = readFields(PULSE, packet);
   header.burstGates ||= 0;
   header.offset ||= 0;
@@ -29,6 +29,6 @@ export function readPulseHeader(packet: Packet): PulseHeader | string {
   const isScaled = encoding !== Encoding.float32 && encoding !== Encoding.sigmet;
   if (isScaled && !(header.scale > 0)) return "its samples have no scale";
   if (!isAngle(header.azimuthDeg) || !isAngle(header.elevationDeg)) return "it has no azimuth or no elevation";
-  if (!(header.unixSeconds >= 0 && header.unixSeconds <= LAST_UNIX_SECONDS)) return "it has no valid time";
-  return header;
+  if (!(header.unixSeconds >= 0 && header.unixSeconds <= LIMITS.lastUnixSeconds)) return "it has no valid time";
+  return impossibleSizeIn(header, settings) ?? withoutImpossibleSizes(header);
 }

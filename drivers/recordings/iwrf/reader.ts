@@ -94,7 +94,7 @@ export class IwrfReader implements Recording {
   }
 
   *#takePulse(packet: Packet): Generator<Acquired> {
-    const header = readPulseHeader(packet);
+    const header = readPulseHeader(packet, this.#settings);
     if (typeof header === "string") {
       const message = `The pulse at offset ${packet.position} cannot be read: ${header}.`;
       if (header.includes("limit")) this.#refuseIfFirst(message);

@@ -2,13 +2,16 @@
 import { basename, dirname, join } from "node:path";
 import { z } from "zod";
 import { causeOf, VirgaError } from "../../../config/error.ts";
+import { LIMITS } from "../../../config/limits.ts";
 import { readTextFile } from "../../../config/loading/text.ts";
+import { listOf } from "../../../config/loading/untrusted.ts";
 import { interleavedFormat, type StreamFormat } from "../../receiver/stream/format.ts";
 
 const MOST_METADATA_BYTES = 4 << 20;
+const MOST_CAPTURES = 100_000;
 const whole = z.int().nonnegative();
 
-const geolocation = z.object({ coordinates: z.array(z.number()).min(2) }).optional();
+const geolocation = z.object({ coordinates: listOf(z.number(), 4).pipe(z.array(z.number()).min(2)) }).optional();
 
 /** SigMF's times are UTC, and many writers leave the Z off. */
 function unixSecondsOf(text: string): number {
@@ -26,22 +29,21 @@ const metadataSchema = z.object({
     "core:dataset": z.string().optional(),
     "core:geolocation": geolocation,
   }),
-  captures: z
-    .array(
-      z.object({
-        "core:sample_start": whole.default(0),
-        "core:global_index": whole.optional(),
-        "core:header_bytes": whole.default(0),
-        "core:frequency": z.number().optional(),
-        "core:datetime": z
-          .string()
-          .transform(unixSecondsOf)
-          .pipe(z.number("must be a time such as 2025-06-01T12:00:00Z"))
-          .optional(),
-        "core:geolocation": geolocation,
-      }),
-    )
-    .default([]),
+  captures: listOf(
+    z.object({
+      "core:sample_start": whole.default(0),
+      "core:global_index": whole.optional(),
+      "core:header_bytes": whole.default(0),
+      "core:frequency": z.number().optional(),
+      "core:datetime": z
+        .string()
+        .transform(unixSecondsOf)
+        .pipe(z.number("must be a time such as 2025-06-01T12:00:00Z"))
+        .optional(),
+      "core:geolocation": geolocation,
+    }),
+    MOST_CAPTURES,
+  ).default([]),
 });
 
 /** A stretch of samples with no break in it. */
@@ -112,6 +114,8 @@ export function readSigmfMetadata(path: string): SigmfMetadata {
     const reckoned = (previous?.unixSeconds ?? Number.NaN) + (index - (previous?.index ?? 0)) / sampleRateHz;
     const stated = capture["core:datetime"] ?? Number.NaN;
     const unixSeconds = [stated, reckoned].find(Number.isFinite);
+    if (Math.abs(unixSeconds ?? 0) > LIMITS.lastUnixSeconds)
+      throw refusal(`puts capture ${at} outside the calendar. Check its core:global_index`);
     previous = { index, start: starts[at], unixSeconds };
     const followsBreak = at > 0 && (index !== expectedIndex || Math.abs(stated - reckoned) > 0.002);
     const scans = (starts[at + 1] ?? Number.POSITIVE_INFINITY) - (at === 0 ? 0 : starts[at]);
