@@ -12,8 +12,9 @@ export interface Recording extends Iterable<Acquired> {
 export const asReplay = (settings: Settings, file: string): Settings =>
   withOverride(settings, "the command", { receiver: { type: "replay", replay: { file } } });
 
-export function* calibrationWarnings({ calibration }: Config): Generator<string> {
-  if (calibration.noise_h_dbm === null) {
+export function* calibrationWarnings({ calibration, mode }: Config): Generator<string> {
+  // The other modes find the noise beside the echo in each gate, and never read the calibrated level.
+  if (mode === "weather" && calibration.noise_h_dbm === null) {
     yield "The recording states no noise level, so a radial with no empty gates has only phases. Set calibration.noise_h_dbm.";
   }
   if (calibration.radar_constant_db === null) {
