@@ -6,6 +6,7 @@ import {
   decodeStatus,
   IDENTITY_BYTES,
   type Identity,
+  impossibleIn,
   PREAMBLE_BYTES,
   PROTOCOL_MAJOR,
   STATUS_BYTES,
@@ -38,10 +39,14 @@ export class BoardLink {
 
   identify(): Identity {
     const identity = this.#insist(() => decodeIdentity(this.#send(Command.identify, IDENTITY_BYTES)));
-    if (identity.major === PROTOCOL_MAJOR) return identity;
-    throw this.failure(
-      `speaks protocol ${identity.major}, and this Virga speaks ${PROTOCOL_MAJOR}. Update one of them.`,
-    );
+    if (identity.major !== PROTOCOL_MAJOR) {
+      throw this.failure(
+        `speaks protocol ${identity.major}, and this Virga speaks ${PROTOCOL_MAJOR}. Update one of them.`,
+      );
+    }
+    const impossible = impossibleIn(identity);
+    if (impossible) throw this.failure(`says that it has ${impossible}. Check its firmware.`);
+    return identity;
   }
 
   /** Also feeds the dead-man timer. */

@@ -14,6 +14,8 @@ const TABLE_HEADER_BYTES = 32;
 const ENTRY_BYTES = 8;
 const IDENTITY_MAGIC = "VRGA";
 const STATUS_MAGIC = 0xa5;
+/** All that an entry of a table holds. */
+const MOST_PHASE_BITS = 16;
 
 export const StatusFlag = { armed: 1, overflow: 2, deadMan: 4, interlock: 8 } as const;
 /** One of the reasons for refusing a table. The others mean a damaged message. */
@@ -74,6 +76,13 @@ export function decodeIdentity(block: Buffer): Identity | undefined {
     serial: block.readUInt32LE(28),
     firmware: block.readUInt32LE(32),
   };
+}
+
+/** What no board can have. Its other limits are each held against the waveform. */
+export function impossibleIn({ tickHz, queueDepth, phaseBits }: Identity): string | undefined {
+  if (tickHz === 0) return "a clock of 0 Hz";
+  if (queueDepth === 0) return "a queue of 0 tables";
+  return phaseBits > MOST_PHASE_BITS ? `a phase shifter of ${phaseBits} bits` : undefined;
 }
 
 export interface Status {
