@@ -1,15 +1,22 @@
 import { Encoder } from "cbor-x";
 import * as z from "zod";
 import { causeOf, VirgaError } from "../../config/error.ts";
+import { isNestedDeeper, listOf } from "../../config/loading/untrusted.ts";
 import { type FieldName, fieldEntries } from "../../dsp/data/radial.ts";
 import { NO_VALUE, restore, type ScaledField } from "../../dsp/data/resolution.ts";
 import type { RadialHeader } from "../records/radial.ts";
 import { MESSAGE_VERSION, type Messages, type RadialMessage, type RadialStamp } from "./messages.ts";
+import { checkPlainCbor } from "./plain-cbor.ts";
 
 const MAX_PAYLOAD_BYTES = 16 << 20;
+const MOST_LEVELS = 32;
+const MOST_ALARMS = 1000;
+/** Past any float32, and small enough that every value is finite. */
+const LARGEST = 1e39;
 
 // Plain maps and the typed arrays of RFC 8746, which any CBOR library reads.
-const cbor = new Encoder({ useRecords: false, mapsAsObjects: true, variableMapSize: true });
+const CBOR_OPTIONS = { useRecords: false, mapsAsObjects: true, variableMapSize: true, int64AsNumber: true };
+const cbor = new Encoder(CBOR_OPTIONS);
 
 /** A value is `offset` + `scale` × data. In bytes 0 is no value, and in int16 −32768 is. */
 export type PackedField = ScaledField | { scale: number; offset: number; data: Uint8Array };
@@ -31,6 +38,7 @@ const unpacked = (field: PackedField): (number | null)[] =>
   "offset" in field ? Array.from(field.data, (_, gate) => valueIn(field, gate)) : restore(field);
 
 const number = z.number();
+const scale = number.positive().max(LARGEST);
 const version = z.literal(MESSAGE_VERSION, `this decoder reads version ${MESSAGE_VERSION}`);
 const numbers = <const Key extends string>(...keys: Key[]) =>
   Object.fromEntries(keys.map((key) => [key, number])) as Record<Key, typeof number>;
@@ -50,8 +58,8 @@ const radialSchema = z
     fields: z.record(
       z.string(),
       z.union([
-        z.object({ scale: number.positive(), data: z.instanceof(Int16Array) }),
-        z.object({ scale: number.positive(), offset: number, data: z.instanceof(Uint8Array) }),
+        z.object({ scale, data: z.instanceof(Int16Array) }),
+        z.object({ scale, offset: number.min(-LARGEST).max(LARGEST), data: z.instanceof(Uint8Array) }),
       ]),
     ),
     flags: z.instanceof(Uint16Array).optional(),
@@ -72,7 +80,7 @@ const JSON_SCHEMAS = {
     version,
     time: z.string(),
     ...numbers("dwells", "deadline_misses", "rss_mb"),
-    alarms: z.array(z.looseObject({ name: z.string(), message: z.string() })),
+    alarms: listOf(z.looseObject({ name: z.string(), message: z.string() }), MOST_ALARMS),
     cpu_temperature_c: number.nullish(),
   }),
   config: z.looseObject({ version, revision: z.string(), nonce: z.string(), config: z.looseObject({}) }),
@@ -95,13 +103,24 @@ function checked(name: string, schema: z.ZodType, payload: Uint8Array, parse: (b
     throw refusal(causeOf(error));
   }
   const [issue] = schema.safeParse(value).error?.issues ?? [];
-  if (issue) throw refusal([issue.path.join("."), issue.message].filter(Boolean).join(": "));
+  if (issue) throw refusal([issue.path.join(".").slice(0, 120), issue.message].filter(Boolean).join(": "));
   return value;
 }
 
-/** The decoder caches a view on the array that it is given, so it gets one of its own. */
+function parseCbor(bytes: Uint8Array): unknown {
+  checkPlainCbor(bytes, MOST_LEVELS);
+  // The decoder caches a view on the array that it is given, so it gets one of its own.
+  return cbor.decode(bytes.subarray());
+}
+
+function parseJson(bytes: Uint8Array): unknown {
+  const json = new TextDecoder().decode(bytes);
+  if (isNestedDeeper(json, MOST_LEVELS)) throw new Error(`it is nested deeper than ${MOST_LEVELS} levels`);
+  return JSON.parse(json);
+}
+
 export const decodePacked = (payload: Uint8Array) =>
-  checked("radial", radialSchema, payload, (bytes) => cbor.decode(bytes.subarray())) as PackedRadial & RadialStamp;
+  checked("radial", radialSchema, payload, parseCbor) as PackedRadial & RadialStamp;
 
 /** A `radial` payload, with its fields as numbers and nulls. Throws a `VirgaError` if it is not one. */
 export function decodeRadial(payload: Uint8Array): RadialMessage {
@@ -125,6 +144,6 @@ export function decodeMessage(topic: string, payload: Uint8Array): Message | und
   return {
     site,
     name,
-    body: checked(name, schema, payload, (bytes) => JSON.parse(new TextDecoder().decode(bytes))),
+    body: checked(name, schema, payload, parseJson),
   } as Message;
 }
