@@ -10,9 +10,13 @@ const FORMAT_VERSION = 1;
 const MEMORY_BYTES = 16 << 20;
 /** A file takes whole blocks, which also bounds the number of files. */
 const BLOCK_BYTES = 4096;
+/** The largest message that could wait in memory, with every character escaped. */
+const MOST_FILE_BYTES = 2 * MEMORY_BYTES;
 const FILE_NAME = /^\d{12}\.json$/;
 
-const storedSchema = z.object({ version: z.literal(FORMAT_VERSION), topic: z.string(), payload: z.string() });
+/** A broker hangs up on a topic with a wildcard or a control character, and the message would be sent again for ever. */
+const topic = z.string().regex(/^[\w/-]{1,200}$/);
+const storedSchema = z.object({ version: z.literal(FORMAT_VERSION), topic, payload: z.string() });
 
 export interface Kept {
   /** Under the site's own. */
@@ -109,7 +113,8 @@ export class Spool {
     return this.#saving;
   }
 
-  async #read({ name }: Entry): Promise<Kept | undefined> {
+  async #read({ name, bytes }: Entry): Promise<Kept | undefined> {
+    if (bytes > MOST_FILE_BYTES) return undefined;
     try {
       return storedSchema.parse(JSON.parse(await readFile(join(this.#folder ?? "", name), "utf8")));
     } catch {
