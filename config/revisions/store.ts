@@ -2,26 +2,35 @@ import { appendFile, readFile, rename, stat } from "node:fs/promises";
 import { join } from "node:path";
 import { z } from "zod";
 import { causeOf, systemCodeOf } from "../error.ts";
+import { LIMITS } from "../limits.ts";
+import { isNestedDeeper, listOf } from "../loading/untrusted.ts";
 import { replaceFile } from "../replace-file.ts";
 
 const FORMAT_VERSION = 1;
 const KEPT_REVISIONS = 50;
 const AUDIT_BYTES = 1 << 20;
+/** Room for every kept revision to be the largest that can be pushed, and indented. */
+const MOST_FILE_BYTES = 32 << 20;
+/** An overlay lies three levels down. */
+const MOST_LEVELS = LIMITS.configDepth + 4;
 
-const revisionSchema = z.object({
-  number: z.int(),
-  revision: z.string(),
-  time: z.string(),
-  by: z.string(),
-  /** The keys that it changed. */
-  keys: z.array(z.string()),
-  /** What is laid over the radar's own config. */
-  overlay: z.record(z.string(), z.unknown()),
-  /** The number that was in force before it. */
-  after: z.int(),
-  outcome: z.enum(["trial", "accepted", "undone"]),
-  reason: z.string().optional(),
-});
+const revisionSchema = z
+  .object({
+    number: z.int(),
+    revision: z.string(),
+    time: z.string(),
+    by: z.string(),
+    /** The keys that it changed. */
+    keys: listOf(z.string(), LIMITS.configValues),
+    /** What is laid over the radar's own config. */
+    overlay: z.record(z.string(), z.unknown()),
+    /** The number that was in force before it. */
+    after: z.int(),
+    outcome: z.enum(["trial", "accepted", "undone"]),
+    reason: z.string().optional(),
+  })
+  // Going back must come to an end.
+  .refine(({ number, after }) => after < number);
 
 const storedSchema = z.object({
   version: z.literal(FORMAT_VERSION),
@@ -30,13 +39,20 @@ const storedSchema = z.object({
   /** Starts since then that did not end in a clean stop. Null once it has run long enough to be trusted. */
   roughStarts: z.int().nullable(),
   isStandby: z.boolean(),
-  revisions: z.array(revisionSchema),
+  revisions: listOf(revisionSchema, 20 * KEPT_REVISIONS),
 });
 
 export type Revision = z.output<typeof revisionSchema>;
 export type Stored = z.output<typeof storedSchema>;
 
 const EMPTY: Stored = { version: FORMAT_VERSION, accepted: 0, roughStarts: null, isStandby: false, revisions: [] };
+
+async function readStored(path: string): Promise<Stored> {
+  if ((await stat(path)).size > MOST_FILE_BYTES) throw new RangeError("too large");
+  const json = await readFile(path, "utf8");
+  if (isNestedDeeper(json, MOST_LEVELS)) throw new RangeError("too deep");
+  return storedSchema.parse(JSON.parse(json));
+}
 
 /** The pushed configs, in one file that is replaced whole, and an audit trail beside it. With no folder, it is only in memory. */
 export class RevisionStore {
@@ -51,7 +67,7 @@ export class RevisionStore {
     if (!store.#folder) return store;
     const path = join(store.#folder, "revisions.json");
     try {
-      store.state = storedSchema.parse(JSON.parse(await readFile(path, "utf8")));
+      store.state = await readStored(path);
     } catch (error) {
       if (systemCodeOf(error) === "ENOENT") return store;
       const cause = systemCodeOf(error) ? causeOf(error) : "they are damaged, or of a later version";
