@@ -75,9 +75,9 @@ test("with wild samples, or bytes lost and added, a recording is processed or re
   expectReadOrRefused(pairs, 20);
 });
 
-test("a capture whose index lies past the calendar is refused", () => {
+test("a capture whose index lies past the year 9999 is refused", () => {
   const captures = METADATA.captures.with(1, { "core:sample_start": 1000, "core:global_index": 2 ** 53 - 1 });
-  const path = writeSigmf(SAMPLES, { global: { "core:sample_rate": 1000 }, captures });
+  const path = writeSigmf(SAMPLES, { global: { "core:sample_rate": 32_000 }, captures });
   expect(processingOf(path, SET).refusal).toMatch(/puts capture 1 outside the calendar/);
 });
 
