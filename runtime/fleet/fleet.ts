@@ -15,7 +15,7 @@ export interface KnownSite {
   heardMs?: number;
 }
 
-export type SiteState = "online" | "standby" | "stale" | "offline" | "unknown";
+type SiteState = "online" | "standby" | "stale" | "offline" | "unknown";
 
 export function stateOf({ status, health, heardMs = Number.NaN }: KnownSite, nowMs: number): SiteState {
   if (status?.state !== "online") return status?.state ?? "unknown";
@@ -27,6 +27,12 @@ export class Fleet {
   readonly sites = new Map<string, KnownSite>();
   /** Messages that were not Virga's. */
   unreadable = 0;
+
+  /** So that they stay on a small screen. */
+  troubledFirst(nowMs: number): KnownSite[] {
+    const isWell = (site: KnownSite) => Number(stateOf(site, nowMs) === "online" && !site.health?.alarms.length);
+    return [...this.sites.values()].sort((a, b) => isWell(a) - isWell(b) || a.id.localeCompare(b.id));
+  }
 
   site(id: string): KnownSite {
     const known = this.sites.get(id) ?? { id };

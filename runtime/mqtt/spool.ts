@@ -18,7 +18,7 @@ const FILE_NAME = /^\d{12}\.json$/;
 const topic = z.string().regex(/^[\w/-]{1,200}$/);
 const storedSchema = z.object({ version: z.literal(FORMAT_VERSION), topic, payload: z.string() });
 
-export interface Kept {
+interface Kept {
   /** Under the site's own. */
   topic: string;
   payload: string;
