@@ -164,7 +164,7 @@ test("standby stops the radar, across a restart, and a push then waits for its t
 
 test("I/Q is recorded on request, and files and logs are fetched", async () => {
   const { cli, ask, folder } = await site(undefined, { "waveform.gates": 200 });
-  expect((await cli("record", "0.5")).status).toBe(0);
+  expect((await cli("record", "1.5")).status).toBe(0);
   const { name, bytes } = await until(async () => (await ask("files")).files[0]);
   expect(bytes).toBeGreaterThan(1e6);
   const out = join(scratchFolder(), "copy.iwrf");
