@@ -1,4 +1,3 @@
-import { createHash } from "node:crypto";
 import { VirgaError } from "../error.ts";
 import { presetLayer } from "../presets.ts";
 import type { Fault } from "../rules/fault.ts";
@@ -78,15 +77,3 @@ export const loadConfig = (sources: ConfigSources = {}): Config => resolveConfig
 /** A checked config from values laid over a preset. Throws a `VirgaError` that names each fault. */
 export const createConfig = (values: ConfigInput = {}, preset?: string): Config =>
   resolveConfig(withOverride(readSettings({ preset }), "config", values));
-
-export function withoutSecrets(config: Config): Config {
-  const { password: _, ...mqtt } = config.mqtt;
-  return { ...config, mqtt };
-}
-
-/** Names a config by its content, so that equal configs have equal revisions on every radar. */
-export const revisionOf = (config: Config): string =>
-  createHash("sha256")
-    .update(JSON.stringify(withoutSecrets(config)))
-    .digest("hex")
-    .slice(0, 12);

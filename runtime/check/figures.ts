@@ -1,5 +1,5 @@
 import { isMechanical } from "../../config/devices.ts";
-import { revisionOf } from "../../config/loading/resolve.ts";
+import { revisionOf } from "../../config/revisions/revision.ts";
 import type { Config } from "../../config/schema/index.ts";
 import type { Cut } from "../../config/schema/scan.ts";
 import {

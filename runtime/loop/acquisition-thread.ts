@@ -17,7 +17,6 @@ import type {
   ToAcquisition,
   ToDsp,
 } from "./protocol.ts";
-import { replayedDwells } from "./replay.ts";
 import { Ring } from "./ring.ts";
 import { countersIn, signalsIn } from "./shared-numbers.ts";
 
@@ -74,6 +73,8 @@ async function replay({ settings, config }: Scan, dwells: Channel<ToDsp>, first:
     while (!signals.get("stop") && !(signals.get("permittedUntilMs") > 0 && dwells.send(item)))
       await clock.sleep(0.002);
   };
+  // The readers bring the whole schema with them, which a live radar's thread can do without.
+  const { replayedDwells } = await import("./replay.ts");
   for await (const item of replayedDwells(settings, config, clock)) {
     if (signals.get("stop")) return;
     if (item.kind === "notice") {

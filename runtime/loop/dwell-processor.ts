@@ -1,4 +1,4 @@
-import { revisionOf } from "../../config/loading/resolve.ts";
+import { revisionOf } from "../../config/revisions/revision.ts";
 import type { Config } from "../../config/schema/index.ts";
 import { beamsOf } from "../../config/waveform.ts";
 import type { Chain } from "../../dsp/chain.ts";

@@ -1,5 +1,5 @@
 import { causeOf, VirgaError } from "../../config/error.ts";
-import { revisionOf, withoutSecrets } from "../../config/loading/resolve.ts";
+import { revisionOf, withoutSecrets } from "../../config/revisions/revision.ts";
 import { systemClock as clock } from "../../drivers/clock.ts";
 import { Allowance } from "../mqtt/allowance.ts";
 import { MESSAGE_VERSION } from "../mqtt/messages.ts";

@@ -1,7 +1,8 @@
 import type { Logger } from "pino";
 import { causeOf } from "../../config/error.ts";
-import { refuseFaults, resolveConfig, revisionOf, type Settings, withOverride } from "../../config/loading/resolve.ts";
+import { refuseFaults, resolveConfig, type Settings, withOverride } from "../../config/loading/resolve.ts";
 import { changesBetween, overlayOf, withoutSecretValues } from "../../config/revisions/changes.ts";
+import { revisionOf } from "../../config/revisions/revision.ts";
 import type { RevisionStore, Stored } from "../../config/revisions/store.ts";
 import { type Fault, fault } from "../../config/rules/fault.ts";
 import type { Config } from "../../config/schema/index.ts";

@@ -1,5 +1,6 @@
 import type { Logger } from "pino";
-import { revisionOf, type Settings } from "../../config/loading/resolve.ts";
+import type { Settings } from "../../config/loading/resolve.ts";
+import { revisionOf } from "../../config/revisions/revision.ts";
 import type { Config } from "../../config/schema/index.ts";
 import { systemClock as clock } from "../../drivers/clock.ts";
 import type { Radial } from "../../dsp/data/radial.ts";

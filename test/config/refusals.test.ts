@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
 import { loadConfig } from "../../config/index.ts";
-import { revisionOf } from "../../config/loading/resolve.ts";
+import { revisionOf } from "../../config/revisions/revision.ts";
 import { scratchFile } from "../support/scratch.ts";
 
 const aliasBomb = Array.from({ length: 9 }, (_, n) => `k${n}: &a${n} [${Array(9).fill(n ? `*a${n - 1}` : "x")}]`).join(

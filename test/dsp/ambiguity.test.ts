@@ -81,15 +81,15 @@ test.each([0, 1])(
       seconds: secondsOf(n),
       prt: isShort(n) ? 0.0015 : 0.001,
       prtNext: isShort(n) ? 0.001 : 0.0015,
-      gates: isShort(n) ? 4 : 6,
-      firstGateM: 18_737,
-      spacingM: 37_474,
+      gates: isShort(n) ? 16 : 24,
+      firstGateM: 4684,
+      spacingM: 9368,
       velocityMps: -13,
     });
     const [radial] = processPackets([...metadata(), ...pulses(16, options)]).radials;
-    expect(radial).toMatchObject({ gates: 6, unfolding: "staggered", nyquistMps: expect.closeTo(16, 3) });
-    expect([...radial.fields.VRADH.subarray(2, 4)]).toEqual([-13, -13].map((mps) => expect.closeTo(mps, 2)));
-    expect(radial.fields.SNRH[5]).toBeCloseTo(30, 1);
+    expect(radial).toMatchObject({ gates: 24, unfolding: "staggered", nyquistMps: expect.closeTo(16, 3) });
+    expect([...radial.fields.VRADH.subarray(8, 10)]).toEqual([-13, -13].map((mps) => expect.closeTo(mps, 2)));
+    expect(radial.fields.SNRH[23]).toBeCloseTo(30, 1);
   },
 );
 

@@ -77,7 +77,7 @@ test.each([
   [["process", "absent.iwrf", "--out", "a.jsonl"], /Cannot read absent.iwrf: no such file/],
   [["process", "docs", "--out", "a.jsonl"], /Cannot read docs: it is a folder/],
   [["process", "package.json", "--out", "a.jsonl"], /not an IWRF recording/],
-  [["process", "package.json", "--out", "a.csv"], /must end in .jsonl, .nc or .h5/],
+  [["process", "package.json", "--out", "a.csv"], /must end in .jsonl, .nc, .h5 or .png/],
   [["process", "package.json", "--out", "absent/a.nc"], /Cannot write absent\/a.nc/],
   [["simulate", "--out", "a.iwrf", "--radials", "0"], /whole number from 1/],
   [
@@ -110,7 +110,14 @@ test.each(["run", "process", "simulate", "bench", "config", "config check"])(
 );
 
 test("bench times a pipeline whose answers are right", () => {
-  const { cases } = JSON.parse(virga("bench", "--json", "--seconds", "0.02").stdout);
+  const { cases, radars } = JSON.parse(virga("bench", "--json", "--seconds", "0.02", "--preset", "x-band-sz2").stdout);
+  expect(Object.keys(cases)).toEqual(["pulse-pair", "clutter", "staggered", "sz2"]);
+  for (const { dbz_bias_db, kept_share } of Object.values(cases)) {
+    expect(Math.abs(dbz_bias_db)).toBeLessThan(0.5);
+    expect(kept_share).toBeGreaterThan(0.9);
+  }
+  const { gates, most_gates, dwell_share } = radars.demo;
+  expect((most_gates * dwell_share) / gates).toBeCloseTo(0.7, 1);
   expect(cases["pulse-pair"].median_ms).toBeGreaterThan(0);
   expect(cases["pulse-pair"].velocity_rms_mps).toBeLessThan(1);
   expect(cases["pulse-pair"].kept_share).toBe(1);

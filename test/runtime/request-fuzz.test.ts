@@ -1,8 +1,9 @@
 import fc from "fast-check";
 import { expect, test, vi } from "vitest";
 import { createConfig } from "../../config/index.ts";
-import { readSettings, refuseFaults, resolveConfig, revisionOf, withOverride } from "../../config/loading/resolve.ts";
+import { readSettings, refuseFaults, resolveConfig, withOverride } from "../../config/loading/resolve.ts";
 import { lockFaults } from "../../config/revisions/locks.ts";
+import { revisionOf } from "../../config/revisions/revision.ts";
 import { RevisionStore } from "../../config/revisions/store.ts";
 import { checkLimits } from "../../runtime/check/feasibility.ts";
 import { Desk } from "../../runtime/remote/desk.ts";
@@ -61,7 +62,9 @@ async function repliesTo(name, isLocal, payloadOf) {
   try {
     const payload = payloadOf(link.retain.mock.lastCall[1]);
     await bounded(() =>
-      desk.take(name, payload, isLocal, async (reply) => replies.push(JSON.parse(JSON.stringify(reply)))),
+      desk.take(name, payload, isLocal ? "embedded" : "broker", async (reply) =>
+        replies.push(JSON.parse(JSON.stringify(reply))),
+      ),
     );
   } finally {
     desk.close();

@@ -24,10 +24,10 @@ test("the simulator's radials reach a subscriber to the embedded broker", async 
   expect(radials.map(({ sequence }) => sequence - radials[0].sequence)).toEqual([...radials.keys()]);
   expect(mean(radials.flatMap(({ fields }) => fields.VRADH))).toBeCloseTo(5, 1);
 
-  const health = await (await fetch(/Health: +(\S+)/.exec(radar.stdout)[1])).json();
+  const health = await (await fetch(`${radar.page}health`)).json();
   expect(health.radials).toBeGreaterThanOrEqual(20);
   expect(virga("run", "--mqtt-port", new URL(radar.url).port).stderr).toMatch(
-    /port is in use. Choose another with --mqtt-port/,
+    /in use. Choose another port with --mqtt-port/,
   );
 
   radar.child.kill("SIGTERM");

@@ -1,6 +1,6 @@
 import { execFileSync } from "node:child_process";
 import { expect, test } from "vitest";
-import { MAIN } from "../support/cli.ts";
+import { MAIN, sets } from "../support/cli.ts";
 import { simulated } from "../support/files.ts";
 import { python } from "./support.ts";
 
@@ -9,8 +9,13 @@ subprocess.run(sys.argv[1:], check=True, stdout=subprocess.DEVNULL)
 print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss / 1024)`;
 
 test("memory stays flat on a file ten times longer", { timeout: 180_000 }, () => {
-  // 43 MB and 430 MB.
-  const files = [1, 10].map((sweeps) => simulated("--sweeps", String(sweeps), "--set", "waveform.gates=200"));
+  // 11 MB and 110 MB.
+  const scene = {
+    waveform: { gates: 400, pulses: 32 },
+    "simulator.scene": "uniform",
+    "scan.cuts": [{ type: "ppi", elevation_deg: 1, step_deg: 10 / 3 }],
+  };
+  const files = [1, 10].map((sweeps) => simulated("--sweeps", String(sweeps), ...sets(scene)));
   for (const extension of ["jsonl", "nc"]) {
     const [shortMb, longMb] = files.map((file) =>
       python(PEAK_MB, process.execPath, MAIN, "process", file, "--out", `${file}.${extension}`),

@@ -100,7 +100,9 @@ test("a radar that was pushed to a broker is taken back to its embedded one only
   expect((await rollBack(near)).state).toBe("accepted");
 });
 
-test("after each of 100 kills during pushes, the radar starts on the old config or the new", {
+const KILLS = Number(process.env.VIRGA_KILLS ?? 100);
+
+test(`after each of ${KILLS} kills during pushes, the radar starts on the old config or the new`, {
   timeout: 600_000,
 }, async () => {
   const { url } = await startMosquitto();
@@ -113,7 +115,7 @@ test("after each of 100 kills during pushes, the radar starts on the old config 
     const startMs = performance.now();
     await desk.send("config", me.envelope(naming(desk, "first")));
     const pushMs = performance.now() - startMs;
-    for (let kill = 0; kill < 50; kill++) {
+    for (let kill = 0; kill < KILLS / 2; kill++) {
       const [{ nonce, config }, name, from] = [desk.config, `push ${kill}`, desk.replies.length];
       await desk.publish("config", me.envelope(naming(desk, name)));
       // Half of the kills come just as the store is written: as the trial starts, and as it ends.

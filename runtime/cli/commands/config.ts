@@ -1,4 +1,5 @@
-import { resolveConfig, revisionOf, withoutSecrets } from "../../../config/loading/resolve.ts";
+import { resolveConfig } from "../../../config/loading/resolve.ts";
+import { revisionOf, withoutSecrets } from "../../../config/revisions/revision.ts";
 import { checkFeasible } from "../../check/feasibility.ts";
 import { figuresTable } from "../figures-table.ts";
 import { type SettingOptions, settingsOf } from "../options.ts";
