@@ -87,7 +87,7 @@ export function suppressSecondTrip(work: Workspace, coding: Coding, isUsable: (g
       lag1Re[gate] = gain * gain * weakLag.re[gate];
       lag1Im[gate] = gain * gain * weakLag.im[gate];
       const spectrumLeak =
-        LEAK + tailShare(Math.hypot(second.re[gate], second.im[gate]) / secondPower, count / pulses) * gain;
+        LEAK + tailShare(Math.log(Math.hypot(second.re[gate], second.im[gate]) / secondPower), count / pulses) * gain;
       // So few bins are left that noise alone often reaches twice its mean.
       const isDoubtful = weak < 3 * (spectrumLeak + work.notched[gate]) * secondPower + 2 * work.noiseH;
       const isCoherent =
@@ -98,9 +98,9 @@ export function suppressSecondTrip(work: Workspace, coding: Coding, isUsable: (g
   }
 }
 
-/** The share of a Gaussian spectrum with this lag-1 correlation that lies outside a notch: erfc(x) ≈ e^(−x²)/(1 + 1.3x). */
-export function tailShare(correlation: number, notchShare: number): number {
-  if (!(correlation < 1)) return 0;
-  const squared = (Math.PI * notchShare) ** 2 / (-4 * Math.log(correlation));
+/** The share of a Gaussian spectrum with this logarithm of its lag-1 correlation that lies outside a notch: erfc(x) ≈ e^(−x²)/(1 + 1.3x). */
+export function tailShare(logCorrelation: number, notchShare: number): number {
+  if (!(logCorrelation < 0)) return 0;
+  const squared = (Math.PI * notchShare) ** 2 / (-4 * logCorrelation);
   return Math.exp(-squared) / (1 + 1.3 * Math.sqrt(squared));
 }

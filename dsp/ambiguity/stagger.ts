@@ -7,7 +7,7 @@ import { nyquistMps, unambiguousRangeM } from "../physics/propagation.ts";
 import { fromDb } from "../physics/units.ts";
 import { pairWeights, type Ratio } from "../waveforms/timing.ts";
 import { Hidden, type Workspace } from "../workspace.ts";
-import { unitPhaseRad } from "./unfold.ts";
+import { phaseOf, unitPhaseRad } from "./unfold.ts";
 
 /** A projection moves this share of an overlay into the clean pulses, for each share of the spectrum that it takes. */
 const MEAN_LEAK = 0.5;
@@ -141,11 +141,7 @@ export class Stagger {
         if (signal < share * this.#overlay[gate]) work.hide(gate, Hidden.all, GateFlag.overlaid);
       }
       if (!(signal > 0)) continue;
-      const rad = unitPhaseRad(
-        Math.atan2(lag1Im[gate], lag1Re[gate]),
-        Math.atan2(lag2Im[gate], lag2Re[gate]),
-        this.#ratio,
-      );
+      const rad = unitPhaseRad(phaseOf(lag1Im[gate], lag1Re[gate]), phaseOf(lag2Im[gate], lag2Re[gate]), this.#ratio);
       velocities[gate] = mpsPerRad * rad;
       const near = gate - this.#shift;
       const isFar = gate >= this.#firstFar;

@@ -9,6 +9,7 @@ import { tailShare } from "./second-trip.ts";
 import { bestSqi, notchShareOf, unbiasedRad } from "./sz2-notch.ts";
 import { Sz2Radial } from "./sz2-radial.ts";
 import { firstBinAround, MOST_TRIPS, Trips } from "./trips.ts";
+import { phaseOf } from "./unfold.ts";
 
 const NONE = -1;
 const LN_PER_DB = Math.LN10 / 10;
@@ -131,7 +132,7 @@ export class Sz2 {
     for (let gate = 0; gate < gates; gate++) {
       const strong = this.#strong[gate];
       if (strong === NONE) continue;
-      const rad = Math.atan2(lag1Im[gate], lag1Re[gate]);
+      const rad = phaseOf(lag1Im[gate], lag1Re[gate]);
       const isClipped = peak[gate] >= clipLevel;
       const widthMps = mpsPerRad * Math.sqrt((-2 / 3) * Math.min(Math.log(falls[gate]), 0));
       out.recover(
@@ -144,7 +145,7 @@ export class Sz2 {
       if (weak === NONE) continue;
       const notchShare = notchShareOf(Math.abs(weak - strong), this.#refittedShare(gate));
       const ratio = this.#ratios[gate];
-      const tails = (ratio * tailShare(Math.cbrt(meanFalls[gate]), notchShare)) / (1 - notchShare);
+      const tails = (ratio * tailShare(Math.log(meanFalls[gate]) / 3, notchShare)) / (1 - notchShare);
       const isSwamped = tails > MOST_LEAK || (work.notched[gate] > 0 && this.#clutter[gate] > MOST_LEAK);
       if (isClipped || ratio > mostRatio || isSwamped) this.#weak[gate] = NONE;
       counts[gate] = Math.round(notchShare * pulses);
@@ -170,7 +171,7 @@ export class Sz2 {
     const { means } = new Neighbours(work, "weak SQI", sqis);
     for (let gate = 0; gate < gates; gate++) {
       if (!(sqis[gate] > LEAST_WEAK_SQI && means[gate] > LEAST_MEAN_WEAK_SQI)) continue;
-      const rad = Math.atan2(im[gate], re[gate]);
+      const rad = phaseOf(im[gate], re[gate]);
       const velocityMps =
         -this.#mpsPerRad *
         (this.#weak[gate] === 0 ? unbiasedRad(rad, this.#strong[gate], this.#refittedShare(gate)) : rad);
@@ -195,7 +196,7 @@ export class Sz2 {
     const [mended, firstBins, counts] = ["mended", "first bins", "counts"].map((name) => work.intPlane(name));
     for (let gate = 0; gate < gates; gate++) {
       mended[gate] = this.#strong[gate] > 0 && this.#weak[gate] !== NONE ? orders[gate] : 0;
-      firstBins[gate] = firstBinAround(Math.atan2(lag1Im[gate], lag1Re[gate]), pulses >> 1, pulses);
+      firstBins[gate] = firstBinAround(phaseOf(lag1Im[gate], lag1Re[gate]), pulses >> 1, pulses);
     }
     if (!mended.fill(0, gates).some(Boolean)) return undefined;
     const windowed = trips.windowed();
@@ -231,6 +232,11 @@ export class Sz2 {
     const { SNRH = [], DBTH = [], CCORH = [] } = this.#long.fields;
     const { flags, gates: longGates } = this.#long;
     const wanted = this.#work.intPlane("wanted").fill(0);
+    const powers = this.#work.floats("long powers", longGates);
+    // An echo that clipped has no measured power, but it is the strongest.
+    for (let at = 0; at < longGates; at++)
+      powers[at] = flags[at] & GateFlag.saturated ? 1e9 : Math.exp(LN_PER_DB * SNRH[at]) || 0;
+    const shifts = Int32Array.from(this.#shifts);
     for (let gate = 0; gate < gates; gate++) {
       let strong = NONE;
       let weak = NONE;
@@ -239,17 +245,23 @@ export class Sz2 {
       let rest = 1;
       let clutter = 0;
       for (let trip = 0; trip < MOST_TRIPS; trip++) {
-        const at = gate + this.#shifts[trip];
+        const at = gate + shifts[trip];
         if (at < 0 || at >= longGates) continue;
-        // An echo that clipped has no measured power, but it is the strongest.
-        const power = flags[at] & GateFlag.saturated ? 1e9 : Math.exp(LN_PER_DB * SNRH[at]) || 0;
+        const power = powers[at];
         const ground = CCORH[at] < 0 ? power * (Math.exp(-LN_PER_DB * CCORH[at]) - 1) : 0;
         // Far clutter is rare, and cannot be filtered. What a filter took from there is more often weather at rest.
         if (trip > 0) rest += CCORH[at] < FAR_CLUTTER_DB ? ground : 0;
         else clutter = power === 0 && !Number.isNaN(DBTH[at]) ? Number.POSITIVE_INFINITY : ground;
         rest += Math.min(power, second);
-        if (power > strongest) [weak, second, strong, strongest] = [strong, strongest, trip, power];
-        else if (power > second) [weak, second] = [trip, power];
+        if (power > strongest) {
+          weak = strong;
+          second = strongest;
+          strong = trip;
+          strongest = power;
+        } else if (power > second) {
+          weak = trip;
+          second = power;
+        }
       }
       if (!(strongest > STRONG_OVER_REST * (second + rest))) strong = NONE;
       if (strong === NONE || !(second > WEAK_OVER_REST * rest)) weak = NONE;

@@ -1,7 +1,9 @@
 // Separating overlaid trips by their phase code (Sachidananda and Zrnić 1999). Trips count from 0 here.
+
 import type { Dwell } from "../data/dwell.ts";
 import { windowOf } from "../spectra/windows.ts";
 import type { Workspace } from "../workspace.ts";
+import { nearest } from "./unfold.ts";
 
 export const MOST_TRIPS = 4;
 const LEAST_PULSES = 16;
@@ -114,4 +116,4 @@ export class Trips {
 
 /** The first of `count` bins that are centred on a phase step. */
 export const firstBinAround = (rad: number, count: number, pulses: number): number =>
-  (Math.round((rad * pulses) / (2 * Math.PI) - (count - 1) / 2) + 2 * pulses) % pulses;
+  (nearest((rad * pulses) / (2 * Math.PI) - (count - 1) / 2) + 2 * pulses) % pulses;

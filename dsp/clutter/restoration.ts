@@ -1,4 +1,4 @@
-import { unitPhaseRad } from "../ambiguity/unfold.ts";
+import { nearest, phaseOf, unitPhaseRad } from "../ambiguity/unfold.ts";
 import { GateFlag } from "../data/radial.ts";
 import { Hidden, type Workspace } from "../workspace.ts";
 import { CELL, type NotchResponse, WIDTH_STEPS } from "./notch-response.ts";
@@ -41,10 +41,10 @@ export function restoreWeather(
     let re2 = left2Re;
     let im2 = lag2Im[gate];
     for (let round = 0; round < MOST_ROUNDS && left > leastSignal; round++) {
-      const rad = ratio ? unitPhaseRad(Math.atan2(im1, re1), Math.atan2(im2, re2), ratio) : Math.atan2(im1, re1);
+      const rad = ratio ? unitPhaseRad(phaseOf(im1, re1), phaseOf(im2, re2), ratio) : phaseOf(im1, re1);
       const correlation = Math.min(Math.sqrt(re1 * re1 + im1 * im1) / signal, mostCorrelation);
       const row = Math.min(WIDTH_STEPS * Math.sqrt(Math.sqrt(1 - correlation)), WIDTH_STEPS - 1e-3);
-      const a = (row | 0) * rowLength + CELL * (Math.round((rad * phaseSteps) / (2 * Math.PI)) & (phaseSteps - 1));
+      const a = (row | 0) * rowLength + CELL * (nearest((rad * phaseSteps) / (2 * Math.PI)) & (phaseSteps - 1));
       const b = a + rowLength;
       const along = row - (row | 0);
       const before = signal;

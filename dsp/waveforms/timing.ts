@@ -83,7 +83,10 @@ export function pulseTimesSeconds({ spacingSeconds }: Timing): Float64Array {
 
 /** Weights that average the pairs of pulses that are one PRT apart. */
 export function pairWeights({ spacingSeconds }: Timing, prtSeconds: number): Float32Array {
-  const weights = Float32Array.from(spacingSeconds, (seconds) => Number(isSamePrt(seconds, prtSeconds)));
-  const pairs = weights.reduce((sum, weight) => sum + weight, 0);
-  return weights.map((weight) => weight / pairs);
+  const weights = new Float32Array(spacingSeconds.length);
+  let pairs = 0;
+  for (const seconds of spacingSeconds) pairs += Number(isSamePrt(seconds, prtSeconds));
+  for (let pair = 0; pair < weights.length; pair++)
+    weights[pair] = Number(isSamePrt(spacingSeconds[pair], prtSeconds)) / pairs;
+  return weights;
 }

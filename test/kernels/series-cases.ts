@@ -34,6 +34,8 @@ function callsOf({ seed, points, gates, rows, channels, isFloat }) {
     (...indices) =>
     (args) =>
       indices.flatMap((index) => [...(args[index]?.subarray(0, gates) ?? [])]);
+  // In runs, so that some vectors of gates share one choice and others do not.
+  const choices = () => ints(-1, rows).map((_, gate, all) => all[isFloat ? gate - (gate % 24) : gate]);
   const samples = () =>
     (isFloat ? Float32Array : Int16Array).from(floats(2 * channels * points * gates), (value) =>
       Math.max(Math.min(4e4 * value, 32_767), -32_768),
@@ -51,7 +53,7 @@ function callsOf({ seed, points, gates, rows, channels, isFloat }) {
       ],
       ofSeries(6),
     ],
-    modulate: [() => [series(), points, gates, floats(2 * points * rows), rows, ints(-1, rows), series()], ofSeries(6)],
+    modulate: [() => [series(), points, gates, floats(2 * points * rows), rows, choices(), series()], ofSeries(6)],
     products: [
       () => [
         series(),

@@ -56,7 +56,15 @@ void modulate(const float* series, Shape shape, const float* codes, size_t codeC
               float* out) {
   for (size_t gate = 0; gate < shape.gates; gate += kLanes) {
     const Ints choice = load<Ints>(choices + gate);
+    // Neighbouring gates mostly make the same choice.
+    bool isShared = static_cast<size_t>(choice[0]) < codeCount;
+    for (size_t lane = 1; lane < kLanes; lane++) isShared &= choice[lane] == choice[0];
     for (size_t point = 0, at = startOf(shape.points, gate); point < shape.points; point++, at += kToNext) {
+      if (isShared) {
+        const float* factor = codes + 2 * (choice[0] * shape.points + point);
+        storePoint(out + at, times(loadPoint(series + at), factor[0], factor[1]));
+        continue;
+      }
       Floats re = splat(codes[2 * point]), im = splat(codes[2 * point + 1]);
       for (size_t code = 1; code < codeCount; code++) {
         const float* factor = codes + 2 * (code * shape.points + point);
