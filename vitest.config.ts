@@ -6,7 +6,10 @@ export default defineConfig({
     hookTimeout: 120_000,
     maxWorkers: "100%",
     projects: [
-      { extends: true, test: { name: "unit", include: ["test/**/*.test.ts"], exclude: ["test/system/**"] } },
+      {
+        extends: true,
+        test: { name: "unit", include: ["test/**/*.test.ts"], exclude: ["test/system/**"], isolate: false },
+      },
       { extends: true, test: { name: "system", include: ["test/system/**/*.test.ts"], fileParallelism: false } },
       { extends: true, test: { name: "report", include: ["test/**/*report.ts"], testTimeout: 3_600_000 } },
     ],

@@ -2,9 +2,10 @@
 import { causeOf, VirgaError } from "../../config/error.ts";
 import { keepHeapsSmall } from "../service/threads.ts";
 
-// Before the program is loaded, which would itself swell the heap.
-keepHeapsSmall();
+// Loading swells the heap. Only a radar lives long enough for that to be worth a slower start.
+if (process.argv[2] === "run") keepHeapsSmall();
 const { createProgram } = await import("./program.ts");
+keepHeapsSmall();
 
 // A reader that goes away, as `head` does, must not stop the radar.
 for (const stream of [process.stdout, process.stderr]) stream.on("error", () => {});

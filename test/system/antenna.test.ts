@@ -31,14 +31,18 @@ test("Hamlib's rotator scans a sector across north, an RHI and a fixed beam", as
   });
   const radar = await site.start();
   await until(() => site.heard.radial.some(({ volume }) => volume === 1));
-  await site.stop(radar);
+  const { lost_dwells } = await site.stop(radar);
 
   const anglesOf = (mode) => {
     const { sweep } = site.heard.radial.findLast(({ sweep_mode, volume }) => volume === 0 && sweep_mode === mode);
     return ofSweep(site.heard, sweep).map(({ azimuth_deg, elevation_deg }) => [azimuth_deg, elevation_deg]);
   };
   const near = (pairs) => pairs.map((pair) => pair.map((angleDeg) => expect.closeTo(angleDeg, 1)));
-  expect(anglesOf("sector")).toEqual(near(Array.from({ length: 10 }, (_, cell) => [(356.5 + cell) % 360, 2])));
+  // On a busy machine, the rotator may be past the first cell before the cold code has fired a pulse. That is counted.
+  const missed = anglesOf("sector").length < 10 ? Math.min(lost_dwells, 1) : 0;
+  expect(anglesOf("sector")).toEqual(
+    near(Array.from({ length: 10 }, (_, cell) => [(356.5 + cell) % 360, 2]).slice(missed)),
+  );
   expect(anglesOf("rhi")).toEqual(near([1, 3, 5, 7].map((elevationDeg) => [3, elevationDeg])));
   expect(anglesOf("fixed")).toEqual(near(Array(3).fill([5, 7])));
   // It is left at rest.

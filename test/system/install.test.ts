@@ -8,7 +8,10 @@ import { LIGHT } from "../support/remote.ts";
 import { scratchFile, scratchFolder } from "../support/scratch.ts";
 
 const LONG = { timeout: 400_000 };
-const run = (command, args, cwd = ROOT) => execFileSync(command, args, { cwd, encoding: "utf8", stdio: "pipe" }).trim();
+// What is tested here is the packing, so the kernels are compiled in haste.
+const env = { ...process.env, CXXFLAGS: "-O1" };
+const run = (command, args, cwd = ROOT) =>
+  execFileSync(command, args, { cwd, env, encoding: "utf8", stdio: "pipe" }).trim();
 
 async function expectToRun(main, flags = []) {
   const radar = await startRadar(["--mqtt-port", "0", ...flags], { main });
