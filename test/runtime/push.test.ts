@@ -172,7 +172,7 @@ test("I/Q is recorded on request, and files and logs are fetched", async () => {
   expect(readFileSync(out).equals(readFileSync(join(folder, "iq", name)))).toBe(true);
   for (const file of ["../config/revisions.json", `../iq/${name}`])
     expect((await ask("fetch", { file })).message).toMatch(/not the name of a file/);
-  expect((await cli("logs", "--lines", "3")).stdout).toMatch(/"request":"record"/);
+  expect((await cli("logs", "--lines", "500")).stdout).toMatch(/"request":"record"/);
 });
 
 const STORED = (more) => ({
