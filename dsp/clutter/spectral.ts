@@ -112,11 +112,18 @@ export class SpectralFilter {
     const [cos, sin] = this.#phasors;
     const signal = this.#signal;
     const start = startOf(pulses, gate);
-    for (let bin = 0; bin < pulses; bin++) signal[bin] = normAt(spectra[0], start + bin * TO_NEXT) - noiseH / pulses;
-    const received = signal.reduce((sum, part) => sum + part, 0);
+    const [h] = spectra;
+    const noisePerBin = noiseH / pulses;
+    let received = 0;
+    for (let bin = 0; bin < pulses; bin++) {
+      signal[bin] = normAt(h, start + bin * TO_NEXT) - noisePerBin;
+      received += signal[bin];
+    }
     if (this.#kind === "gmap") refillGaussian(signal, notch, cos, sin);
     else refillLine(signal, notch);
-    let [power, re, im] = [0, 0, 0];
+    let power = 0;
+    let re = 0;
+    let im = 0;
     for (let bin = 0; bin < pulses; bin++) {
       power += signal[bin];
       re += signal[bin] * cos[bin];

@@ -5,6 +5,8 @@ const CURSOR_BYTES = 64;
 /** Each record starts with its length, and is padded so that the next is aligned for any typed array. */
 const PREFIX_BYTES = 8;
 const WRAP_MARK = -1;
+/** An empty ring goes back to its start from this far in, so that room for the largest recording costs no memory unused. */
+const BUSY_BYTES = 32 << 20;
 
 export const aligned = (bytes: number): number => Math.ceil(bytes / 8) * 8;
 
@@ -44,7 +46,8 @@ export class Ring {
     const read = Atomics.load(this.#cursors, READ);
     let at = Atomics.load(this.#cursors, WRITTEN);
     // The cursors meet only when the ring is empty, and there is always room at the end for a wrap mark.
-    if (at >= read && at + needed >= this.#capacity) {
+    const isFarIn = at === read && at > BUSY_BYTES + needed;
+    if (isFarIn || (at >= read && at + needed >= this.#capacity)) {
       if (needed >= read) return false;
       this.#words[at / 4] = WRAP_MARK;
       at = 0;

@@ -1,8 +1,10 @@
 // The products thread: from radials to sweeps, wind and rain. Nothing waits for it.
+
 import { join } from "node:path";
 import { type MessagePort, parentPort, workerData } from "node:worker_threads";
 import { causeOf } from "../../config/error.ts";
 import type { AccumulationState } from "../../dsp/products/accumulation.ts";
+import { giveWay } from "../service/threads.ts";
 import { loadAccumulation, saveAccumulation } from "./accumulation-store.ts";
 import { Products } from "./products.ts";
 import type { FromProducts, ProductsData, ToProducts } from "./protocol.ts";
@@ -10,6 +12,8 @@ import type { FromProducts, ProductsData, ToProducts } from "./protocol.ts";
 /** At most this much rain is lost to a power cut. More often would wear an SD card out. */
 const SAVE_MS = 60_000;
 const IDLE_MS = 5000;
+
+giveWay();
 
 const { config, stateFolder }: ProductsData = workerData;
 const port = parentPort as MessagePort;

@@ -1,3 +1,4 @@
+import { getPriority, setPriority } from "node:os";
 import { setFlagsFromString } from "node:v8";
 import { Worker } from "node:worker_threads";
 
@@ -13,4 +14,9 @@ export function startThread(url: URL, workerData: unknown, maxOldGenerationSizeM
   const resourceLimits = { maxYoungGenerationSizeMb: YOUNG_HEAP_MB, maxOldGenerationSizeMb };
   // V8 puts the growth factor back whenever it makes a heap.
   return new Worker(url, { workerData, resourceLimits }).once("online", keepHeapsSmall);
+}
+
+/** Lets the loop's threads go before this one. On Linux, a priority is each thread's own. */
+export function giveWay(): void {
+  setPriority(Math.min(getPriority() + 5, 19));
 }

@@ -1,4 +1,5 @@
 // The archive thread: one file for each sweep and format.
+
 import { on } from "node:events";
 import { type MessagePort, parentPort, workerData } from "node:worker_threads";
 import { CfRadialWriter } from "../../drivers/recordings/cfradial/writer.ts";
@@ -7,6 +8,7 @@ import type { RadialWriter } from "../../drivers/recordings/radial-writer.ts";
 import { VERSION } from "../cli/version.ts";
 import { countersIn } from "../loop/shared-numbers.ts";
 import type { Finish, FromHelper, Sweep } from "../products/protocol.ts";
+import { giveWay } from "../service/threads.ts";
 import type { StorageData } from "./protocol.ts";
 import { QuotaFolder } from "./quota-folder.ts";
 
@@ -14,6 +16,8 @@ const FORMATS = {
   cfradial: { extension: "nc", Writer: CfRadialWriter },
   odim: { extension: "h5", Writer: OdimWriter },
 };
+
+giveWay();
 
 const { config, folder: path, counters: shared }: StorageData = workerData;
 const port = parentPort as MessagePort;

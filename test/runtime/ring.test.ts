@@ -35,3 +35,15 @@ test("a channel carries typed arrays, and the numbers that JSON lacks", () => {
   expect(channel.peek()).toEqual(item);
   expect(() => channel.send({ a: new Int16Array(1000) })).toThrow(/too large/);
 });
+
+test("a large ring that is kept empty uses only its start, and loses nothing", () => {
+  const ring = Ring.holding(100, 1 << 20);
+  let furthest = 0;
+  for (let count = 0; count < 150; count++) {
+    ring.write(1 << 20, (record) => record.writeUInt8(count));
+    furthest = Math.max(furthest, ring.peek().byteOffset);
+    expect(ring.peek()[0]).toBe(count);
+    ring.release();
+  }
+  expect(furthest).toBeLessThan(35 << 20);
+});

@@ -25,7 +25,7 @@ const RADARS = {
   staggered: (gates, pulses) => merged(RADARS.auto(gates, pulses), { waveform: { prt_us: [500, 750] } }),
   sz2: (gates, pulses) => {
     const values = structuredClone(presetLayer("x-band-sz2").values);
-    values.scan.cuts[0].waveform.gates *= gates;
+    Object.assign(values.scan.cuts[0].waveform, { gates: 600 * gates, pulses: 32 * pulses });
     return merged(values, {
       waveform: { gates: 300 * gates, first_gate_m: 125 / gates, gate_spacing_m: 249.827 / gates, pulses: 64 * pulses },
     });
