@@ -13,10 +13,15 @@ export async function* replayedDwells(settings: Settings, config: Config, clock:
   const { file = "", speed, loop } = config.receiver.replay;
   let dueSeconds = clock.nowSeconds();
   let next = { volume: 0, sweep: 0 };
+  let inForce = "";
   do {
     const first = next;
     for (const item of openRecording(file, settings)) {
-      if (item.kind === "dwell") {
+      if (item.kind === "config") {
+        // A loop would otherwise have the pipeline build its tables again at each turn.
+        if (JSON.stringify(item.config) === inForce) continue;
+        inForce = JSON.stringify(item.config);
+      } else if (item.kind === "dwell") {
         const { scan } = item.dwell;
         item.dwell.scan = { ...scan, volume: first.volume + scan.volume, sweep: first.sweep + scan.sweep };
         next = { volume: item.dwell.scan.volume + 1, sweep: item.dwell.scan.sweep + 1 };
