@@ -1,24 +1,39 @@
 // The console's figure in docs/performance.md: npx vitest run --project report console-lag
 import { setTimeout as sleep } from "node:timers/promises";
-import { expect, test } from "vitest";
-import { sets, startRadar } from "../support/cli.ts";
+import { expect, onTestFinished, test } from "vitest";
+import { createConfig } from "../../config/loading/resolve.ts";
+import { Relay } from "../../dist/runtime/console/relay.js";
+import { startConsole } from "../../dist/runtime/console/server.js";
+import { encodeRadial } from "../../runtime/mqtt/codec.ts";
+import { scaledRadial } from "../../runtime/records/radial.ts";
+import { sweepProducts } from "../support/simulated.ts";
 import { useBrowser } from "./browser.ts";
 
-const SECONDS = 120;
+const [SECONDS, PERIOD_MS] = [60, 10];
 const open = useBrowser();
 
 test("the age of the newest radial on the page, at 100 radials a second of 1000 gates", async () => {
-  const waveform = { pulses: 16, prt_us: 625, gates: 1000, gate_spacing_m: 75, pulse_width_us: 0.5 };
-  const radar = await startRadar(["--mqtt-port", "0", "--http-port", "0", ...sets({ waveform })]);
-  const page = await open(radar.page, { width: 1280, height: 860 });
+  // They are made beforehand, since two cores cannot simulate that many and draw them too.
+  const { radials } = await sweepProducts(createConfig({ waveform: { gates: 1000, gate_spacing_m: 60 } }), 720);
+  const rays = radials.map(scaledRadial);
+  const relay = Object.assign(new Relay(), { upstream: { isUp: () => true } });
+  const { url, close } = await startConsole(relay, { address: "127.0.0.1", port: 0, hostNames: [] });
+  const page = await open(`${url}#/roof/sweep`, { width: 1280, height: 860 });
+  const startMs = Date.now();
+  let sequence = 0;
+  const timer = setInterval(() => {
+    for (; startMs + PERIOD_MS * sequence < Date.now(); sequence++) {
+      const stamp = { time: new Date(startMs + PERIOD_MS * sequence).toISOString(), sequence, config_revision: "" };
+      relay.publish("virga/roof/radial", encodeRadial({ ...rays[sequence % rays.length], ...stamp }));
+    }
+  }, PERIOD_MS / 2);
+  onTestFinished(() => [clearInterval(timer), close()]);
   const agesMs = [];
-  await sleep(5000);
-  for (let second = 0; second < SECONDS; second++, await sleep(1000))
+  for (let second = 0; second < SECONDS; second++, await sleep(1013))
     agesMs.push(await page.locator("canvas").evaluate((canvas) => Date.now() - Date.parse(canvas.dataset.time)));
   const median = (values) => values.toSorted((a, b) => a - b)[values.length >> 1];
-  const { radials, uptime_s } = await (await fetch(`${radar.page}health`)).json();
   console.log({
-    radials_per_s: radials / uptime_s,
+    radials_per_s: (1000 * sequence) / (Date.now() - startMs),
     first_quarter_ms: median(agesMs.slice(0, SECONDS / 4)),
     last_quarter_ms: median(agesMs.slice(-SECONDS / 4)),
     worst_ms: Math.max(...agesMs),
