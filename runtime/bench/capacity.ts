@@ -5,10 +5,10 @@ import { type Dwell, durationSeconds } from "../../dsp/data/dwell.ts";
 import type { Kernels } from "../../dsp/kernels/kernels.ts";
 import type { Stage } from "../../dsp/stages.ts";
 import { trialDwells } from "../check/trial-dwells.ts";
-import { encodeRadial } from "../mqtt/codec.ts";
+import { encodeRadial } from "../mqtt/packing.ts";
 import { thinned } from "../mqtt/thinning.ts";
 import { rounded } from "../records/radial.ts";
-import { timeRuns } from "./measure.ts";
+import { timeRuns } from "./timing.ts";
 
 export const STAGES = ["preparation", "clutter", "moments", "products", "encoding"] as const;
 

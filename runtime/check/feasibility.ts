@@ -1,6 +1,5 @@
 import { coherentSumsOf } from "../../config/devices.ts";
 import { LIMITS } from "../../config/limits.ts";
-import { refuseFaults, type Settings } from "../../config/loading/resolve.ts";
 import { type Fault, fault, waveformKey } from "../../config/rules/fault.ts";
 import type { WaveformFault } from "../../config/rules/waveform.ts";
 import type { Config } from "../../config/schema/index.ts";
@@ -14,6 +13,8 @@ import { PRODUCT_TYPES } from "../mqtt/messages.ts";
 import { antennaFaults } from "./antenna-faults.ts";
 import { beamFaults } from "./beam-faults.ts";
 import { dutyCycleOf, type Figures, figuresOf, linkMbPerS, spiCapacityMbPerS } from "./figures.ts";
+
+const MOST_FAULTS = 1000;
 
 const percent = (share: number): string => `${Number((100 * share).toPrecision(3))}%`;
 
@@ -142,19 +143,19 @@ function* messageFaults({ mqtt }: Config): Generator<Fault> {
   }
 }
 
-/** Refuses a config that the transmitter, the link or the antenna cannot meet. */
-export function checkLimits(settings: Settings, config: Config): void {
-  refuseFaults(settings, messageFaults(config));
-  if (config.receiver.type !== "replay") refuseFaults(settings, hardwareFaults(config));
-  // The simulated ADC refuses a noise that it cannot resolve.
-  if (config.receiver.type === "simulator") new Adc(config);
+/** What the transmitter, the link or the antenna cannot meet. */
+export function* limitFaults(config: Config): Generator<Fault> {
+  yield* messageFaults(config);
+  if (config.receiver.type !== "replay") yield* hardwareFaults(config);
 }
 
-/** The same of this processor too. A replay has no figures. */
-export function checkFeasible(settings: Settings, config: Config): Figures | undefined {
-  checkLimits(settings, config);
-  if (config.receiver.type === "replay") return undefined;
+/** The same, and failing those, what this processor cannot meet. A replay has no figures. */
+export function feasibilityOf(config: Config): { faults: Fault[]; figures?: Figures } {
+  const faults: Fault[] = [];
+  for (const each of limitFaults(config)) if (faults.push(each) > MOST_FAULTS) break;
+  if (faults.length > 0 || config.receiver.type === "replay") return { faults };
+  // The simulated ADC refuses a noise that it cannot resolve.
+  if (config.receiver.type === "simulator") new Adc(config);
   const figures = figuresOf(config);
-  refuseFaults(settings, loadFaults(config, figures));
-  return figures;
+  return { faults: [...loadFaults(config, figures)], figures };
 }

@@ -1,11 +1,10 @@
-import { Encoder } from "cbor-x";
 import * as z from "zod";
 import { causeOf, VirgaError } from "../../config/error.ts";
 import { isNestedDeeper, listOf } from "../../config/loading/untrusted.ts";
-import { type FieldName, fieldEntries } from "../../dsp/data/radial.ts";
-import { NO_VALUE, restore, type ScaledField } from "../../dsp/data/resolution.ts";
-import type { RadialHeader } from "../records/radial.ts";
+import { fieldEntries } from "../../dsp/data/radial.ts";
+import { NO_VALUE, restore } from "../../dsp/data/resolution.ts";
 import { MESSAGE_VERSION, type Messages, type RadialMessage, type RadialStamp } from "./messages.ts";
+import { cbor, type PackedField, type PackedRadial } from "./packing.ts";
 import { checkPlainCbor } from "./plain-cbor.ts";
 
 const MAX_PAYLOAD_BYTES = 16 << 20;
@@ -13,20 +12,6 @@ const MOST_LEVELS = 32;
 const MOST_ALARMS = 1000;
 /** Past any float32, and small enough that every value is finite. */
 const LARGEST = 1e39;
-
-// Plain maps and the typed arrays of RFC 8746, which any CBOR library reads.
-const CBOR_OPTIONS = { useRecords: false, mapsAsObjects: true, variableMapSize: true, int64AsNumber: true };
-const cbor = new Encoder(CBOR_OPTIONS);
-
-/** A value is `offset` + `scale` × data. In bytes 0 is no value, and in int16 −32768 is. */
-export type PackedField = ScaledField | { scale: number; offset: number; data: Uint8Array };
-
-export interface PackedRadial extends RadialHeader {
-  fields: Partial<Record<FieldName, PackedField>>;
-  flags?: Uint16Array;
-}
-
-export const encodeRadial = (radial: PackedRadial & RadialStamp): Buffer => Buffer.from(cbor.encode(radial));
 
 export function valueIn(field: PackedField, gate: number): number | null {
   const count: number | undefined = field.data[gate];

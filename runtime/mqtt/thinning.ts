@@ -2,7 +2,7 @@ import type { Config } from "../../config/schema/index.ts";
 import { fieldEntries, type Radial } from "../../dsp/data/radial.ts";
 import { NO_VALUE, type ScaledField } from "../../dsp/data/resolution.ts";
 import { scaledRadial } from "../records/radial.ts";
-import type { PackedField, PackedRadial } from "./codec.ts";
+import type { PackedField, PackedRadial } from "./packing.ts";
 
 /** 0 is no value, and the other 255 steps span the radial's values. Each step is a whole number of the field's own. */
 function inOneByte({ scale, data }: ScaledField): PackedField {

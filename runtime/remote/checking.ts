@@ -1,6 +1,5 @@
 import { once } from "node:events";
 import { causeOf, VirgaError } from "../../config/error.ts";
-import type { Settings } from "../../config/loading/resolve.ts";
 import type { Fault } from "../../config/rules/fault.ts";
 import type { Config } from "../../config/schema/index.ts";
 import { startThread } from "../service/threads.ts";
@@ -10,18 +9,16 @@ const MOST_HEAP_MB = 256;
 const CHECK_MS = 60_000;
 
 export interface ToCheck {
-  settings: Settings;
-  /** The radar's own config, whose locked keys must stay. */
-  local: Config;
+  config: Config;
   /** A config whose figures are wanted for comparison. */
   before: Config | undefined;
 }
 
-type Passed = { config: Config; figures: NonNullable<PushResult["figures"]> };
-export type Checked = Passed | { message: string; faults: readonly Fault[] };
+type Measured = { faults: Fault[]; figures: NonNullable<PushResult["figures"]> };
+export type Checked = Measured | { message: string };
 
-/** Throws a `VirgaError` with the faults. */
-export async function checkAside(workerData: ToCheck): Promise<Passed> {
+/** Throws a `VirgaError` if it cannot even be measured. */
+export async function checkAside(workerData: ToCheck): Promise<Measured> {
   const thread = startThread(new URL("./check-thread.js", import.meta.url), workerData, MOST_HEAP_MB);
   let checked: Checked;
   try {
@@ -31,6 +28,6 @@ export async function checkAside(workerData: ToCheck): Promise<Passed> {
   } finally {
     void thread.terminate();
   }
-  if ("config" in checked) return checked;
-  throw new VirgaError("config", checked.message, checked.faults);
+  if ("faults" in checked) return checked;
+  throw new VirgaError("config", checked.message);
 }

@@ -2,6 +2,7 @@ import type { Logger } from "pino";
 import { causeOf } from "../../config/error.ts";
 import { refuseFaults, resolveConfig, type Settings, withOverride } from "../../config/loading/resolve.ts";
 import { changesBetween, overlayOf, withoutSecretValues } from "../../config/revisions/changes.ts";
+import { lockFaults } from "../../config/revisions/locks.ts";
 import { revisionOf } from "../../config/revisions/revision.ts";
 import type { RevisionStore, Stored } from "../../config/revisions/store.ts";
 import { type Fault, fault } from "../../config/rules/fault.ts";
@@ -114,8 +115,10 @@ export class Keeper {
 
   async #change(pushed: Settings, { by, isOnSite, isDryRun, onTrial }: Push): Promise<Outcome> {
     const [local, before] = [resolveConfig(this.#local), this.inForce.config];
-    const { config, figures } = await checkAside({ settings: pushed, local, before: isDryRun ? before : undefined });
-    refuseFaults(pushed, this.#siteFaults(config, isOnSite));
+    const config = resolveConfig(pushed);
+    refuseFaults(pushed, [...lockFaults(local, config), ...this.#siteFaults(config, isOnSite)]);
+    const { faults, figures } = await checkAside({ config, before: isDryRun ? before : undefined });
+    refuseFaults(pushed, faults);
     const changes = withoutSecretValues(changesBetween(before, config));
     const result = { revision: revisionOf(config), changes, figures };
     if (changes.length === 0) return { ...result, state: "unchanged", message: "That config is in force already." };

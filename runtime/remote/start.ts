@@ -3,7 +3,7 @@ import { refuseFaults, resolveConfig, type Settings, withOverride } from "../../
 import { lockFaults } from "../../config/revisions/locks.ts";
 import type { RevisionStore, Stored } from "../../config/revisions/store.ts";
 import type { Config } from "../../config/schema/index.ts";
-import { checkFeasible, checkLimits } from "../check/feasibility.ts";
+import { checkFeasible, checkLimits } from "../check/check.ts";
 
 /** This many starts in a row that end in a crash undo a revision that is still new. */
 const MOST_ROUGH_STARTS = 5;

@@ -13,9 +13,9 @@ import { cpuTemperatureC } from "../health/temperature.ts";
 import { LiveLoop } from "../loop/live-loop.ts";
 import type { FinishedRadial } from "../loop/protocol.ts";
 import type { Counters } from "../loop/shared-numbers.ts";
-import { encodeRadial } from "../mqtt/codec.ts";
 import type { Link } from "../mqtt/link.ts";
 import type { EventMessage, HealthMessage } from "../mqtt/messages.ts";
+import { encodeRadial } from "../mqtt/packing.ts";
 import { thinned } from "../mqtt/thinning.ts";
 import { Outputs } from "./outputs.ts";
 

@@ -3,7 +3,7 @@ import { join } from "node:path";
 import { expect, test } from "vitest";
 import { readSettings, resolveConfig } from "../../config/loading/resolve.ts";
 import { PRESET_NAMES } from "../../config/presets.ts";
-import { checkFeasible } from "../../runtime/check/feasibility.ts";
+import { checkFeasible } from "../../runtime/check/check.ts";
 import { cpuTemperatureC } from "../../runtime/health/temperature.ts";
 import { echo, filter, trial } from "../accuracy/trial.ts";
 import { sets, virga } from "../support/cli.ts";

@@ -1,7 +1,8 @@
 import { Tag } from "cbor-x";
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { decodeMessage, encodeRadial } from "../../runtime/mqtt/codec.ts";
+import { decodeMessage } from "../../runtime/mqtt/codec.ts";
+import { encodeRadial } from "../../runtime/mqtt/packing.ts";
 import { scaledRadial } from "../../runtime/records/radial.ts";
 import { outcomeOf, seeded } from "../fuzz/guard.ts";
 import { anyPlace, changedJson, changesIn, oneOf, rareSplices, replacedAt, spliced } from "../fuzz/mutations.ts";

@@ -1,8 +1,8 @@
 import { encode } from "cbor-x";
 import { expect, test } from "vitest";
 import { quantise, restore } from "../../dsp/data/resolution.ts";
-import { encodeRadial } from "../../runtime/mqtt/codec.ts";
 import { decodeMessage, decodeRadial } from "../../runtime/mqtt/index.ts";
+import { encodeRadial } from "../../runtime/mqtt/packing.ts";
 import { restoredRadial, scaledRadial } from "../../runtime/records/radial.ts";
 import { estimates, uniformConfig } from "../support/simulated.ts";
 

@@ -5,7 +5,7 @@ import { readSettings, refuseFaults, resolveConfig, withOverride } from "../../c
 import { lockFaults } from "../../config/revisions/locks.ts";
 import { revisionOf } from "../../config/revisions/revision.ts";
 import { RevisionStore } from "../../config/revisions/store.ts";
-import { checkLimits } from "../../runtime/check/feasibility.ts";
+import { checkLimits } from "../../runtime/check/check.ts";
 import { Desk } from "../../runtime/remote/desk.ts";
 import { seal } from "../../runtime/remote/sealing.ts";
 import { ACCIDENT, bounded, seeded } from "../fuzz/guard.ts";
@@ -33,7 +33,7 @@ const BODIES = {
   probe: { range_m: 1000, azimuth_deg: 10, elevation_deg: 1 },
 };
 
-/** The checks that a push meets in a thread of its own. */
+/** The checks that a push meets. */
 function checked(values) {
   const settings = withOverride(withOverride(readSettings({}), "the radar", OWN), "the push", values);
   const pushed = resolveConfig(structuredClone(settings));

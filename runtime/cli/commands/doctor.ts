@@ -1,5 +1,5 @@
 import { resolveConfig } from "../../../config/loading/resolve.ts";
-import { checkFeasible } from "../../check/feasibility.ts";
+import { checkFeasible } from "../../check/check.ts";
 import { deviceChecks } from "../../doctor/devices.ts";
 import { type Check, type Finding, findingOf } from "../../doctor/finding.ts";
 import { hostChecks } from "../../doctor/host.ts";

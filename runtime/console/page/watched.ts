@@ -1,5 +1,6 @@
-import type { Message, PackedRadial } from "../../mqtt/codec.ts";
+import type { Message } from "../../mqtt/codec.ts";
 import type { EventMessage, HealthMessage, RadialStamp } from "../../mqtt/messages.ts";
+import type { PackedRadial } from "../../mqtt/packing.ts";
 import type { BeamProfile, Product, WindProfile } from "../../products/messages.ts";
 import { kindOf, reachMOf, Sweep } from "../picture/sweep.ts";
 
