@@ -8,6 +8,9 @@ const PEAK_MB = `import sys, resource, subprocess
 subprocess.run(sys.argv[1:], check=True, stdout=subprocess.DEVNULL)
 print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss / 1024)`;
 
+// Compilers that work in the background add up to 30 MB, by chance.
+const STEADY = ["--liftoff-only", "--single-threaded"];
+
 test("memory stays flat on a file ten times longer", { timeout: 180_000 }, () => {
   // 11 MB and 110 MB.
   const scene = {
@@ -18,7 +21,7 @@ test("memory stays flat on a file ten times longer", { timeout: 180_000 }, () =>
   const files = [1, 10].map((sweeps) => simulated("--sweeps", String(sweeps), ...sets(scene)));
   for (const extension of ["jsonl", "nc"]) {
     const [shortMb, longMb] = files.map((file) =>
-      python(PEAK_MB, process.execPath, MAIN, "process", file, "--out", `${file}.${extension}`),
+      python(PEAK_MB, process.execPath, ...STEADY, MAIN, "process", file, "--out", `${file}.${extension}`),
     );
     expect(longMb - shortMb, extension).toBeLessThan(25);
   }
