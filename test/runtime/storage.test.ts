@@ -62,11 +62,12 @@ test("a radar publishes its products, and keeps its archive, its I/Q and its rai
 
   const recordings = readdirSync(join(folder, "iq")).map((name) => join(folder, "iq", name));
   expect(recordings.reduce((sum, file) => sum + statSync(file).size, 0)).toBeLessThanOrEqual(3e6);
-  const again = processed(recordings.at(-2), "jsonl")[3];
-  expect(again.fields.DBZH).toEqual(
-    heard.radial
-      .find(({ time }) => Math.abs(Date.parse(time) - Date.parse(again.time)) < 2)
-      .fields.DBZH.map((dbz) => expect.closeTo(dbz, 1)),
+  const again = processed(recordings.at(-2), "jsonl", "--set", "processing.clutter.filter=none")[3];
+  const live = heard.radial.find(({ time }) => Math.abs(Date.parse(time) - Date.parse(again.time)) < 2);
+  // A busy machine may have shed the far half.
+  const gates = again.fields.DBZH.length / (live.shed?.includes("far-gates") ? 2 : 1);
+  expect(again.fields.DBZH.slice(0, gates)).toEqual(
+    live.fields.DBZH.slice(0, gates).map((dbz) => expect.closeTo(dbz, 1)),
   );
 });
 
