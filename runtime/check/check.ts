@@ -1,13 +1,11 @@
 import { refuseFaults, type Settings } from "../../config/loading/resolve.ts";
 import type { Config } from "../../config/schema/index.ts";
-import { Adc } from "../../drivers/simulator/adc.ts";
 import { feasibilityOf, limitFaults } from "./feasibility.ts";
 import type { Figures } from "./figures.ts";
 
 /** Refuses a config that the transmitter, the link or the antenna cannot meet. */
 export function checkLimits(settings: Settings, config: Config): void {
   refuseFaults(settings, limitFaults(config));
-  if (config.receiver.type === "simulator") new Adc(config);
 }
 
 /** The same of this processor too. */

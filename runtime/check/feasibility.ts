@@ -144,18 +144,19 @@ function* messageFaults({ mqtt }: Config): Generator<Fault> {
 }
 
 /** What the transmitter, the link or the antenna cannot meet. */
-export function* limitFaults(config: Config): Generator<Fault> {
-  yield* messageFaults(config);
-  if (config.receiver.type !== "replay") yield* hardwareFaults(config);
+export function limitFaults(config: Config): Fault[] {
+  const faults = [...messageFaults(config)];
+  if (config.receiver.type !== "replay")
+    for (const each of hardwareFaults(config)) if (faults.push(each) > MOST_FAULTS) break;
+  // The simulated ADC refuses a noise that it cannot resolve.
+  if (faults.length === 0 && config.receiver.type === "simulator") new Adc(config);
+  return faults;
 }
 
 /** The same, and failing those, what this processor cannot meet. A replay has no figures. */
 export function feasibilityOf(config: Config): { faults: Fault[]; figures?: Figures } {
-  const faults: Fault[] = [];
-  for (const each of limitFaults(config)) if (faults.push(each) > MOST_FAULTS) break;
+  const faults = limitFaults(config);
   if (faults.length > 0 || config.receiver.type === "replay") return { faults };
-  // The simulated ADC refuses a noise that it cannot resolve.
-  if (config.receiver.type === "simulator") new Adc(config);
   const figures = figuresOf(config);
   return { faults: [...loadFaults(config, figures)], figures };
 }
