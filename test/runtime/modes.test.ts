@@ -32,7 +32,7 @@ const MODES = [
   },
   {
     preset: "x-band-multiplex",
-    values: { "waveform.gates": 100 },
+    values: { "waveform.gates": 30 },
     type: "sweep",
     // 45 dwells of 32 ms make 90 radials.
     check: ({ radials, time, end_time }) =>
