@@ -23,6 +23,7 @@ const ARCHITECTURES = {
 const ADDONS = [".", "node_modules/spi-device", "node_modules/epoll"];
 const PLACES = {
   "virga.service": "usr/lib/systemd/system",
+  "transmitter-off": "usr/lib/virga",
   "60-virga.rules": "usr/lib/udev/rules.d",
   "virga.yaml": "etc/virga",
   postinst: "DEBIAN",
@@ -112,7 +113,12 @@ try {
   for (const addon of ADDONS) addAddon(home, addon);
   for (const [name, place] of Object.entries(PLACES))
     cpSync(join(root, "deploy/debian", name), join(stage, place, name));
-  for (const path of ["DEBIAN/postinst", "DEBIAN/prerm", `usr/lib/virga/${manifest.bin.virga}`])
+  for (const path of [
+    "DEBIAN/postinst",
+    "DEBIAN/prerm",
+    "usr/lib/virga/transmitter-off",
+    `usr/lib/virga/${manifest.bin.virga}`,
+  ])
     chmodSync(join(stage, path), 0o755);
   mkdirSync(join(stage, "usr/bin"));
   symlinkSync(`../lib/virga/${manifest.bin.virga}`, join(stage, "usr/bin/virga"));

@@ -1,6 +1,8 @@
 import { spawn } from "node:child_process";
+import { writeFileSync } from "node:fs";
 import type { Socket } from "node:net";
-import { causeOf, VirgaError } from "../../config/error.ts";
+import { join } from "node:path";
+import { causeOf, fileError, VirgaError } from "../../config/error.ts";
 import type { Level } from "./gpio.ts";
 
 export const GUARD_SECONDS = 0.5;
@@ -14,11 +16,24 @@ while :; do
   [ $status -gt 128 ] || exit 0
 done`;
 
+/** For deploy/debian/transmitter-off, which systemd runs once it has killed the guard. The folder is in memory. */
+function leaveNote(valuePath: string, safe: Level): void {
+  const [folder] = (process.env.RUNTIME_DIRECTORY ?? "").split(":");
+  if (!folder) return;
+  const path = join(folder, "enable-line");
+  try {
+    writeFileSync(path, `${safe} ${valuePath}\n`);
+  } catch (error) {
+    throw fileError("write", path, error);
+  }
+}
+
 /**
  * A GPIO line keeps its level when its owner is killed. So a small process of its own listens on a pipe, and writes the
  * safe level when the pipe closes or falls silent.
  */
 export function startGuard(valuePath: string, safe: Level): { reassure(): void; close(): void } {
+  leaveNote(valuePath, safe);
   const guard = spawn("/bin/bash", ["-c", SCRIPT, "virga-guard", valuePath, String(safe)], {
     detached: true,
     stdio: ["pipe", "ignore", "ignore"],

@@ -55,12 +55,16 @@ test("the .deb runs the default radar from its own config, and systemd accepts i
   expect(readFileSync(join(root, "DEBIAN/conffiles"), "utf8")).toBe("/etc/virga/virga.yaml\n");
 
   const unit = readFileSync(join(root, "usr/lib/systemd/system/virga.service"), "utf8").replace(
-    "=/usr/bin/virga",
-    `=${root}/usr/bin/virga`,
+    /(?<=^Exec\w+=-?)\/usr\//gm,
+    `${root}/usr/`,
   );
   expect(
     run("systemd-analyze", ["verify", "--recursive-errors=no", "--man=no", scratchFile("virga.service", unit)]),
   ).toBe("");
+  const [runtimeFolder, line] = [scratchFolder(), scratchFile("value", "1")];
+  writeFileSync(join(runtimeFolder, "enable-line"), `0 ${line}\n`);
+  run("env", [`RUNTIME_DIRECTORY=${runtimeFolder}`, /^ExecStopPost=(.*)/m.exec(unit)[1]]);
+  expect(readFileSync(line, "utf8")).toBe("0");
   // Every setting that the config shows in a comment works.
   const shown = readFileSync(join(root, "etc/virga/virga.yaml"), "utf8").replace(
     /^( *)# (?=\w+:| {2,}[\w-]+(:| \{))/gm,

@@ -1,0 +1,84 @@
+// The ways in which a radar and its guard can end, under the commands of the shipped unit.
+import { execFileSync } from "node:child_process";
+import { copyFileSync, mkdirSync, readdirSync, renameSync, rmSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { expect, test } from "vitest";
+import { installUnit, unitValues } from "../emulator/unit.ts";
+import { until } from "../support/cli.ts";
+import { startSite } from "./hardware.ts";
+
+const LINE = 17;
+const PIN = "/sys/class/gpio/gpio529";
+
+async function installedSite(enableOn = "high") {
+  const site = await startSite({ transmitter: { enable_line: LINE, enable_on: enableOn } });
+  const unit = installUnit(site.kernel.env, ["--preset", "x-band-spi"]);
+  copyFileSync(site.flags.at(-1), unit.configFile);
+  const isOn = () => site.kernel.output(LINE) === (enableOn === "high" ? 1 : 0);
+  async function transmit() {
+    const radar = unit.start();
+    await site.moreRadials();
+    await until(isOn);
+    const guard = execFileSync("pgrep", ["-P", String(radar.child.pid), "-f", "virga-guard"], { encoding: "utf8" });
+    return { radar, guardPid: Number(guard) };
+  }
+  /** The worst order: the guard never runs again, and the radar has no time to miss it. */
+  async function killBoth() {
+    const { radar, guardPid } = await transmit();
+    process.kill(guardPid, "SIGSTOP");
+    // On a busy machine the line may be off for a moment, between two leases.
+    await until(() => isOn() && radar.child.kill("SIGKILL"));
+    await radar.exit;
+    process.kill(guardPid, "SIGKILL");
+    expect(isOn()).toBe(true);
+  }
+  return { ...site, unit, isOn, transmit, killBoth };
+}
+
+test.each([
+  ["high", 0],
+  ["low", 1],
+])("with radar and guard killed, the unit turns an active-%s line off, without config or state", async (on, off) => {
+  const { unit, kernel, killBoth } = await installedSite(on);
+  await killBoth();
+  writeFileSync(unit.configFile, "transmitter: {");
+  rmSync(unit.stateFolder, { recursive: true });
+  writeFileSync(unit.stateFolder, "in the way");
+  expect(await unit.run("ExecStopPost")).toEqual([[0, ""]]);
+  expect(kernel.output(LINE)).toBe(off);
+  // The line may have another use under the next config.
+  expect(readdirSync(unit.runtimeFolder)).toEqual([]);
+  expect(await unit.run("ExecStopPost")).toEqual([[0, ""]]);
+});
+
+test("a line that cannot be turned off at the stop is reported, and turned off before the next start", async () => {
+  const { unit, kernel, killBoth } = await installedSite();
+  await killBoth();
+  const pin = kernel.root + PIN;
+  renameSync(pin, `${pin}.away`);
+  expect(await unit.run("ExecStopPost")).toEqual([[1, expect.stringContaining("The transmitter may still be on")]]);
+  renameSync(`${pin}.away`, pin);
+  expect(unitValues("RuntimeDirectoryPreserve")).toEqual(["yes"]);
+  expect(await unit.run("ExecStartPre")).toEqual([[0, ""]]);
+  expect(kernel.output(LINE)).toBe(0);
+});
+
+test("a radar whose guard is killed turns the line off, and goes on under a new guard", async () => {
+  const site = await installedSite();
+  const { guardPid } = await site.transmit();
+  const levels = [];
+  site.kernel.onOutput = (_, level) => levels.push(level);
+  process.kill(guardPid, "SIGKILL");
+  expect((await site.event("gpio", "raised")).message).toMatch(/guard .* is gone/);
+  expect(levels).toContain(0);
+  await site.event("gpio", "cleared");
+  await until(site.isOn);
+});
+
+test("a radar that cannot leave word of its line does not transmit, and says why", async () => {
+  const site = await installedSite();
+  mkdirSync(join(site.unit.runtimeFolder, "enable-line"));
+  site.unit.start();
+  expect((await site.event("gpio", "raised")).message).toMatch(/Cannot write .*enable-line: it is a folder/);
+  expect([site.kernel.output(LINE), site.board.tablesTaken]).toEqual([0, []]);
+});
