@@ -1,3 +1,4 @@
+import { modeOf } from "./modes/index.ts";
 import type { Config } from "./schema/index.ts";
 import type { Cut, WaveformConfig } from "./schema/scan.ts";
 
@@ -33,8 +34,8 @@ export function waveformOfDwell(waveform: WaveformConfig, index: number): Wavefo
 export const beamsOf = ({ multiplex }: Config): number => (multiplex.separation_deg === null ? 1 : 2);
 
 export function channelsOf(config: Config): number {
-  if (config.mode === "spaced-antenna") return config.spaced_antenna.receivers.length;
-  return beamsOf(config) * (config.mode === "weather" && config.radar.polarization === "dual" ? 2 : 1);
+  const mode = modeOf(config);
+  return (mode.takesTwoBeams ? beamsOf(config) : 1) * mode.channels(config);
 }
 
 /** The mean, where dwells differ. */

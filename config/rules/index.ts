@@ -1,3 +1,4 @@
+import { receiverOf } from "../receivers/index.ts";
 import type { Config } from "../schema/index.ts";
 import type { Cut } from "../schema/scan.ts";
 import { waveformOf } from "../waveform.ts";
@@ -17,16 +18,6 @@ function* cutFaults(config: Config, cut: Cut, index: number): Generator<Fault> {
   }
   if (cut.type === "rhi" && cut.from_elevation_deg === cut.to_elevation_deg) {
     yield fault(`scan.cuts.${index}.to_elevation_deg`, "equals from_elevation_deg: for one direction use type fixed");
-  }
-}
-
-function* simulatorFaults({ calibration, receiver, simulator }: Config): Generator<Fault> {
-  const needed = "cannot be null: the simulator needs it";
-  if (calibration.noise_h_dbm === null) yield fault("calibration.noise_h_dbm", needed);
-  if (calibration.radar_constant_db === null) yield fault("calibration.radar_constant_db", needed);
-  if (receiver.full_scale_dbm === null) yield fault("receiver.full_scale_dbm", needed);
-  if (simulator.scene === "cfradial" && simulator.cfradial.file === undefined) {
-    yield fault("simulator.scene", "is cfradial, so simulator.cfradial.file must name a file");
   }
 }
 
@@ -50,14 +41,9 @@ export function* faultsBetweenKeys(config: Config): Generator<Fault> {
   yield* mqttFaults(config);
   yield* productFaults(config);
   yield* modeFaults(config);
-  if (config.receiver.type === "replay") {
-    if (config.receiver.replay.file === undefined) {
-      yield fault("receiver.type", "is replay, so receiver.replay.file must name a recording");
-    }
-    // A recording brings its own scan, and its gates are known only once it is read.
-    return;
-  }
-  for (const [index, cut] of config.scan.cuts.entries()) yield* cutFaults(config, cut, index);
-  if (config.receiver.type === "simulator") yield* simulatorFaults(config);
-  yield* wiringFaults(config);
+  const { isLive, faults } = receiverOf(config);
+  // A recording brings its own scan, and its gates are known only once it is read.
+  if (isLive) for (const [index, cut] of config.scan.cuts.entries()) yield* cutFaults(config, cut, index);
+  yield* faults?.(config) ?? [];
+  if (isLive) yield* wiringFaults(config);
 }

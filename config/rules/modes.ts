@@ -1,32 +1,34 @@
+import type { ModeDescription } from "../modes/description.ts";
+import { MODE_NAMES, MODES, modeOf } from "../modes/index.ts";
+import { receiverOf } from "../receivers/index.ts";
 import type { Config } from "../schema/index.ts";
 import type { Cut, WaveformConfig } from "../schema/scan.ts";
-import { prtPatternSeconds, pulseCodeOf } from "../waveform.ts";
+import { beamsOf, prtPatternSeconds, pulseCodeOf } from "../waveform.ts";
 import { type Fault, fault } from "./fault.ts";
 import type { WaveformFault } from "./waveform.ts";
 
+const modesThat = (can: (mode: ModeDescription) => boolean): string =>
+  MODE_NAMES.filter((name) => can(MODES[name])).join(" or ");
+
 /** What the mode asks of each cut's waveform. */
-export function* modeWaveformFaults(
-  { mode, profiler, multiplex }: Config,
-  waveform: WaveformConfig,
-): Generator<WaveformFault> {
+export function* modeWaveformFaults(config: Config, waveform: WaveformConfig): Generator<WaveformFault> {
+  const mode = modeOf(config);
   const code = pulseCodeOf(waveform);
-  const period = code?.period ?? 1;
-  if (period > 1 && mode !== "profiler") yield ["pulse_code", "is a set of codes, which needs mode: profiler"];
-  else if (code && period === 1 && (mode !== "weather" || multiplex.separation_deg !== null))
-    yield ["pulse_code", "is a single code, which needs mode: weather with one beam"];
-  if (mode === "weather") return;
-  if (new Set(prtPatternSeconds(waveform)).size > 1) yield ["prt_us", `must be steady in the mode ${mode}`];
-  if (mode !== "profiler") return;
-  const summed = profiler.coherent_integration ?? period;
-  if (summed % period !== 0)
-    yield ["pulse_code", `has ${period} codes, so profiler.coherent_integration must be a multiple of that`];
-  else if (waveform.pulses % period !== 0) yield ["pulses", `must be a multiple of the ${period} codes`];
+  if (code && code.period > 1 && !mode.takesCodeSets)
+    yield ["pulse_code", `is a set of codes, which needs mode: ${modesThat((each) => each.takesCodeSets)}`];
+  if (code?.period === 1 && (!mode.takesSingleCodes || beamsOf(config) > 1)) {
+    const fit = modesThat((each) => each.takesSingleCodes);
+    yield ["pulse_code", `is a single code, which needs mode: ${fit} with one beam`];
+  }
+  if (!mode.takesStagger && new Set(prtPatternSeconds(waveform)).size > 1)
+    yield ["prt_us", `must be steady in the mode ${config.mode}`];
+  yield* mode.waveformFaults?.(config, waveform, code) ?? [];
 }
 
-export function* modeCutFaults({ mode, multiplex }: Config, cut: Cut, index: number): Generator<Fault> {
-  if (mode !== "weather" && "step_deg" in cut)
-    yield fault(`scan.cuts.${index}.type`, `must be fixed or beam-list in the mode ${mode}`);
-  const apartDeg = multiplex.separation_deg;
+export function* modeCutFaults(config: Config, cut: Cut, index: number): Generator<Fault> {
+  if (modeOf(config).stares && "step_deg" in cut)
+    yield fault(`scan.cuts.${index}.type`, `must be fixed or beam-list in the mode ${config.mode}`);
+  const apartDeg = config.multiplex.separation_deg;
   if (apartDeg === null) return;
   const isWhole = (value: number) => Math.abs(value - Math.round(value)) < 1e-9;
   if (cut.type !== "sector" || !isWhole(((cut.to_azimuth_deg - cut.from_azimuth_deg + 360) % 360) / (2 * apartDeg)))
@@ -35,41 +37,23 @@ export function* modeCutFaults({ mode, multiplex }: Config, cut: Cut, index: num
     yield fault(`scan.cuts.${index}.step_deg`, "must divide from_azimuth_deg and multiplex.separation_deg");
 }
 
-export function* modeFaults({
-  mode,
-  profiler,
-  multiplex,
-  spaced_antenna,
-  radar,
-  receiver,
-  transmitter,
-  antenna,
-}: Config): Generator<Fault> {
-  if (1440 % profiler.period_min !== 0) yield fault("profiler.period_min", "must divide a day of 1440 minutes");
-  if (profiler.fft_points % 2 !== 0) yield fault("profiler.fft_points", "must be even");
-  if (mode !== "weather" && radar.polarization !== "single" && receiver.type !== "replay")
-    yield fault("radar.polarization", `must be single in the mode ${mode}`);
-  if (multiplex.separation_deg !== null) {
-    if (mode !== "weather") yield fault("multiplex.separation_deg", "needs mode: weather");
-    if (receiver.type === "spi" || receiver.type === "iio")
-      yield fault(
-        "multiplex.separation_deg",
-        `needs a receiver that forms two beams at once, which ${receiver.type} does not`,
-      );
-    if (antenna.type !== "electronic" && receiver.type !== "replay")
-      yield fault("multiplex.separation_deg", "needs antenna.type: electronic");
-    if (transmitter.blanked_sectors.length > 0 && receiver.type !== "replay")
-      yield fault(
-        "transmitter.blanked_sectors",
-        "cannot be kept with two beams: narrow the sectors of the scan instead",
-      );
-  }
-  if (mode !== "spaced-antenna") return;
-  if (receiver.type === "iio") yield fault("mode", "needs three channels or more: use an spi receiver");
-  const [first, ...others] = spaced_antenna.receivers;
-  const baselines = others.map(({ right_m, up_m }) => [right_m - first.right_m, up_m - first.up_m]);
-  const spans = baselines.some(([x, y]) =>
-    baselines.some(([u, v]) => Math.abs(x * v - y * u) > 0.2 * Math.hypot(x, y) * Math.hypot(u, v)),
-  );
-  if (!spans) yield fault("spaced_antenna.receivers", "lie along one line, so they cannot see the wind across it");
+function* twoBeamFaults(config: Config): Generator<Fault> {
+  const { formsTwoBeams, isLive } = receiverOf(config);
+  const key = "multiplex.separation_deg";
+  if (!modeOf(config).takesTwoBeams) yield fault(key, `needs mode: ${modesThat((each) => each.takesTwoBeams)}`);
+  if (!formsTwoBeams)
+    yield fault(key, `needs a receiver that forms two beams at once, which ${config.receiver.type} does not`);
+  if (!isLive) return;
+  if (config.antenna.type !== "electronic") yield fault(key, "needs antenna.type: electronic");
+  if (config.transmitter.blanked_sectors.length > 0)
+    yield fault("transmitter.blanked_sectors", "cannot be kept with two beams: narrow the sectors of the scan instead");
+}
+
+export function* modeFaults(config: Config): Generator<Fault> {
+  const mode = modeOf(config);
+  for (const { keyFaults } of Object.values(MODES)) yield* keyFaults?.(config) ?? [];
+  if (!mode.isPolarimetric && config.radar.polarization !== "single" && receiverOf(config).isLive)
+    yield fault("radar.polarization", `must be single in the mode ${config.mode}`);
+  if (beamsOf(config) > 1) yield* twoBeamFaults(config);
+  yield* mode.faults?.(config) ?? [];
 }

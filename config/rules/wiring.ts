@@ -1,4 +1,5 @@
 import { antennaTypeOf, gpioLinesOf, shifterBitsOf, spiDevicesOf } from "../devices.ts";
+import { receiverOf } from "../receivers/index.ts";
 import type { Config } from "../schema/index.ts";
 import { type Fault, fault } from "./fault.ts";
 
@@ -43,7 +44,8 @@ function* arrayFaults(config: Config): Generator<Fault> {
 
 /** Devices that are missing from the config, or that two keys claim. */
 export function* wiringFaults(config: Config): Generator<Fault> {
-  const { receiver, transmitter, antenna, phase_shifter: shifter } = config;
+  const { transmitter, antenna, phase_shifter: shifter } = config;
+  const receiver = receiverOf(config);
   yield* sharedUses(gpioLinesOf(config));
   yield* sharedUses(spiDevicesOf(config));
 
@@ -56,12 +58,12 @@ export function* wiringFaults(config: Config): Generator<Fault> {
       yield fault("phase_shifter.type", "would steer nothing: set antenna.type to electronic");
   } else if (shifter.type !== "none") {
     yield* arrayFaults(config);
-  } else if (receiver.type !== "simulator") {
+  } else if (!receiver.modelsAntenna) {
     yield fault("antenna.type", "is electronic, so phase_shifter.type must name the part that steers it");
   }
 
   const mustStop = transmitter.blanked_sectors.length > 0 || transmitter.interlock_line !== null;
-  if (receiver.type === "iio" && mustStop && transmitter.enable_line === null) {
-    yield fault("transmitter.enable_line", "must be set: with an iio receiver, nothing else can stop the transmitter");
+  if (!receiver.stopsPulses && mustStop && transmitter.enable_line === null) {
+    yield fault("transmitter.enable_line", `must be set: with ${receiver.noun}, nothing else can stop the transmitter`);
   }
 }

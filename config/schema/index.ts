@@ -1,8 +1,10 @@
 import { z } from "zod";
+import { MODES } from "../modes/index.ts";
 import { antennaSection } from "./antenna.ts";
 import { choice, quantity, section, text } from "./keys.ts";
 import { consoleSection, mqttSection, remoteSection } from "./link.ts";
-import { MODES, multiplexSection, profilerSection, spacedAntennaSection } from "./modes.ts";
+import { multiplexSection } from "./multiplex.ts";
+import { namesOf, sectionsOf } from "./own-keys.ts";
 import { phaseShifterSection } from "./phase-shifter.ts";
 import { calibrationSection, processingSection } from "./processing.ts";
 import { archiveSection, productsSection, recorderSection } from "./products.ts";
@@ -43,7 +45,7 @@ const radarSection = section("The instrument.", {
 export const configSchema = z
   .strictObject({
     version: z.literal(1).meta({ description: "Format of this config." }).default(1),
-    mode: choice(MODES, "What kind of radar this is.").default("weather"),
+    mode: choice(namesOf(MODES), "What kind of radar this is.").default("weather"),
     site: siteSection,
     radar: radarSection,
     waveform: waveformSection,
@@ -56,8 +58,7 @@ export const configSchema = z
     calibration: calibrationSection,
     processing: processingSection,
     products: productsSection,
-    profiler: profilerSection,
-    spaced_antenna: spacedAntennaSection,
+    ...sectionsOf(MODES),
     multiplex: multiplexSection,
     archive: archiveSection,
     recorder: recorderSection,

@@ -20,6 +20,9 @@ export const filePath = (description: string) => z.string().min(1).max(4096).met
 export const list = <T extends z.ZodType>(item: T, min: number, max: number, description: string) =>
   z.array(item).min(min).max(max).meta({ description });
 
+/** The keys of each item of a list. */
+export const item = <Shape extends z.ZodRawShape>(shape: Shape) => z.strictObject(shape);
+
 export const spiDevice = (description: string) =>
   text(40, description).regex(/^\/dev\/spidev\d{1,5}\.\d{1,3}$/, "must be a spidev node, such as /dev/spidev0.0");
 

@@ -1,4 +1,5 @@
 import { type Settings, withOverride } from "../../config/loading/resolve.ts";
+import { modeOf } from "../../config/modes/index.ts";
 import type { Config } from "../../config/schema/index.ts";
 import type { Acquired } from "../receiver/source.ts";
 
@@ -12,9 +13,9 @@ export interface Recording extends Iterable<Acquired> {
 export const asReplay = (settings: Settings, file: string): Settings =>
   withOverride(settings, "the command", { receiver: { type: "replay", replay: { file } } });
 
-export function* calibrationWarnings({ calibration, mode }: Config): Generator<string> {
-  // The other modes find the noise beside the echo in each gate, and never read the calibrated level.
-  if (mode === "weather" && calibration.noise_h_dbm === null) {
+export function* calibrationWarnings(config: Config): Generator<string> {
+  const { calibration } = config;
+  if (modeOf(config).needsCalibratedNoise && calibration.noise_h_dbm === null) {
     yield "The recording states no noise level, so a radial with no empty gates has only phases. Set calibration.noise_h_dbm.";
   }
   if (calibration.radar_constant_db === null) {

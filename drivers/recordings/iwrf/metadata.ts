@@ -1,7 +1,7 @@
 import { VirgaError } from "../../../config/error.ts";
 import type { Layer } from "../../../config/loading/layer.ts";
+import { MODE_NAMES } from "../../../config/modes/index.ts";
 import type { ConfigInput } from "../../../config/schema/index.ts";
-import { MODES } from "../../../config/schema/modes.ts";
 import { PULSE_CODES } from "../../../config/schema/scan.ts";
 import { SPEED_OF_LIGHT_MPS } from "../../../config/waveform.ts";
 import {
@@ -88,7 +88,7 @@ export function metadataLayer(path: string, { radar, processing, calibration }: 
   const ours = isOurs(processing) ? processing : undefined;
   const values: ConfigInput = {
     ...(ours && {
-      mode: MODES[ours.virgaMode],
+      mode: MODE_NAMES[ours.virgaMode],
       multiplex: { separation_deg: positive(ours.virgaSeparationDeg) ?? null },
     }),
     site: {

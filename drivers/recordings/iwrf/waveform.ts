@@ -1,6 +1,7 @@
 import { VirgaError } from "../../../config/error.ts";
 import { LIMITS } from "../../../config/limits.ts";
 import { isSetByUser, type Settings } from "../../../config/loading/resolve.ts";
+import { modeOf } from "../../../config/modes/index.ts";
 import { pulseCodeFaults } from "../../../config/rules/waveform.ts";
 import type { Config } from "../../../config/schema/index.ts";
 import type { WaveformConfig } from "../../../config/schema/scan.ts";
@@ -55,9 +56,9 @@ export class RecordedWaveform {
 
   /** Whether a dwell lasts for as long as the beam stays: a recording's own count may be that of one spectrum. */
   get endsWithBeam(): boolean {
-    const { mode, profiler } = this.#config;
+    const { profiler } = this.#config;
     const spectrumPulses = (profiler.coherent_integration ?? 1) * profiler.fft_points;
-    const isSettled = mode === "weather" || this.#setByUser.has("pulses") || isOurs(this.#processing);
+    const isSettled = !modeOf(this.#config).stares || this.#setByUser.has("pulses") || isOurs(this.#processing);
     return !isSettled && (positive(this.#processing?.pulses) ?? 0) < LEAST_SPECTRA * spectrumPulses;
   }
 
@@ -68,7 +69,7 @@ export class RecordedWaveform {
   channels({ channels }: PulseHeader): number {
     const wanted = channelsOf(this.#config);
     if (channels >= wanted) return wanted;
-    if (this.#config.mode === "weather" && beamsOf(this.#config) === 1) return channels;
+    if (modeOf(this.#config).isPolarimetric && beamsOf(this.#config) === 1) return channels;
     throw new VirgaError("recording", `${this.#path} has ${channels} of the ${wanted} channels that the config needs.`);
   }
 

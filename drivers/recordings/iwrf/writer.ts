@@ -1,5 +1,5 @@
+import { MODE_NAMES, modeOf } from "../../../config/modes/index.ts";
 import type { Config } from "../../../config/schema/index.ts";
-import { MODES } from "../../../config/schema/modes.ts";
 import { PULSE_CODES } from "../../../config/schema/scan.ts";
 import { beamsOf } from "../../../config/waveform.ts";
 import { codingOf } from "../../../dsp/ambiguity/trips.ts";
@@ -113,7 +113,7 @@ export class IwrfWriter {
   }
 
   #isDual({ channels }: Dwell): boolean {
-    return this.#config.mode === "weather" && channels === 2 * beamsOf(this.#config);
+    return modeOf(this.#config).isPolarimetric && channels === 2 * beamsOf(this.#config);
   }
 
   #describe(dwell: Dwell, prtSeconds: number[]): void {
@@ -167,7 +167,7 @@ export class IwrfWriter {
       polarizationMode: this.#isDual(dwell) ? 4 : 1,
       prtCount: Math.min(prtSeconds.length, 4),
       virgaMark: VIRGA_MARK,
-      virgaMode: MODES.indexOf(mode),
+      virgaMode: MODE_NAMES.indexOf(mode),
       virgaPulseCode: PULSE_CODES.indexOf(dwell.pulseCode?.name ?? "none"),
       virgaFillPulse: Number(Boolean(dwell.pulseCode?.fillGates)),
       virgaSeparationDeg: multiplex.separation_deg ?? 0,
