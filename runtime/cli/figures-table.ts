@@ -1,6 +1,6 @@
-import { rowsOf, short, shown } from "../check/figure-rows.ts";
-import type { Figures } from "../check/figures.ts";
-import { TYPICAL_RAIN } from "../check/sensitivity.ts";
+import { rowsOf, short, shown } from "../messages/figure-rows.ts";
+import type { Figures } from "../messages/figures.ts";
+import { TYPICAL_RAIN } from "../radar/check/sensitivity.ts";
 
 const CUTS_ACROSS = 5;
 

@@ -1,6 +1,6 @@
 #!/usr/bin/env node
 import { causeOf, VirgaError } from "../../config/error.ts";
-import { keepHeapsSmall } from "../service/threads.ts";
+import { keepHeapsSmall } from "../system/threads.ts";
 
 // Loading swells the heap. Only a radar lives long enough for that to be worth a slower start.
 if (process.argv[2] === "run") keepHeapsSmall();

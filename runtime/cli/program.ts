@@ -3,11 +3,11 @@ import { Command, InvalidArgumentError, Option } from "commander";
 import { jsonSchema } from "../../config/catalogue.ts";
 import { referencePage } from "../../config/reference.ts";
 import { KERNEL_CHOICES } from "../../config/schema/processing.ts";
+import { VERSION } from "../system/version.ts";
 import { addCalibrate } from "./calibrate-commands.ts";
 import { JSON_HELP, numberIn, withExample, withSettingOptions } from "./options.ts";
 import { addConfigRemotes, addRemotes, withBrokerOptions } from "./remote-commands.ts";
 import { printJson } from "./terminal.ts";
-import { VERSION } from "./version.ts";
 
 const port = numberIn(0, 65_535);
 

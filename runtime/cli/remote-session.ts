@@ -1,11 +1,11 @@
 import { connectAsync, type MqttClient } from "mqtt";
 import { causeOf, VirgaError } from "../../config/error.ts";
 import { readTextFile } from "../../config/loading/text.ts";
-import { Fleet } from "../fleet/fleet.ts";
+import { type Asking, ask, signerOf, type Target } from "../centre/client.ts";
+import { Fleet } from "../centre/fleet.ts";
+import type { RequestName, Requests, Response } from "../messages/requests.ts";
+import { type ConfigMessage, SITE_ID } from "../messages/topics.ts";
 import { type Login, optionsOf } from "../mqtt/connection.ts";
-import { type ConfigMessage, SITE_ID } from "../mqtt/messages.ts";
-import { type Asking, ask, signerOf, type Target } from "../remote/client.ts";
-import type { RequestName, Requests, Response } from "../remote/protocol.ts";
 import { printable } from "./terminal.ts";
 
 /** A broker sends its retained messages at once, so this is ample to hear of every radar. */

@@ -1,4 +1,4 @@
-import type { TextOutput } from "../service/background-output.ts";
+import type { TextOutput } from "../system/background-output.ts";
 
 const REDRAW_MS = 100;
 const BAR_WIDTH = 30;

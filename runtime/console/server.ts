@@ -2,9 +2,9 @@ import { createServer, type IncomingMessage, type ServerResponse } from "node:ht
 import { isIP } from "node:net";
 import { WebSocketServer } from "ws";
 import { causeOf } from "../../config/error.ts";
-import type { HealthMessage } from "../mqtt/messages.ts";
-import { MOST_REQUEST_BYTES } from "../remote/protocol.ts";
-import { LOOPBACK, listen } from "../service/listen.ts";
+import { MOST_REQUEST_BYTES } from "../messages/requests.ts";
+import type { HealthMessage } from "../messages/topics.ts";
+import { LOOPBACK, listen } from "../system/listen.ts";
 import type { Relay } from "./relay.ts";
 import { loadSiteFiles, type SiteFile } from "./site-files.ts";
 

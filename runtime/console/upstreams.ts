@@ -1,8 +1,8 @@
 import type { MqttClient } from "mqtt";
-import type { Link } from "../mqtt/link.ts";
-import { MESSAGE_VERSION, SITE_ID, topicOf } from "../mqtt/messages.ts";
-import type { Desk } from "../remote/desk.ts";
-import { isLook, MOST_REQUEST_BYTES } from "../remote/protocol.ts";
+import { isLook, MOST_REQUEST_BYTES } from "../messages/requests.ts";
+import { MESSAGE_VERSION, SITE_ID, topicOf } from "../messages/topics.ts";
+import type { RequestDispatcher } from "../radar/requests/dispatcher.ts";
+import type { Link } from "../radar/uplink/link.ts";
 import type { Relay } from "./relay.ts";
 
 const FLEET_TOPICS = ["status", "health", "config", "event", "product/wind_profile", "product/accumulation"];
@@ -10,16 +10,16 @@ const WATCHED_TOPICS = ["radial", "product/rain", "product/apparent_wind", "resp
 /** A radar's radials cross from the broker while a page looks at it, and for up to this long after. */
 const LINGER_MS = 300_000;
 
-/** Straight from the radar, so that its console works while its broker does not. Call it before `Desk` announces the config. */
-export function tapRadar(relay: Relay, site: string, link: Link): (desk: Desk) => void {
+/** Straight from the radar, so that its console works while its broker does not. Call it before `RequestDispatcher` announces the config. */
+export function tapRadar(relay: Relay, site: string, link: Link): (dispatcher: RequestDispatcher) => void {
   link.tap = (topic, payload) => relay.publish(`${topicOf(site)}${topic}`, payload);
   link.tap("status", JSON.stringify({ version: MESSAGE_VERSION, state: "online" }));
-  return (desk) => {
+  return (dispatcher) => {
     relay.upstream = {
       isUp: () => true,
       request(to, name, payload) {
         if (to === site)
-          void desk.take(name, payload, "console", async (reply) =>
+          void dispatcher.take(name, payload, "console", async (reply) =>
             link.tap(`response/${name}`, JSON.stringify(reply)),
           );
       },

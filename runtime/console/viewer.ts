@@ -1,6 +1,6 @@
 import { generate, type Packet as MqttPacket, parser } from "mqtt-packet";
 import type { WebSocket } from "ws";
-import { MOST_REQUEST_BYTES } from "../remote/protocol.ts";
+import { MOST_REQUEST_BYTES } from "../messages/requests.ts";
 import { matches, type Packet } from "./backlog.ts";
 
 const SOCKET_BYTES = 256 << 10;

@@ -2,7 +2,7 @@ import { readFileSync } from "node:fs";
 import { connectAsync, type IClientOptions } from "mqtt";
 import { fileError } from "../../config/error.ts";
 import type { Config } from "../../config/schema/index.ts";
-import { MESSAGE_VERSION, topicOf } from "./messages.ts";
+import { MESSAGE_VERSION, topicOf } from "../messages/topics.ts";
 
 export type Login = Pick<Config["mqtt"], "username" | "password" | "tls" | "protocol">;
 

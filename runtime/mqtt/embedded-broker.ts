@@ -1,6 +1,6 @@
 import { createServer, type Socket } from "node:net";
 import { Aedes } from "aedes";
-import { LOOPBACK, listen } from "../service/listen.ts";
+import { LOOPBACK, listen } from "../system/listen.ts";
 
 /** Aedes holds every subscriber to the pace of the slowest, so one that stalls for this long is cut off. */
 const STALLED_SUBSCRIBER_MS = 2000;

@@ -4,7 +4,7 @@ import { dwellSecondsOf } from "../../config/waveform.ts";
 import { Simulator } from "../../drivers/simulator/simulator.ts";
 import { Pipeline } from "../../dsp/pipeline.ts";
 import { RadialProducts } from "../../dsp/products/radial-products.ts";
-import { scanPlan } from "../../runtime/scan/plan.ts";
+import { scanPlan } from "../../runtime/plan/plan.ts";
 import { deviation, mean, present, rms, wrapped } from "../support/statistics.ts";
 
 export const BEAM = { type: "fixed", azimuth_deg: 0, elevation_deg: 1 };

@@ -4,7 +4,7 @@ import fc from "fast-check";
 import { expect, test } from "vitest";
 import { readSettings } from "../../config/loading/resolve.ts";
 import { RevisionStore } from "../../config/revisions/store.ts";
-import { revisionOver } from "../../runtime/remote/start.ts";
+import { revisionOver } from "../../runtime/radar/revisions/start.ts";
 import { outcomeOf, seeded } from "../fuzz/guard.ts";
 import { changedJson, changesIn, rareSplices, spliced } from "../fuzz/mutations.ts";
 import { scratchFolder } from "../support/scratch.ts";

@@ -5,7 +5,7 @@ import { Chain } from "../../dsp/chain.ts";
 import { GateFlag } from "../../dsp/data/radial.ts";
 import { selectKernels } from "../../dsp/kernels/select.ts";
 import { Demultiplexer } from "../../dsp/multiplex/coupling.ts";
-import { scanPlan } from "../../runtime/scan/plan.ts";
+import { scanPlan } from "../../runtime/plan/plan.ts";
 import { present } from "../support/statistics.ts";
 
 const configOf = (multiplex, more = {}) =>

@@ -4,8 +4,8 @@ import { openRecording } from "../../drivers/recordings/open.ts";
 import { Chain } from "../../dsp/chain.ts";
 import { copyOf } from "../../dsp/data/radial.ts";
 import { selectKernels } from "../../dsp/kernels/select.ts";
-import { Products } from "../../runtime/products/products.ts";
-import { scaledRadial } from "../../runtime/records/radial.ts";
+import { scaledRadial } from "../../runtime/messages/radial-record.ts";
+import { Products } from "../../runtime/radar/products/products.ts";
 import { outcomeOf } from "./guard.ts";
 
 const IGNORED = { sweep() {}, product() {}, beamFault() {} };

@@ -3,8 +3,8 @@ import { dirname, join } from "node:path";
 import { expect, test } from "vitest";
 import { createConfig } from "../../config/loading/resolve.ts";
 import { GateFlag } from "../../dsp/data/radial.ts";
-import { loadAccumulation, saveAccumulation } from "../../runtime/products/accumulation-store.ts";
-import { SweepProducts } from "../../runtime/products/sweep-products.ts";
+import { loadAccumulation, saveAccumulation } from "../../runtime/radar/products/accumulation-store.ts";
+import { SweepProducts } from "../../runtime/radar/products/sweep-products.ts";
 import { scratchFolder } from "../support/scratch.ts";
 
 const NOON = Date.parse("2025-06-01T12:00:00Z") / 1000;

@@ -1,9 +1,9 @@
 import { Tag } from "cbor-x";
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { decodeMessage } from "../../runtime/mqtt/codec.ts";
-import { encodeRadial } from "../../runtime/mqtt/packing.ts";
-import { scaledRadial } from "../../runtime/records/radial.ts";
+import { decodeMessage } from "../../runtime/messages/codec.ts";
+import { encodeRadial } from "../../runtime/messages/packing.ts";
+import { scaledRadial } from "../../runtime/messages/radial-record.ts";
 import { outcomeOf, seeded } from "../fuzz/guard.ts";
 import { anyPlace, changedJson, changesIn, oneOf, rareSplices, replacedAt, spliced } from "../fuzz/mutations.ts";
 import { estimates, uniformConfig } from "../support/simulated.ts";

@@ -1,9 +1,9 @@
 import { encode } from "cbor-x";
 import { expect, test } from "vitest";
 import { quantise, restore } from "../../dsp/data/resolution.ts";
-import { decodeMessage, decodeRadial } from "../../runtime/mqtt/index.ts";
-import { encodeRadial } from "../../runtime/mqtt/packing.ts";
-import { restoredRadial, scaledRadial } from "../../runtime/records/radial.ts";
+import { decodeMessage, decodeRadial } from "../../runtime/messages/index.ts";
+import { encodeRadial } from "../../runtime/messages/packing.ts";
+import { restoredRadial, scaledRadial } from "../../runtime/messages/radial-record.ts";
 import { estimates, uniformConfig } from "../support/simulated.ts";
 
 async function message() {

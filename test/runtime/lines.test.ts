@@ -1,9 +1,9 @@
 import { expect, test } from "vitest";
 import { createConfig } from "../../config/index.ts";
-import { Alarms } from "../../runtime/health/alarms.ts";
-import { Lines } from "../../runtime/loop/lines.ts";
-import { signalsIn } from "../../runtime/loop/shared-numbers.ts";
-import { isBlanked } from "../../runtime/scan/blanking.ts";
+import { isBlanked } from "../../runtime/plan/blanking.ts";
+import { Alarms } from "../../runtime/radar/alarms/alarms.ts";
+import { signalsIn } from "../../runtime/radar/threads/shared-numbers.ts";
+import { GpioLines } from "../../runtime/radar/transmitter/gpio-lines.ts";
 import { boardConfig, startRig } from "../support/rig.ts";
 
 function bench(transmitter = {}) {
@@ -20,7 +20,7 @@ function bench(transmitter = {}) {
   };
   const gpio = { output, guardedOutput: output, input: (line) => ({ read: () => read(line) }), close() {} };
   const alarms = new Alarms(({ name, state: change }) => state.events.push(`${name} ${change}`));
-  state.lines = new Lines(
+  state.lines = new GpioLines(
     config,
     signals,
     alarms,

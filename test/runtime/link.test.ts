@@ -3,7 +3,7 @@ import { createServer } from "node:net";
 import { pino } from "pino";
 import { expect, onTestFinished, test } from "vitest";
 import { createConfig } from "../../config/index.ts";
-import { Link } from "../../runtime/mqtt/link.ts";
+import { Link } from "../../runtime/radar/uplink/link.ts";
 import { until } from "../support/cli.ts";
 
 test("a broker that stops reading costs old radials, not memory, and gets the newest when it wakes", async () => {

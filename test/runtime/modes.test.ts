@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
 import { readSettings, resolveConfig } from "../../config/loading/resolve.ts";
-import { checkFeasible } from "../../runtime/check/check.ts";
+import { checkFeasible } from "../../runtime/radar/check/check.ts";
 import { readRecords, sets, startRadar, subscribe, until, virga } from "../support/cli.ts";
 import { simulated } from "../support/files.ts";
 import { metadata, pulses } from "../support/iwrf-bytes.ts";

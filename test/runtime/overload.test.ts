@@ -1,10 +1,10 @@
 import { expect, test } from "vitest";
 import { GateFlag } from "../../dsp/data/radial.ts";
 import { Pipeline } from "../../dsp/pipeline.ts";
-import { Alarms } from "../../runtime/health/alarms.ts";
-import { LossWatch } from "../../runtime/health/loss-watch.ts";
-import { DwellProcessor } from "../../runtime/loop/dwell-processor.ts";
-import { countersIn } from "../../runtime/loop/shared-numbers.ts";
+import { Alarms } from "../../runtime/radar/alarms/alarms.ts";
+import { LossWatch } from "../../runtime/radar/alarms/loss-watch.ts";
+import { DwellProcessor } from "../../runtime/radar/loop/dwell-processor.ts";
+import { countersIn } from "../../runtime/radar/threads/shared-numbers.ts";
 import { simulatedDwells, uniformConfig } from "../support/simulated.ts";
 
 const DWELL_SECONDS = 0.032;

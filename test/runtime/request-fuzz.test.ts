@@ -5,9 +5,9 @@ import { readSettings, refuseFaults, resolveConfig, withOverride } from "../../c
 import { lockFaults } from "../../config/revisions/locks.ts";
 import { revisionOf } from "../../config/revisions/revision.ts";
 import { RevisionStore } from "../../config/revisions/store.ts";
-import { checkLimits } from "../../runtime/check/check.ts";
-import { Desk } from "../../runtime/remote/desk.ts";
-import { seal } from "../../runtime/remote/sealing.ts";
+import { seal } from "../../runtime/messages/sealing.ts";
+import { checkLimits } from "../../runtime/radar/check/check.ts";
+import { RequestDispatcher } from "../../runtime/radar/requests/dispatcher.ts";
 import { ACCIDENT, bounded, seeded } from "../fuzz/guard.ts";
 import { changedJson, changesIn, oneOf, rareSplices, spliced } from "../fuzz/mutations.ts";
 import { engineer } from "../support/remote.ts";
@@ -42,12 +42,12 @@ function checked(values) {
   return { state: "checked", message: "" };
 }
 
-/** The answers of a real desk, before a radar that does nothing. `payloadOf` is given what the desk has announced. */
+/** The answers of a real dispatcher, before a radar that does nothing. `payloadOf` is given what the dispatcher has announced. */
 async function repliesTo(name, isLocal, payloadOf) {
   const link = { retain: vi.fn(), reconfigure() {}, room() {} };
-  const desk = new Desk({
+  const dispatcher = new RequestDispatcher({
     radar: { config, link, counters: { add() {} }, outputs: { record() {} }, probe: () => "replaced" },
-    keeper: {
+    supervisor: {
       inForce: { config, number: 0 },
       push: checked,
       rollback: () => ({ message: "" }),
@@ -62,12 +62,12 @@ async function repliesTo(name, isLocal, payloadOf) {
   try {
     const payload = payloadOf(link.retain.mock.lastCall[1]);
     await bounded(() =>
-      desk.take(name, payload, isLocal ? "embedded" : "broker", async (reply) =>
+      dispatcher.take(name, payload, isLocal ? "embedded" : "broker", async (reply) =>
         replies.push(JSON.parse(JSON.stringify(reply))),
       ),
     );
   } finally {
-    desk.close();
+    dispatcher.close();
   }
   return replies;
 }

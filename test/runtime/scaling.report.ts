@@ -7,8 +7,8 @@ import { createConfig } from "../../dist/config/loading/resolve.js";
 import { presetLayer } from "../../dist/config/presets.js";
 import { Chain } from "../../dist/dsp/chain.js";
 import { selectKernels } from "../../dist/dsp/kernels/select.js";
-import { measureCapacity } from "../../dist/runtime/bench/capacity.js";
-import { trialDwells } from "../../dist/runtime/check/trial-dwells.js";
+import { trialDwells } from "../../dist/runtime/radar/check/trial-dwells.js";
+import { measureCapacity } from "../../dist/runtime/tools/bench/capacity.js";
 
 setFlagsFromString("--expose-gc");
 const collect = runInNewContext("gc");

@@ -2,12 +2,12 @@ import { readdirSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
 import { createConfig } from "../../config/index.ts";
-import { Allowance } from "../../runtime/mqtt/allowance.ts";
-import { decodeRadial } from "../../runtime/mqtt/codec.ts";
-import { encodeRadial } from "../../runtime/mqtt/packing.ts";
-import { retryMs } from "../../runtime/mqtt/session.ts";
-import { Spool } from "../../runtime/mqtt/spool.ts";
-import { thinned } from "../../runtime/mqtt/thinning.ts";
+import { decodeRadial } from "../../runtime/messages/codec.ts";
+import { encodeRadial } from "../../runtime/messages/packing.ts";
+import { thinned } from "../../runtime/messages/thinning.ts";
+import { RateLimit } from "../../runtime/radar/uplink/rate-limit.ts";
+import { retryMs } from "../../runtime/radar/uplink/session.ts";
+import { Spool } from "../../runtime/radar/uplink/spool.ts";
 import { scratchFile, scratchFolder } from "../support/scratch.ts";
 import { sweepProducts } from "../support/simulated.ts";
 
@@ -46,7 +46,7 @@ test("with a disk that fails, it says so and goes on in memory", async () => {
 
 test("an allowance holds the mean to its rate, whatever the sizes", () => {
   let [seconds, sent] = [0, 0];
-  const cap = new Allowance(1000, 1, () => seconds);
+  const cap = new RateLimit(1000, 1, () => seconds);
   for (; seconds < 100; seconds += 0.01) sent += cap.take(2700) ? 2700 : 0;
   expect(Math.abs(sent - 101_000)).toBeLessThan(2700);
 });

@@ -1,7 +1,7 @@
 import { mkdirSync, readdirSync, rmSync, statSync, writeFileSync } from "node:fs";
 import { basename, join } from "node:path";
 import { expect, test } from "vitest";
-import { QuotaFolder } from "../../runtime/storage/quota-folder.ts";
+import { QuotaFolder } from "../../runtime/files/quota-folder.ts";
 import { sets, startRadar, subscribe, until } from "../support/cli.ts";
 import { processed } from "../support/files.ts";
 import { scratchFolder } from "../support/scratch.ts";

@@ -4,7 +4,7 @@ import { readFileSync } from "node:fs";
 import { fileURLToPath } from "node:url";
 import { connectAsync } from "mqtt";
 import { onTestFinished, vi } from "vitest";
-import { decodeMessage } from "../../runtime/mqtt/index.ts";
+import { decodeMessage } from "../../runtime/messages/index.ts";
 
 export const ROOT = fileURLToPath(new URL("../..", import.meta.url));
 export const MAIN = `${ROOT}dist/runtime/cli/main.js`;

@@ -2,7 +2,7 @@
 import { workerData } from "node:worker_threads";
 
 if (workerData?.radialRing && workerData.config.site.name === "poison") {
-  const { DwellProcessor } = await import("../../dist/runtime/loop/dwell-processor.js");
+  const { DwellProcessor } = await import("../../dist/runtime/radar/loop/dwell-processor.js");
   DwellProcessor.prototype.process = () => {
     throw new Error("poison");
   };

@@ -1,7 +1,7 @@
 import { Chain } from "../../dsp/chain.ts";
 import { selectKernels } from "../../dsp/kernels/select.ts";
-import { Acquisition } from "../../runtime/loop/acquisition.ts";
-import { countersIn, signalsIn } from "../../runtime/loop/shared-numbers.ts";
+import { Acquisition } from "../../runtime/radar/loop/acquisition.ts";
+import { countersIn, signalsIn } from "../../runtime/radar/threads/shared-numbers.ts";
 import { Board } from "../emulator/board.ts";
 import { uniformConfig } from "./simulated.ts";
 

@@ -7,8 +7,8 @@ import { Chain } from "../../dsp/chain.ts";
 import { copyOf } from "../../dsp/data/radial.ts";
 import { selectKernels } from "../../dsp/kernels/select.ts";
 import { Pipeline } from "../../dsp/pipeline.ts";
-import { Products } from "../../runtime/products/products.ts";
-import { scanPlan } from "../../runtime/scan/plan.ts";
+import { scanPlan } from "../../runtime/plan/plan.ts";
+import { Products } from "../../runtime/radar/products/products.ts";
 
 const START_SECONDS = Date.parse("2025-06-01T12:00:00Z") / 1000;
 

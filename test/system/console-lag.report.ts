@@ -4,8 +4,8 @@ import { expect, onTestFinished, test } from "vitest";
 import { createConfig } from "../../config/loading/resolve.ts";
 import { Relay } from "../../dist/runtime/console/relay.js";
 import { startConsole } from "../../dist/runtime/console/server.js";
-import { encodeRadial } from "../../runtime/mqtt/packing.ts";
-import { scaledRadial } from "../../runtime/records/radial.ts";
+import { encodeRadial } from "../../runtime/messages/packing.ts";
+import { scaledRadial } from "../../runtime/messages/radial-record.ts";
 import { sweepProducts } from "../support/simulated.ts";
 import { useBrowser } from "./browser.ts";
 

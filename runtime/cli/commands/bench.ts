@@ -4,9 +4,9 @@ import { loadConfig, resolveConfig } from "../../../config/loading/resolve.ts";
 import { PRESET_NAMES } from "../../../config/presets.ts";
 import type { KernelName } from "../../../dsp/kernels/kernels.ts";
 import { selectKernels } from "../../../dsp/kernels/select.ts";
-import { type Capacity, measureCapacity, STAGES } from "../../bench/capacity.ts";
-import { BENCH_CASES } from "../../bench/cases.ts";
-import { type CaseResult, measureCase } from "../../bench/measure.ts";
+import { type Capacity, measureCapacity, STAGES } from "../../tools/bench/capacity.ts";
+import { BENCH_CASES } from "../../tools/bench/cases.ts";
+import { type CaseResult, measureCase } from "../../tools/bench/measure.ts";
 import { type SettingOptions, settingsOf } from "../options.ts";
 import { type BrokerOptions, connectBroker, loginOf } from "../remote-session.ts";
 import { aligned, printJson } from "../terminal.ts";
@@ -28,11 +28,11 @@ async function benchLive(options: BenchOptions): Promise<void> {
   const { soak: seconds = 0, fleet, broker, kernels } = options;
   const result =
     fleet === undefined
-      ? await (await import("../../bench/soak.ts")).soak(seconds, [
+      ? await (await import("../../tools/bench/soak.ts")).soak(seconds, [
           ...flagsOf(options),
           ...(kernels === "auto" ? [] : ["--set", `processing.kernels=${kernels}`]),
         ])
-      : await (await import("../../bench/fleet.ts")).loadBroker(
+      : await (await import("../../tools/bench/fleet.ts")).loadBroker(
           await connectBroker(options),
           { ...loginOf(options), url: broker },
           fleet,

@@ -2,7 +2,7 @@ import { stringify } from "yaml";
 import { VirgaError } from "../../../config/error.ts";
 import { openRecording } from "../../../drivers/recordings/open.ts";
 import { PhaseMeter } from "../../../dsp/calibration/phase.ts";
-import { rounded } from "../../records/radial.ts";
+import { rounded } from "../../messages/radial-record.ts";
 import { type SettingOptions, settingsOf } from "../options.ts";
 import { counted, printJson } from "../terminal.ts";
 

@@ -10,7 +10,7 @@ import { SystemPhidpMeter } from "../../../dsp/calibration/system-phidp.ts";
 import { ZdrMeter } from "../../../dsp/calibration/zdr.ts";
 import { Chain } from "../../../dsp/chain.ts";
 import { selectKernels } from "../../../dsp/kernels/select.ts";
-import { rounded } from "../../records/radial.ts";
+import { rounded } from "../../messages/radial-record.ts";
 import { type SettingOptions, settingsOf } from "../options.ts";
 import { printJson } from "../terminal.ts";
 

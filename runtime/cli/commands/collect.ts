@@ -2,9 +2,9 @@ import { createHash } from "node:crypto";
 import { once } from "node:events";
 import { accessSync, constants, mkdirSync } from "node:fs";
 import { fileError } from "../../../config/error.ts";
-import { SweepCollector } from "../../fleet/collector.ts";
-import { Fleet } from "../../fleet/fleet.ts";
-import { topicOf } from "../../mqtt/messages.ts";
+import { Fleet } from "../../centre/fleet.ts";
+import { FleetArchive } from "../../centre/fleet-archive.ts";
+import { topicOf } from "../../messages/topics.ts";
 import { stopSignal } from "../interruption.ts";
 import { type BrokerOptions, connectBroker } from "../remote-session.ts";
 import { counted, printable } from "../terminal.ts";
@@ -28,7 +28,7 @@ export async function collect(options: CollectOptions): Promise<void> {
   } catch (error) {
     throw fileError("write", out, error);
   }
-  const collector = new SweepCollector(out, options.quotaMb, (outcome) => {
+  const archive = new FleetArchive(out, options.quotaMb, (outcome) => {
     if ("failure" in outcome) console.error(printable(`warning: ${outcome.site}: ${outcome.failure}`));
     else console.log(`${outcome.path}: ${counted(outcome.rays, "ray")}, ${outcome.missing} missing`);
   });
@@ -38,18 +38,18 @@ export async function collect(options: CollectOptions): Promise<void> {
     const message = fleet.hear(topic, payload);
     if (!message) return;
     const { site } = message;
-    if (message.name === "radial") collector.add(site, message.body, fleet.site(site).config);
-    if (message.name === "status" && message.body.state === "offline") collector.end(site);
-    // Only its own radars' radials cross to each collector.
+    if (message.name === "radial") archive.add(site, message.body, fleet.site(site).config);
+    if (message.name === "status" && message.body.state === "offline") archive.end(site);
+    // Only its own radars' radials cross to each shard.
     if (taken.has(site) || !(wanted?.includes(site) ?? true) || shardOf(site, count) !== index) return;
     taken.add(site);
     client.subscribe([topicOf(site, "config"), topicOf(site, "radial")]);
   });
   await client.subscribeAsync("virga/+/status");
   console.error(`Collecting from ${options.broker} into ${out}. Ctrl-C stops it.`);
-  const timer = setInterval(() => collector.endIdle(), 5000);
+  const timer = setInterval(() => archive.endIdle(), 5000);
   if (!stop.aborted) await once(stop, "abort");
   clearInterval(timer);
   client.end(true);
-  await collector.finish();
+  await archive.finish();
 }

@@ -1,6 +1,6 @@
 import { resolveConfig } from "../../../config/loading/resolve.ts";
 import { revisionOf, withoutSecrets } from "../../../config/revisions/revision.ts";
-import { checkFeasible } from "../../check/check.ts";
+import { checkFeasible } from "../../radar/check/check.ts";
 import { figuresTable } from "../figures-table.ts";
 import { type SettingOptions, settingsOf } from "../options.ts";
 import { printJson } from "../terminal.ts";

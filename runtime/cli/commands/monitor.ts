@@ -1,9 +1,9 @@
 import { once } from "node:events";
 import { setTimeout as sleep } from "node:timers/promises";
+import { Fleet, type KnownSite, stateOf } from "../../centre/fleet.ts";
 import { Relay } from "../../console/relay.ts";
 import { startConsole } from "../../console/server.ts";
 import { followBroker } from "../../console/upstreams.ts";
-import { Fleet, type KnownSite, stateOf } from "../../fleet/fleet.ts";
 import { stopSignal } from "../interruption.ts";
 import { type BrokerOptions, connectBroker } from "../remote-session.ts";
 import { aligned, printable, printJson } from "../terminal.ts";

@@ -7,13 +7,13 @@ import { Chain } from "../../../dsp/chain.ts";
 import { copyOf } from "../../../dsp/data/radial.ts";
 import type { KernelName } from "../../../dsp/kernels/kernels.ts";
 import { selectKernels } from "../../../dsp/kernels/select.ts";
-import { Products } from "../../products/products.ts";
-import type { ProductOutput } from "../../products/protocol.ts";
-import { JsonLinesWriter } from "../../records/json-lines.ts";
+import { JsonLinesWriter } from "../../files/json-lines.ts";
+import { Products } from "../../radar/products/products.ts";
+import type { ProductOutput } from "../../radar/products/protocol.ts";
+import { VERSION } from "../../system/version.ts";
 import { writingFiles } from "../interruption.ts";
 import { type SettingOptions, settingsOf } from "../options.ts";
 import { counted, LiveLine, printJson } from "../terminal.ts";
-import { VERSION } from "../version.ts";
 
 const WARNINGS_SHOWN = 20;
 

@@ -5,9 +5,9 @@ import { describeFault } from "../../../config/loading/explain.ts";
 import { isGroup, type Layer, merged, valueAt } from "../../../config/loading/layer.ts";
 import { assignmentLayer, fileLayer } from "../../../config/loading/sources.ts";
 import { readTextFile } from "../../../config/loading/text.ts";
-import { consequencesOf } from "../../check/figure-rows.ts";
-import type { Response } from "../../remote/protocol.ts";
-import { seal } from "../../remote/sealing.ts";
+import { consequencesOf } from "../../messages/figure-rows.ts";
+import type { Response } from "../../messages/requests.ts";
+import { seal } from "../../messages/sealing.ts";
 import { type RemoteOptions, withRadar } from "../remote-session.ts";
 import { printable, printJson } from "../terminal.ts";
 

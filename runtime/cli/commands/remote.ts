@@ -5,7 +5,7 @@ import { basename } from "node:path";
 import { stringify } from "yaml";
 import { fileError, systemCodeOf, VirgaError } from "../../../config/error.ts";
 import { WholeFile } from "../../../drivers/files/whole-file.ts";
-import { signerOf } from "../../remote/client.ts";
+import { signerOf } from "../../centre/client.ts";
 import { writingFiles } from "../interruption.ts";
 import { type RemoteOptions, withRadar } from "../remote-session.ts";
 import { LiveLine, printable, printJson } from "../terminal.ts";

@@ -14,16 +14,16 @@ import { startConsole } from "../../console/server.ts";
 import { tapRadar } from "../../console/upstreams.ts";
 import { optionsOf } from "../../mqtt/connection.ts";
 import { startEmbeddedBroker } from "../../mqtt/embedded-broker.ts";
-import { Link } from "../../mqtt/link.ts";
-import { Desk } from "../../remote/desk.ts";
-import { Keeper } from "../../remote/keeper.ts";
-import { startingPoint } from "../../remote/start.ts";
-import { backgroundOutput } from "../../service/background-output.ts";
-import { lockSite } from "../../service/device-lock.ts";
-import { createLog } from "../../service/log.ts";
-import { storageFaults } from "../../service/outputs.ts";
-import { Radar } from "../../service/radar.ts";
-import { notifySystemd } from "../../service/watchdog.ts";
+import { RequestDispatcher } from "../../radar/requests/dispatcher.ts";
+import { startingPoint } from "../../radar/revisions/start.ts";
+import { RevisionSupervisor } from "../../radar/revisions/supervisor.ts";
+import { storageFaults } from "../../radar/service/outputs.ts";
+import { Radar } from "../../radar/service/radar.ts";
+import { lockSite } from "../../radar/service/site-lock.ts";
+import { Link } from "../../radar/uplink/link.ts";
+import { backgroundOutput } from "../../system/background-output.ts";
+import { createLog } from "../../system/log.ts";
+import { notifySystemd } from "../../system/watchdog.ts";
 import { stopSignal } from "../interruption.ts";
 import { type SettingOptions, settingsOf } from "../options.ts";
 import { counted, LiveLine } from "../terminal.ts";
@@ -114,11 +114,11 @@ export async function run(options: RunOptions): Promise<void> {
 
     const radar = new Radar(settings, config, new Link(config, broker?.url, stateDir, log), stateDir, log);
     const joinConsole = web && tapRadar(relay, config.site.id, radar.link);
-    const keeper = new Keeper(local, start, store, radar, log);
-    const desk = new Desk({ radar, keeper, store, log });
-    if (joinConsole) joinConsole(desk);
+    const supervisor = new RevisionSupervisor(local, start, store, radar, log);
+    const dispatcher = new RequestDispatcher({ radar, supervisor, store, log });
+    if (joinConsole) joinConsole(dispatcher);
     closers.push(
-      () => desk.close(),
+      () => dispatcher.close(),
       notifySystemd(() => radar.isAlive),
     );
     radar.isStandby = store.state.isStandby;
@@ -130,7 +130,7 @@ export async function run(options: RunOptions): Promise<void> {
     greet(config, config.mqtt.url ?? broker?.url ?? "", web ? web.url : undefined);
     closers.push(showStatus(radar));
     await radar.run(stop);
-    await keeper.forgiveStarts();
+    await supervisor.forgiveStarts();
     log.info(`Stopped after ${counted(radar.health().radials, "radial")}.`);
   } finally {
     for (const close of closers.reverse()) await close();

@@ -1,8 +1,8 @@
 import { render } from "preact";
 import { useEffect, useErrorBoundary, useState } from "preact/hooks";
 import { longestDwellSeconds } from "../../../config/waveform.ts";
-import { type KnownSite, stateOf } from "../../fleet/fleet.ts";
-import { SITE_ID } from "../../mqtt/messages.ts";
+import { type KnownSite, stateOf } from "../../centre/fleet.ts";
+import { SITE_ID } from "../../messages/topics.ts";
 import { session, useTick } from "./session.ts";
 import { ConfigView } from "./views/config.tsx";
 import { FleetView, State } from "./views/fleet.tsx";

@@ -1,11 +1,11 @@
 import mqtt from "mqtt";
 import { useEffect, useState } from "preact/hooks";
 import { causeOf } from "../../../config/error.ts";
-import { Fleet } from "../../fleet/fleet.ts";
-import { decodePacked } from "../../mqtt/codec.ts";
-import { type ConfigMessage, MESSAGE_VERSION, topicOf } from "../../mqtt/messages.ts";
-import { type Asking, ask, type Signer } from "../../remote/client.ts";
-import type { RequestName, Requests, Response } from "../../remote/protocol.ts";
+import { type Asking, ask, type Signer } from "../../centre/client.ts";
+import { Fleet } from "../../centre/fleet.ts";
+import { decodePacked } from "../../messages/codec.ts";
+import type { RequestName, Requests, Response } from "../../messages/requests.ts";
+import { type ConfigMessage, MESSAGE_VERSION, topicOf } from "../../messages/topics.ts";
 import { Watched } from "./watched.ts";
 
 const ANSWER_MS = 75_000;

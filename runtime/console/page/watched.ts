@@ -1,7 +1,7 @@
-import type { Message } from "../../mqtt/codec.ts";
-import type { EventMessage, HealthMessage, RadialStamp } from "../../mqtt/messages.ts";
-import type { PackedRadial } from "../../mqtt/packing.ts";
-import type { BeamProfile, Product, WindProfile } from "../../products/messages.ts";
+import type { Message } from "../../messages/codec.ts";
+import type { PackedRadial } from "../../messages/packing.ts";
+import type { BeamProfile, Product, WindProfile } from "../../messages/products.ts";
+import type { EventMessage, HealthMessage, RadialStamp } from "../../messages/topics.ts";
 import { kindOf, reachMOf, Sweep } from "../picture/sweep.ts";
 
 const [MOST_CUTS, MOST_HEALTH, MOST_EVENTS, MOST_PROFILES] = [16, 720, 100, 300];

@@ -8,7 +8,7 @@ import { WholeFile } from "../../../drivers/files/whole-file.ts";
 import type { RadialWriter } from "../../../drivers/recordings/radial-writer.ts";
 import { type FieldName, GateFlag, type Radial } from "../../../dsp/data/radial.ts";
 import { separationDeg } from "../../../dsp/physics/angles.ts";
-import { scaledRadial } from "../../records/radial.ts";
+import { scaledRadial } from "../../messages/radial-record.ts";
 import { captionsOf, drawOverlay, type Pen } from "./overlay.ts";
 import { extentOf, Projection } from "./projection.ts";
 import { Raster } from "./raster.ts";

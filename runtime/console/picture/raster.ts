@@ -1,5 +1,5 @@
 import { GateFlag } from "../../../dsp/data/radial.ts";
-import { valueIn } from "../../mqtt/codec.ts";
+import { valueIn } from "../../messages/codec.ts";
 import type { Projection } from "./projection.ts";
 import { type Quantity, type Rgb, rgbOf, type Scale } from "./scales.ts";
 import { BINS, gatesOf, type Ray, type Sweep } from "./sweep.ts";

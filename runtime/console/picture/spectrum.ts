@@ -1,7 +1,7 @@
 import { toDb } from "../../../dsp/physics/units.ts";
 import type { Voltages } from "../../../dsp/probe.ts";
 import { windowOf } from "../../../dsp/spectra/windows.ts";
-import type { Probe } from "../../remote/protocol.ts";
+import type { Probe } from "../../messages/requests.ts";
 
 /** The periodogram at the pulses' own times, so a stagger needs nothing more. In these units white noise stands at its power. */
 export function spectrumDbm(probe: Probe, { i, q }: Voltages, velocitiesMps: number[]): number[] {

@@ -1,6 +1,6 @@
 import { quantise } from "../../../dsp/data/resolution.ts";
 import { turnDeg, wrapDeg } from "../../../dsp/physics/angles.ts";
-import type { PackedField, PackedRadial } from "../../mqtt/packing.ts";
+import type { PackedField, PackedRadial } from "../../messages/packing.ts";
 import type { Quantity } from "./scales.ts";
 
 export const BINS = 3600;

@@ -1,7 +1,7 @@
 import { createConfig } from "../../../config/loading/resolve.ts";
 import { modelOf } from "../../../drivers/simulator/open.ts";
 import { Demultiplexer } from "../../../dsp/multiplex/coupling.ts";
-import { scanPlan } from "../../../runtime/scan/plan.ts";
+import { scanPlan } from "../../../runtime/plan/plan.ts";
 import { sweepProducts } from "../../support/simulated.ts";
 import { mean, present, rms } from "../../support/statistics.ts";
 import { atLeast, atMost, each, shown, within } from "../trial.ts";

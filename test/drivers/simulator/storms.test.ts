@@ -1,7 +1,7 @@
 import { expect, test } from "vitest";
 import { createConfig } from "../../../config/index.ts";
 import { Simulator } from "../../../drivers/simulator/simulator.ts";
-import { scanPlan } from "../../../runtime/scan/plan.ts";
+import { scanPlan } from "../../../runtime/plan/plan.ts";
 import { mean, present } from "../../support/statistics.ts";
 
 async function sweepAt(seconds, storms = {}, elevation_deg = 1.5) {

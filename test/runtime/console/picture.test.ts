@@ -13,7 +13,7 @@ import { Raster } from "../../../runtime/console/picture/raster.ts";
 import { scaleOf } from "../../../runtime/console/picture/scales.ts";
 import { spectrumDbm } from "../../../runtime/console/picture/spectrum.ts";
 import { packed, Sweep } from "../../../runtime/console/picture/sweep.ts";
-import { probeOf } from "../../../runtime/remote/probe.ts";
+import { probeOf } from "../../../runtime/radar/requests/probe.ts";
 import { sets, virga } from "../../support/cli.ts";
 import { scratchFolder } from "../../support/scratch.ts";
 import { simulatedDwells, uniformConfig } from "../../support/simulated.ts";

@@ -1,4 +1,4 @@
-import type { BeamProfile, WindProfile } from "../../../products/messages.ts";
+import type { BeamProfile, WindProfile } from "../../../messages/products.ts";
 import { clockOf } from "../../picture/overlay.ts";
 import { roundSteps } from "../../picture/scales.ts";
 import { barbPath } from "./barb-path.ts";

@@ -1,6 +1,6 @@
 import { GateFlag } from "../../../../dsp/data/radial.ts";
 import { beamHeightM } from "../../../../dsp/physics/propagation.ts";
-import { valueIn } from "../../../mqtt/codec.ts";
+import { valueIn } from "../../../messages/codec.ts";
 import type { Projection } from "../../picture/projection.ts";
 import { CLASS_NAMES, type Quantity, scaleOf } from "../../picture/scales.ts";
 import { gatesOf, type Ray, type Sweep } from "../../picture/sweep.ts";

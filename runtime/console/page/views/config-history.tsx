@@ -1,5 +1,5 @@
 import { useEffect, useState } from "preact/hooks";
-import type { Response } from "../../../remote/protocol.ts";
+import type { Response } from "../../../messages/requests.ts";
 import { session } from "../session.ts";
 
 /** It is asked for again whenever `epoch` changes. */

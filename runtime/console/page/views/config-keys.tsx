@@ -1,6 +1,6 @@
 import { useEffect, useState } from "preact/hooks";
 import { valueAt } from "../../../../config/loading/layer.ts";
-import type { Reply } from "../../../remote/protocol.ts";
+import type { Reply } from "../../../messages/requests.ts";
 import type { KeyHelp } from "../../key-help.ts";
 
 /** What has been typed, by key. */

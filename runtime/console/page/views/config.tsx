@@ -1,9 +1,9 @@
 import { useState } from "preact/hooks";
 import { causeOf } from "../../../../config/error.ts";
 import { merged, nested } from "../../../../config/loading/layer.ts";
-import { consequencesOf } from "../../../check/figure-rows.ts";
-import { signerOf } from "../../../remote/client.ts";
-import type { Response } from "../../../remote/protocol.ts";
+import { signerOf } from "../../../centre/client.ts";
+import { consequencesOf } from "../../../messages/figure-rows.ts";
+import type { Response } from "../../../messages/requests.ts";
 import { session } from "../session.ts";
 import type { Watched } from "../watched.ts";
 import { ConfigHistory } from "./config-history.tsx";

@@ -1,4 +1,4 @@
-import { type KnownSite, stateOf } from "../../../fleet/fleet.ts";
+import { type KnownSite, stateOf } from "../../../centre/fleet.ts";
 import { session } from "../session.ts";
 
 export function State({ site }: { site: KnownSite }) {

@@ -1,4 +1,4 @@
-import type { HealthMessage } from "../../../mqtt/messages.ts";
+import type { HealthMessage } from "../../../messages/topics.ts";
 import { Chart } from "../parts/chart.tsx";
 import type { Watched } from "../watched.ts";
 

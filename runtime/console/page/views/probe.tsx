@@ -1,7 +1,7 @@
 import { useMemo } from "preact/hooks";
 import type { Voltages } from "../../../../dsp/probe.ts";
-import type { Spectra } from "../../../products/messages.ts";
-import type { Probe } from "../../../remote/protocol.ts";
+import type { Spectra } from "../../../messages/products.ts";
+import type { Probe } from "../../../messages/requests.ts";
 import { clockOf } from "../../picture/overlay.ts";
 import { roundSteps } from "../../picture/scales.ts";
 import { modelDbm, spectrumDbm } from "../../picture/spectrum.ts";

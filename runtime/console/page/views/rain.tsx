@@ -1,7 +1,7 @@
 import { useEffect, useMemo, useState } from "preact/hooks";
 import { GateFlag } from "../../../../dsp/data/radial.ts";
-import type { Accumulation } from "../../../products/messages.ts";
-import type { Response } from "../../../remote/protocol.ts";
+import type { Accumulation } from "../../../messages/products.ts";
+import type { Response } from "../../../messages/requests.ts";
 import { clockOf } from "../../picture/overlay.ts";
 import { packed, Sweep } from "../../picture/sweep.ts";
 import { Choice } from "../parts/choice.tsx";

@@ -1,6 +1,6 @@
 import { useEffect, useState } from "preact/hooks";
-import { valueIn } from "../../../mqtt/codec.ts";
-import type { Response } from "../../../remote/protocol.ts";
+import { valueIn } from "../../../messages/codec.ts";
+import type { Response } from "../../../messages/requests.ts";
 import { scaleOf } from "../../picture/scales.ts";
 import { gatesOf, reachMOf } from "../../picture/sweep.ts";
 import { Chart } from "../parts/chart.tsx";

@@ -1,0 +1,104 @@
+import { join } from "node:path";
+import { causeOf } from "../../config/error.ts";
+import { CfRadialWriter } from "../../drivers/recordings/cfradial/writer.ts";
+import { QuotaFolder } from "../files/quota-folder.ts";
+import type { ConfigMessage, RadialMessage } from "../messages/topics.ts";
+import { VERSION } from "../system/version.ts";
+import { describedBy, type Received, radialOf, withMissingRays } from "./sweeps.ts";
+
+/** A sweep is written once it has this many values or rays, or has had no ray for this long. */
+const [MOST_SWEEP_VALUES, MOST_SWEEP_RAYS] = [1 << 24, 7200];
+const IDLE_MS = 120_000;
+/** Past this much that is still to be written, the disk is not keeping up. */
+const MOST_WAITING_VALUES = 1 << 27;
+
+interface Open {
+  radials: Received[];
+  config: ConfigMessage | undefined;
+  values: number;
+  heardMs: number;
+}
+
+export type Outcome = { site: string } & ({ path: string; rays: number; missing: number } | { failure: string });
+
+/** Gathers each radar's radials into sweeps, and writes those one after another. */
+export class FleetArchive {
+  readonly #folder: string;
+  readonly #quotaMb: number;
+  readonly #tell: (outcome: Outcome) => void;
+  readonly #open = new Map<string, Open>();
+  readonly #folders = new Map<string, QuotaFolder>();
+  #writing: Promise<void> = Promise.resolve();
+  #waitingValues = 0;
+
+  constructor(folder: string, quotaMb: number, tell: (outcome: Outcome) => void) {
+    this.#folder = folder;
+    this.#quotaMb = quotaMb;
+    this.#tell = tell;
+  }
+
+  /** `config` is the radar's latest. */
+  add(site: string, message: RadialMessage, config: ConfigMessage | undefined): void {
+    const radial = radialOf(message);
+    if (radial.gates === 0 || Number.isNaN(radial.timeUnixSeconds)) return;
+    const last = this.#open.get(site)?.radials.at(-1);
+    // A sequence that starts again is a radar that has.
+    if (last && (last.scan.sweep !== radial.scan.sweep || last.sequence >= radial.sequence)) this.end(site);
+    const open = this.#open.get(site) ?? { radials: [], config, values: 0, heardMs: 0 };
+    this.#open.set(site, open);
+    if (config?.revision === radial.revision) open.config = config;
+    open.radials.push(radial);
+    open.values += radial.gates * (1 + Object.keys(radial.fields).length);
+    open.heardMs = performance.now();
+    if (open.values >= MOST_SWEEP_VALUES || open.radials.length === MOST_SWEEP_RAYS) this.end(site);
+  }
+
+  endIdle(): void {
+    for (const [site, { heardMs }] of this.#open) if (performance.now() - heardMs > IDLE_MS) this.end(site);
+  }
+
+  end(site: string): void {
+    const open = this.#open.get(site);
+    if (!open) return;
+    this.#open.delete(site);
+    if (this.#waitingValues > MOST_WAITING_VALUES) {
+      this.#tell({
+        site,
+        failure: "A sweep was dropped, since this archive cannot keep up. Split the radars with --shard.",
+      });
+      return;
+    }
+    this.#waitingValues += open.values;
+    this.#writing = this.#writing.then(async () => {
+      await this.#write(site, open).catch((error) => this.#tell({ site, failure: causeOf(error) }));
+      this.#waitingValues -= open.values;
+    });
+  }
+
+  async finish(): Promise<void> {
+    for (const site of this.#open.keys()) this.end(site);
+    await this.#writing;
+  }
+
+  async #write(site: string, { radials, config: message }: Open): Promise<void> {
+    const [first, config] = [radials[0], describedBy(site, message)];
+    const rays = withMissingRays(radials, message?.revision === first.revision ? config : undefined);
+    const folder = this.#folders.get(site) ?? new QuotaFolder(join(this.#folder, site), site, ["nc"], this.#quotaMb);
+    this.#folders.set(site, folder);
+    const path = folder.claim(
+      first.timeUnixSeconds,
+      `_${first.scan.mode.replace(/[^a-z-]/g, "").slice(0, 12)}`,
+      "nc",
+      0,
+    );
+    const writer = new CfRadialWriter(path, `Virga ${VERSION}, collected over MQTT`);
+    try {
+      for (const ray of rays) writer.add(ray, config);
+      await writer.commit();
+    } finally {
+      writer.discard();
+    }
+    folder.enter(path);
+    this.#tell({ site, path, rays: rays.length, missing: rays.length - radials.length });
+  }
+}

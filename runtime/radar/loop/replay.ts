@@ -1,0 +1,34 @@
+import type { Settings } from "../../../config/loading/resolve.ts";
+import type { Config } from "../../../config/schema/index.ts";
+import type { Clock } from "../../../drivers/clock.ts";
+import type { Acquired } from "../../../drivers/receiver/source.ts";
+import { openRecording } from "../../../drivers/recordings/open.ts";
+import { durationSeconds } from "../../../dsp/data/dwell.ts";
+
+/** A replay that falls this far behind stops trying to catch up. */
+const MAX_LAG_SECONDS = 1;
+
+/** A recording at the pace of its pulses. Its pauses are left out, and its times stay as recorded. */
+export async function* replayedDwells(settings: Settings, config: Config, clock: Clock): AsyncGenerator<Acquired> {
+  const { file = "", speed, loop } = config.receiver.replay;
+  let dueSeconds = clock.nowSeconds();
+  let next = { volume: 0, sweep: 0 };
+  let inForce = "";
+  do {
+    const first = next;
+    for (const item of openRecording(file, settings)) {
+      if (item.kind === "config") {
+        // A loop would otherwise have the pipeline build its tables again at each turn.
+        if (JSON.stringify(item.config) === inForce) continue;
+        inForce = JSON.stringify(item.config);
+      } else if (item.kind === "dwell") {
+        const { scan } = item.dwell;
+        item.dwell.scan = { ...scan, volume: first.volume + scan.volume, sweep: first.sweep + scan.sweep };
+        next = { volume: item.dwell.scan.volume + 1, sweep: item.dwell.scan.sweep + 1 };
+        dueSeconds = Math.max(dueSeconds + durationSeconds(item.dwell) / speed, clock.nowSeconds() - MAX_LAG_SECONDS);
+        await clock.sleep(dueSeconds - clock.nowSeconds());
+      }
+      yield item;
+    }
+  } while (loop);
+}

@@ -1,0 +1,145 @@
+import type { Config } from "../../../config/schema/index.ts";
+import { sameGates } from "../../../dsp/data/dwell.ts";
+import type { Radial } from "../../../dsp/data/radial.ts";
+import { type Pointing, separationDeg } from "../../../dsp/physics/angles.ts";
+import { type Beam, beamProfile, SAME_BEAM_DEG } from "../../../dsp/wind/beam-swinging.ts";
+import type { BeamProfile, Product } from "../../messages/products.ts";
+import { rounded } from "../../messages/radial-record.ts";
+import { directionsOf } from "../../plan/plan.ts";
+import { apparentWindOf, beamProfileOf, spectraOf } from "./profile-records.ts";
+import type { ProductOutput } from "./protocol.ts";
+
+/** A period with more than this is ended early, and says so. */
+const MOST_RADIALS = 10_000;
+const MOST_BEAMS = 64;
+/** A period is whole if its dwells cover this share of it. */
+const LEAST_COVERAGE = 0.8;
+/** A beam is silent if its last dwells have under this share of the echoes that the best beam's have. */
+const SILENT_SHARE = 0.1;
+const LATEST_DWELLS = 2;
+const LEAST_ECHOES = 10;
+
+/** Gathers the radials of a profiler, or of spaced antennas, into periods of the clock. */
+export class PeriodProducts {
+  readonly #output: ProductOutput;
+  readonly #isLive: boolean;
+  #config: Config;
+  /** Those that the scan has, or that a recording has shown. */
+  #directions: Pointing[] = [];
+  #radials: Radial[] = [];
+  #products: Product[] = [];
+
+  constructor(config: Config, output: ProductOutput) {
+    this.#output = output;
+    this.#config = config;
+    this.#isLive = config.receiver.type !== "replay";
+    this.reconfigure(config);
+  }
+
+  /** A recording's calibration may change from beam to beam, so its period goes on. */
+  reconfigure(config: Config): void {
+    if (this.#isLive) {
+      this.finish();
+      this.#directions = directionsOf(config);
+    }
+    this.#config = config;
+  }
+
+  /** Keeps the radial, so its arrays must be its own. */
+  add({ spectra, crossBeam, ...radial }: Radial): void {
+    const last = this.#radials.at(-1);
+    if (last && (this.#periodOf(last) !== this.#periodOf(radial) || this.#radials.length === MOST_RADIALS))
+      this.#close(true);
+    else if (last && this.#isLive && last.scan.volume !== radial.scan.volume) this.#profile(false);
+    this.#radials.push(radial);
+    if (
+      this.#directions.length < MOST_BEAMS &&
+      !this.#directions.some((known) => separationDeg(known, radial) < SAME_BEAM_DEG)
+    )
+      this.#directions.push({ azimuthDeg: radial.azimuthDeg, elevationDeg: radial.elevationDeg });
+    if (!this.#config.products.enabled) return;
+    if (spectra && this.#config.profiler.publish_spectra) this.#output.product(spectraOf(radial, spectra));
+    if (crossBeam) this.#output.product(this.#products[this.#products.push(apparentWindOf(radial, crossBeam)) - 1]);
+  }
+
+  /** Ends the period if no dwell of it can still be on its way. */
+  closePeriods(unixSeconds: number): void {
+    const last = this.#radials.at(-1);
+    if (last && this.#periodOf({ timeUnixSeconds: unixSeconds - secondsOf(last) }) > this.#periodOf(last))
+      this.#close(true);
+  }
+
+  finish(): void {
+    this.#close(false);
+  }
+
+  #periodOf({ timeUnixSeconds }: Pick<Radial, "timeUnixSeconds">): number {
+    return Math.floor(timeUnixSeconds / (60 * this.#config.profiler.period_min));
+  }
+
+  #close(isOver: boolean): void {
+    if (this.#radials.length === 0) return;
+    const made = this.#profileOf(isOver);
+    this.#output.sweep(this.#radials, this.#config, made ? [made] : this.#products);
+    if (made) this.#output.product(made);
+    [this.#radials, this.#products] = [[], []];
+  }
+
+  #profile(isOver: boolean): void {
+    const made = this.#profileOf(isOver);
+    if (made) this.#output.product(made);
+  }
+
+  #profileOf(isOver: boolean): BeamProfile | undefined {
+    const [config, radials] = [this.#config, this.#radials];
+    if (config.mode !== "profiler" || !config.products.enabled) return undefined;
+    const beams: Beam[] = [];
+    for (const radial of radials) {
+      const isOwn = ({ radials: [first], ...beam }: Beam) =>
+        separationDeg(beam, radial) < SAME_BEAM_DEG &&
+        sameGates(first, radial) &&
+        first.pulseWidthSeconds === radial.pulseWidthSeconds;
+      const beam = beams.find(isOwn);
+      if (beam) beam.radials.push(radial);
+      else if (beams.length < MOST_BEAMS)
+        beams.push({ azimuthDeg: radial.azimuthDeg, elevationDeg: radial.elevationDeg, radials: [radial] });
+    }
+    const periodSeconds = 60 * config.profiler.period_min;
+    const [first, last] = [radials[0], radials[radials.length - 1]];
+    const startSeconds = periodSeconds * this.#periodOf(first);
+    const spanSeconds = last.timeUnixSeconds - first.timeUnixSeconds + secondsOf(last);
+    const isComplete = isOver && spanSeconds >= LEAST_COVERAGE * periodSeconds;
+    const span = isComplete
+      ? { startSeconds, endSeconds: startSeconds + periodSeconds, isComplete }
+      : {
+          startSeconds: first.timeUnixSeconds - secondsOf(first) / 2,
+          endSeconds: last.timeUnixSeconds + secondsOf(last) / 2,
+          isComplete,
+        };
+    return beamProfileOf(config, span, beamProfile(config, beams, this.#directions.length), this.#judgeBeams());
+  }
+
+  #judgeBeams(): BeamProfile["beams"] {
+    const tallies = this.#directions.map((direction) => {
+      const own = this.#radials.filter((radial) => separationDeg(direction, radial) < SAME_BEAM_DEG);
+      const echoes = own.slice(-LATEST_DWELLS).map(({ fields }) => fields.VRADH?.filter(Number.isFinite).length ?? 0);
+      return { ...direction, dwells: own.length, echoes: Math.max(0, ...echoes) };
+    });
+    const most = Math.max(...tallies.map(({ echoes }) => echoes));
+    // Early in a period, a beam may not have had its turn.
+    const isRoundOver = Math.max(...tallies.map(({ dwells }) => dwells)) > LATEST_DWELLS;
+    const beams = tallies.map(({ azimuthDeg, elevationDeg, dwells, echoes }) => ({
+      azimuth_deg: rounded(azimuthDeg, 1) % 360,
+      elevation_deg: rounded(elevationDeg, 1),
+      dwells,
+      silent: (dwells > 0 || isRoundOver) && most >= LEAST_ECHOES && echoes < SILENT_SHARE * most,
+    }));
+    const names = beams.filter(({ silent }) => silent).map((beam) => `${beam.azimuth_deg}°/${beam.elevation_deg}°`);
+    if (names.length > 0)
+      this.#output.beamFault?.(`No echo comes from the beam at ${names.join(", ")}. The wind rests on the others.`);
+    else if (tallies.every(({ dwells }) => dwells > 0)) this.#output.beamFault?.(null);
+    return beams;
+  }
+}
+
+const secondsOf = ({ pulses, prtSeconds }: Radial): number => pulses * prtSeconds[0];

@@ -1,0 +1,160 @@
+import type { Config } from "../../../config/schema/index.ts";
+import { GateFlag, type Radial } from "../../../dsp/data/radial.ts";
+import { bearingOf } from "../../../dsp/physics/geography.ts";
+import type { AccumulationState, Period } from "../../../dsp/products/accumulation.ts";
+import type { WindLevel } from "../../../dsp/wind/vad.ts";
+import type { WindCell } from "../../../dsp/wind/vvp.ts";
+import type { Accumulation, RainAtPoints, SweepSummary, WindField, WindProfile } from "../../messages/products.ts";
+import { isoTime, RECORD_VERSION, rounded } from "../../messages/radial-record.ts";
+
+export const orNull = (value: number | undefined, decimals: number): number | null =>
+  value !== undefined && Number.isFinite(value) ? rounded(value, decimals) : null;
+
+export const stamp = <Type extends string>(type: Type, unixSeconds: number) => ({
+  type,
+  version: RECORD_VERSION,
+  time: isoTime(unixSeconds),
+});
+
+function windColumns<Wind extends WindLevel | WindCell>(winds: Wind[]) {
+  const column = (value: (wind: Wind) => number, decimals: number) =>
+    winds.map((wind) => orNull(value(wind), decimals));
+  const shared = {
+    u_mps: column(({ uMps }) => uMps, 2),
+    v_mps: column(({ vMps }) => vMps, 2),
+    divergence_per_s: column(({ divergencePerSecond }) => divergencePerSecond, 7),
+    residual_mps: column(({ residualMps }) => residualMps, 2),
+    error_mps: column(({ errorMps }) => errorMps, 2),
+  };
+  return { column, shared };
+}
+
+export function windProfileOf(radials: readonly Radial[], levels: WindLevel[]): WindProfile {
+  const { timeUnixSeconds, scan } = radials[radials.length >> 1];
+  const { column, shared } = windColumns(levels);
+  return {
+    ...stamp("wind_profile", timeUnixSeconds),
+    method: "vad",
+    sweep: scan.sweep,
+    elevation_deg: rounded(scan.fixedAngleDeg, 3),
+    height_m: levels.map(({ heightM }) => heightM),
+    ...shared,
+    w_mps: column(({ wMps }) => wMps, 2),
+    coverage: column(({ coverage }) => coverage, 2),
+  };
+}
+
+export function windFieldOf(last: Radial, cells: WindCell[]): WindField {
+  const { column, shared } = windColumns(cells);
+  return {
+    ...stamp("wind_field", last.timeUnixSeconds),
+    method: "vvp",
+    volume: last.scan.volume,
+    azimuth_deg: column(({ azimuthDeg }) => azimuthDeg, 2),
+    range_m: column(({ rangeM }) => rangeM, 0),
+    height_m: column(({ heightM }) => heightM, 0),
+    ...shared,
+  };
+}
+
+function foldRuns({ fields: { VRADH, VRADDH }, nyquistMps }: Radial): number[][] {
+  const runs: number[][] = [];
+  for (let gate = 0, last = 0; VRADH && VRADDH && gate < VRADDH.length; gate++) {
+    const folds = Math.round((VRADDH[gate] - VRADH[gate]) / (2 * nyquistMps)) + 0;
+    if (Number.isNaN(folds) || folds === last) continue;
+    runs.push([gate, folds]);
+    last = folds;
+  }
+  return runs;
+}
+
+export function summaryOf(radials: readonly Radial[]): SweepSummary {
+  const [{ scan, timeUnixSeconds }] = radials;
+  const most = (valuesOf: (fields: Radial["fields"]) => Float32Array | undefined, sized = (value: number) => value) => {
+    let largest = Number.NEGATIVE_INFINITY;
+    for (const { fields } of radials)
+      for (const value of valuesOf(fields) ?? []) if (sized(value) > largest) largest = sized(value);
+    return orNull(largest, 2);
+  };
+  let [gates, echoes, extinguished] = [0, 0, 0];
+  for (const { flags, fields } of radials) {
+    gates += flags.length;
+    for (const snrDb of fields.SNRH ?? []) if (!Number.isNaN(snrDb)) echoes++;
+    for (const flag of flags) if (flag & GateFlag.extinguished) extinguished++;
+  }
+  return {
+    ...stamp("sweep", timeUnixSeconds),
+    end_time: isoTime(radials[radials.length - 1].timeUnixSeconds),
+    volume: scan.volume,
+    sweep: scan.sweep,
+    sweep_mode: scan.mode,
+    fixed_angle_deg: rounded(scan.fixedAngleDeg, 3),
+    radials: radials.length,
+    echo_share: rounded(echoes / gates, 4),
+    extinguished_share: rounded(extinguished / gates, 4),
+    max_dbz: most(({ DBZH_AC, DBZH }) => DBZH_AC ?? DBZH),
+    max_rate_mm_per_h: most(({ RATE }) => RATE),
+    max_pia_db: most(({ PIA }) => PIA),
+    max_speed_mps: most(({ VRADDH, VRADH }) => VRADDH ?? VRADH, Math.abs),
+    folds: radials
+      .map((radial) => ({ time: isoTime(radial.timeUnixSeconds), runs: foldRuns(radial) }))
+      .filter(({ runs }) => runs.length > 0),
+  };
+}
+
+function cellsOfPoints({ products, site }: Config, { azimuthStepDeg, rangeStepM }: AccumulationState) {
+  const radar = { latitudeDeg: site.latitude_deg ?? 0, longitudeDeg: site.longitude_deg ?? 0 };
+  return products.rain.points.map(
+    ({ name, latitude_deg: latitudeDeg, longitude_deg: longitudeDeg = 0, azimuth_deg = 0, range_m = 0 }) => {
+      const { azimuthDeg, rangeM } =
+        latitudeDeg === undefined
+          ? { azimuthDeg: azimuth_deg % 360, rangeM: range_m }
+          : bearingOf(radar, { latitudeDeg, longitudeDeg });
+      return { name, row: Math.floor(azimuthDeg / azimuthStepDeg), bin: Math.floor(rangeM / rangeStepM) };
+    },
+  );
+}
+
+export function rainAtPointsOf(config: Config, state: AccumulationState, nowSeconds: number): RainAtPoints {
+  const points = cellsOfPoints(config, state).map(({ name, row, bin }) => {
+    const seen = state.rows[row];
+    if (!seen || Math.abs(nowSeconds - seen.seconds) > config.products.accumulation.max_gap_s)
+      return { name, time: null, rate_mm_per_h: null };
+    return { name, time: isoTime(seen.seconds), rate_mm_per_h: orNull(seen.rates[bin], 2) };
+  });
+  return { ...stamp("rain", nowSeconds), points };
+}
+
+/** `complete` is false for a period that was cut short, as by the end of a recording. */
+export function accumulationOf(
+  config: Config,
+  state: AccumulationState,
+  period: Period,
+  complete: boolean,
+): Accumulation {
+  const seconds = period.endSeconds - period.startSeconds;
+  const bins = Math.max(...period.depthsMm.map(({ length }) => length));
+  const shareAt = (row: number, bin: number) => Math.min((period.coveredSeconds[row][bin] ?? 0) / seconds, 1);
+  const depthAt = (row: number, bin: number) => (shareAt(row, bin) > 0 ? rounded(period.depthsMm[row][bin], 3) : null);
+  const grid = <Value>(valueAt: (row: number, bin: number) => Value) =>
+    period.depthsMm.map((_, row) => Array.from({ length: bins }, (_, bin) => valueAt(row, bin)));
+  const seen = grid(shareAt)
+    .flat()
+    .filter((share) => share > 0);
+  return {
+    ...stamp("accumulation", period.endSeconds),
+    start_time: isoTime(period.startSeconds),
+    period_min: seconds / 60,
+    complete,
+    coverage: rounded(seen.reduce((sum, share) => sum + share, 0) / Math.max(seen.length, 1), 4),
+    azimuth_step_deg: state.azimuthStepDeg,
+    range_step_m: state.rangeStepM,
+    depth_mm: grid(depthAt),
+    cell_coverage: grid((row, bin) => rounded(shareAt(row, bin), 2)),
+    points: cellsOfPoints(config, state).map(({ name, row, bin }) => ({
+      name,
+      depth_mm: depthAt(row, bin),
+      coverage: rounded(shareAt(row, bin), 4),
+    })),
+  };
+}
