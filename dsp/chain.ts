@@ -2,12 +2,11 @@ import type { Config } from "../config/schema/index.ts";
 import type { Dwell } from "./data/dwell.ts";
 import type { Radial } from "./data/radial.ts";
 import type { Kernels } from "./kernels/kernels.ts";
+import { processingOf } from "./modes/index.ts";
+import type { BeamPipeline } from "./modes/processing.ts";
 import { censor, Demultiplexer } from "./multiplex/coupling.ts";
-import { Pipeline } from "./pipeline.ts";
 import { type GateSeries, seriesAt } from "./probe.ts";
-import { RadialProducts } from "./products/radial-products.ts";
-import { ProfilerPipeline } from "./profiler/pipeline.ts";
-import { SpacedPipeline } from "./spaced/pipeline.ts";
+import type { RadialProducts } from "./products/radial-products.ts";
 import type { Lap } from "./stages.ts";
 
 /** From dwells to finished radials, in whichever mode the config asks for. `run`, `process` and `config check` share it. */
@@ -15,7 +14,7 @@ export class Chain {
   /** Called once with each thing that the user should know of how dwells are processed. */
   onNotice: (message: string) => void = () => {};
   /** One for each beam, since a pipeline remembers the radial before. */
-  readonly #pipelines: (Pipeline | ProfilerPipeline | SpacedPipeline)[];
+  readonly #pipelines: BeamPipeline[];
   readonly #demultiplexer: Demultiplexer | undefined;
   readonly #products: RadialProducts | undefined;
   readonly #noted = new Set<string>();
@@ -24,13 +23,11 @@ export class Chain {
   /** `previous` is the chain of the config before this one. */
   constructor(config: Config, kernels: Kernels, previous?: Chain) {
     this.#demultiplexer = config.multiplex.separation_deg === null ? undefined : new Demultiplexer(config);
-    this.#products = config.mode === "weather" ? new RadialProducts(config) : undefined;
-    this.#pipelines = (this.#demultiplexer ? [0, 1] : [0]).map((beam) => {
-      if (config.mode === "profiler") return new ProfilerPipeline(config, kernels);
-      if (config.mode === "spaced-antenna") return new SpacedPipeline(config, kernels);
-      const before = previous ? previous.#pipelines[beam] : undefined;
-      return new Pipeline(config, kernels, before instanceof Pipeline ? before : undefined);
-    });
+    const processing = processingOf(config);
+    this.#products = processing.radialProducts?.(config);
+    this.#pipelines = (this.#demultiplexer ? [0, 1] : [0]).map((beam) =>
+      processing.pipeline(config, kernels, previous ? previous.#pipelines[beam] : undefined),
+    );
     for (const pipeline of this.#pipelines) {
       pipeline.onNotice = (message) => {
         if (!this.#noted.has(message)) this.onNotice(message);
@@ -57,12 +54,12 @@ export class Chain {
   seriesAt(rangeM: number): GateSeries | undefined {
     if (!this.#latest) return undefined;
     const pipeline = this.#pipelines[this.#latest.beam];
-    return pipeline instanceof Pipeline ? pipeline.seriesAt(rangeM) : seriesAt(this.#latest.dwell, rangeM);
+    return pipeline.seriesAt ? pipeline.seriesAt(rangeM) : seriesAt(this.#latest.dwell, rangeM);
   }
 
   /** Drops what has been learnt from earlier dwells, and keeps the tables. */
   forget(): void {
-    for (const pipeline of this.#pipelines) if (pipeline instanceof Pipeline) pipeline.forget();
+    for (const pipeline of this.#pipelines) pipeline.forget?.();
     this.#products?.forget();
     this.#noted.clear();
   }

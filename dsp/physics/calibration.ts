@@ -1,5 +1,6 @@
 import type { Config } from "../../config/schema/index.ts";
 import { type Dwell, type GateGeometry, gateRangeM } from "../data/dwell.ts";
+import { isRecorded } from "../recorded.ts";
 import { gasLossDbPerKm, unambiguousRangeM, wavelengthM } from "./propagation.ts";
 import { type Link, reflectivityPerZ, toDbm, weatherPowerW } from "./radar-equation.ts";
 import { antennaTemperatureK, bandwidthGain, noiseBandwidthHz, noisePowerW, systemTemperatureK } from "./receiver.ts";
@@ -40,9 +41,7 @@ export function hardwareConstantDb(config: Config, resolutionSeconds: number): n
 export function radarConstantDb(config: Config, resolutionSeconds = calibratedSeconds(config)): number | null {
   const given = config.calibration.radar_constant_db;
   if (given === "hardware") return hardwareConstantDb(config, resolutionSeconds);
-  return given === null || config.receiver.type === "replay"
-    ? given
-    : given + toDb(calibratedSeconds(config) / resolutionSeconds);
+  return given === null || isRecorded(config) ? given : given + toDb(calibratedSeconds(config) / resolutionSeconds);
 }
 
 function hardwareNoiseDbm(config: Config): number {
