@@ -1,11 +1,11 @@
 import { readdirSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { expect, test } from "vitest";
-import { createConfig } from "../../config/loading/resolve.ts";
-import { GateFlag } from "../../dsp/data/radial.ts";
-import { loadAccumulation, saveAccumulation } from "../../runtime/radar/products/accumulation-store.ts";
-import { SweepProducts } from "../../runtime/radar/products/sweep-products.ts";
-import { scratchFolder } from "../support/scratch.ts";
+import { createConfig } from "../../../../config/loading/resolve.ts";
+import { GateFlag } from "../../../../dsp/data/radial.ts";
+import { loadAccumulation, saveAccumulation } from "../../../../runtime/radar/products/accumulation-store.ts";
+import { SweepProducts } from "../../../../runtime/radar/products/sweep-products.ts";
+import { scratchFolder } from "../../../support/scratch.ts";
 
 const NOON = Date.parse("2025-06-01T12:00:00Z") / 1000;
 const config = createConfig({

@@ -2,12 +2,12 @@ import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
 import { parse } from "yaml";
-import { inTrip, szScan, trips } from "../accuracy/studies/ambiguity.ts";
-import { BEAM, configOf, trial } from "../accuracy/trial.ts";
-import { readRecords, sets, startRadar, subscribe, until, virga } from "../support/cli.ts";
-import { scratchFolder } from "../support/scratch.ts";
-import { simulatedDwells } from "../support/simulated.ts";
-import { mean, median, present } from "../support/statistics.ts";
+import { inTrip, szScan, trips } from "../../accuracy/studies/ambiguity.ts";
+import { BEAM, configOf, trial } from "../../accuracy/trial.ts";
+import { readRecords, sets, startRadar, subscribe, until, virga } from "../../support/cli.ts";
+import { scratchFolder } from "../../support/scratch.ts";
+import { simulatedDwells } from "../../support/simulated.ts";
+import { mean, median, present } from "../../support/statistics.ts";
 
 const WINDY = { scene: "uniform", uniform: { velocity_mps: 21, clutter_to_noise_db: 45 } };
 const FOLDED_MPS = 21 - 31.859;

@@ -1,9 +1,9 @@
 import { describe, expect, test } from "vitest";
-import { loadConfig } from "../../config/index.ts";
-import { sets, virga } from "../support/cli.ts";
-import { processed, simulated } from "../support/files.ts";
-import { scratchFile } from "../support/scratch.ts";
-import { median, present } from "../support/statistics.ts";
+import { loadConfig } from "../../../config/index.ts";
+import { sets, virga } from "../../support/cli.ts";
+import { processed, simulated } from "../../support/files.ts";
+import { scratchFile } from "../../support/scratch.ts";
+import { median, present } from "../../support/statistics.ts";
 
 const FIXED = [{ type: "fixed", azimuth_deg: 10, elevation_deg: 3, radials: 24 }];
 

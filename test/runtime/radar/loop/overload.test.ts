@@ -1,11 +1,11 @@
 import { expect, test } from "vitest";
-import { GateFlag } from "../../dsp/data/radial.ts";
-import { Pipeline } from "../../dsp/pipeline.ts";
-import { Alarms } from "../../runtime/radar/alarms/alarms.ts";
-import { LossWatch } from "../../runtime/radar/alarms/loss-watch.ts";
-import { DwellProcessor } from "../../runtime/radar/loop/dwell-processor.ts";
-import { countersIn } from "../../runtime/radar/threads/shared-numbers.ts";
-import { simulatedDwells, uniformConfig } from "../support/simulated.ts";
+import { GateFlag } from "../../../../dsp/data/radial.ts";
+import { Pipeline } from "../../../../dsp/pipeline.ts";
+import { Alarms } from "../../../../runtime/radar/alarms/alarms.ts";
+import { LossWatch } from "../../../../runtime/radar/alarms/loss-watch.ts";
+import { DwellProcessor } from "../../../../runtime/radar/loop/dwell-processor.ts";
+import { countersIn } from "../../../../runtime/radar/threads/shared-numbers.ts";
+import { simulatedDwells, uniformConfig } from "../../../support/simulated.ts";
 
 const DWELL_SECONDS = 0.032;
 const config = uniformConfig({}, { waveform: { gates: 21 } });

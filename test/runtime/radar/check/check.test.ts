@@ -1,13 +1,13 @@
 import { mkdirSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
-import { readSettings, resolveConfig } from "../../config/loading/resolve.ts";
-import { PRESET_NAMES } from "../../config/presets.ts";
-import { checkFeasible } from "../../runtime/radar/check/check.ts";
-import { cpuTemperatureC } from "../../runtime/radar/health/temperature.ts";
-import { echo, filter, trial } from "../accuracy/trial.ts";
-import { sets, virga } from "../support/cli.ts";
-import { scratchFile, scratchFolder } from "../support/scratch.ts";
+import { readSettings, resolveConfig } from "../../../../config/loading/resolve.ts";
+import { PRESET_NAMES } from "../../../../config/presets.ts";
+import { checkFeasible } from "../../../../runtime/radar/check/check.ts";
+import { cpuTemperatureC } from "../../../../runtime/radar/health/temperature.ts";
+import { echo, filter, trial } from "../../../accuracy/trial.ts";
+import { sets, virga } from "../../../support/cli.ts";
+import { scratchFile, scratchFolder } from "../../../support/scratch.ts";
 
 function check(preset, ...set) {
   const settings = readSettings({ preset, set });

@@ -2,10 +2,10 @@ import { readdirSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { Spool } from "../../runtime/radar/uplink/spool.ts";
-import { seeded } from "../fuzz/guard.ts";
-import { changedJson, changesIn, rareSplices, spliced } from "../fuzz/mutations.ts";
-import { scratchFolder } from "../support/scratch.ts";
+import { Spool } from "../../../../runtime/radar/uplink/spool.ts";
+import { seeded } from "../../../fuzz/guard.ts";
+import { changedJson, changesIn, rareSplices, spliced } from "../../../fuzz/mutations.ts";
+import { scratchFolder } from "../../../support/scratch.ts";
 
 const STORED = { version: 1, topic: "product/wind_profile", payload: '{"version":1}' };
 

@@ -1,8 +1,8 @@
 import { expect, test } from "vitest";
-import { readCfRadialSweep } from "../../drivers/recordings/cfradial/reader.ts";
-import { readRecords, sets, virga } from "../support/cli.ts";
-import { processed, simulated } from "../support/files.ts";
-import { dataFile, python } from "./support.ts";
+import { readCfRadialSweep } from "../../../drivers/recordings/cfradial/reader.ts";
+import { readRecords, sets, virga } from "../../support/cli.ts";
+import { processed, simulated } from "../../support/files.ts";
+import { dataFile, python } from "../support.ts";
 
 const DUMP = `import sys, json, netCDF4
 d = netCDF4.Dataset(sys.argv[1])

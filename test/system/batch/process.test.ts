@@ -1,8 +1,8 @@
 import { execFileSync } from "node:child_process";
 import { expect, test } from "vitest";
-import { MAIN, sets } from "../support/cli.ts";
-import { simulated } from "../support/files.ts";
-import { python } from "./support.ts";
+import { MAIN, sets } from "../../support/cli.ts";
+import { simulated } from "../../support/files.ts";
+import { python } from "../support.ts";
 
 const PEAK_MB = `import sys, resource, subprocess
 subprocess.run(sys.argv[1:], check=True, stdout=subprocess.DEVNULL)

@@ -1,16 +1,16 @@
 import fc from "fast-check";
 import { expect, test, vi } from "vitest";
-import { createConfig } from "../../config/index.ts";
-import { readSettings, refuseFaults, resolveConfig, withOverride } from "../../config/loading/resolve.ts";
-import { lockFaults } from "../../config/revisions/locks.ts";
-import { revisionOf } from "../../config/revisions/revision.ts";
-import { RevisionStore } from "../../config/revisions/store.ts";
-import { seal } from "../../runtime/messages/sealing.ts";
-import { checkLimits } from "../../runtime/radar/check/check.ts";
-import { RequestDispatcher } from "../../runtime/radar/requests/dispatcher.ts";
-import { ACCIDENT, bounded, seeded } from "../fuzz/guard.ts";
-import { changedJson, changesIn, oneOf, rareSplices, spliced } from "../fuzz/mutations.ts";
-import { engineer } from "../support/remote.ts";
+import { createConfig } from "../../../../config/index.ts";
+import { readSettings, refuseFaults, resolveConfig, withOverride } from "../../../../config/loading/resolve.ts";
+import { lockFaults } from "../../../../config/revisions/locks.ts";
+import { revisionOf } from "../../../../config/revisions/revision.ts";
+import { RevisionStore } from "../../../../config/revisions/store.ts";
+import { seal } from "../../../../runtime/messages/sealing.ts";
+import { checkLimits } from "../../../../runtime/radar/check/check.ts";
+import { RequestDispatcher } from "../../../../runtime/radar/requests/dispatcher.ts";
+import { ACCIDENT, bounded, seeded } from "../../../fuzz/guard.ts";
+import { changedJson, changesIn, oneOf, rareSplices, spliced } from "../../../fuzz/mutations.ts";
+import { engineer } from "../../../support/remote.ts";
 
 const signer = engineer();
 const OWN = { site: { id: "roof" }, remote: { trusted_keys: [signer.trusted] } };

@@ -1,11 +1,11 @@
 import { expect, test } from "vitest";
-import { realData } from "../accuracy/studies/real-data.ts";
-import { realScenes } from "../accuracy/studies/real-scenes.ts";
-import { isMet } from "../accuracy/trial.ts";
-import { sets, virga } from "../support/cli.ts";
-import { processed, simulated } from "../support/files.ts";
-import { median, present } from "../support/statistics.ts";
-import { dataFile, python } from "./support.ts";
+import { realData } from "../../accuracy/studies/real-data.ts";
+import { realScenes } from "../../accuracy/studies/real-scenes.ts";
+import { isMet } from "../../accuracy/trial.ts";
+import { sets, virga } from "../../support/cli.ts";
+import { processed, simulated } from "../../support/files.ts";
+import { median, present } from "../../support/statistics.ts";
+import { dataFile, python } from "../support.ts";
 
 const UNFILTERED = sets({ "processing.clutter.filter": "none" });
 

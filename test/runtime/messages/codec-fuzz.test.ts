@@ -1,12 +1,12 @@
 import { Tag } from "cbor-x";
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { decodeMessage } from "../../runtime/messages/codec.ts";
-import { encodeRadial } from "../../runtime/messages/packing.ts";
-import { scaledRadial } from "../../runtime/messages/radial-record.ts";
-import { outcomeOf, seeded } from "../fuzz/guard.ts";
-import { anyPlace, changedJson, changesIn, oneOf, rareSplices, replacedAt, spliced } from "../fuzz/mutations.ts";
-import { estimates, uniformConfig } from "../support/simulated.ts";
+import { decodeMessage } from "../../../runtime/messages/codec.ts";
+import { encodeRadial } from "../../../runtime/messages/packing.ts";
+import { scaledRadial } from "../../../runtime/messages/radial-record.ts";
+import { outcomeOf, seeded } from "../../fuzz/guard.ts";
+import { anyPlace, changedJson, changesIn, oneOf, rareSplices, replacedAt, spliced } from "../../fuzz/mutations.ts";
+import { estimates, uniformConfig } from "../../support/simulated.ts";
 
 const scaled = scaledRadial((await estimates(uniformConfig({}, { waveform: { gates: 5 } }), 1)).radial);
 const RADIAL = {

@@ -3,10 +3,10 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import fc from "fast-check";
 import { afterAll, beforeAll, expect, test } from "vitest";
-import { hash } from "../../drivers/simulator/random.ts";
-import { nativeKernels } from "../../dsp/kernels/select.ts";
-import { CASES, expectAsTypeScript, spoiltArgs } from "../kernels/cases.ts";
-import { neonBuild, SANITIZED, sanitizedAddon } from "../kernels/foreign.ts";
+import { hash } from "../../../drivers/simulator/random.ts";
+import { nativeKernels } from "../../../dsp/kernels/select.ts";
+import { CASES, expectAsTypeScript, spoiltArgs } from "../../kernels/cases.ts";
+import { neonBuild, SANITIZED, sanitizedAddon } from "../../kernels/foreign.ts";
 
 const NAMES = Object.keys(CASES);
 const BACK_ENDS = nativeKernels().map(({ name }) => name);

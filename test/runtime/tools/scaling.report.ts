@@ -2,13 +2,13 @@
 import { setFlagsFromString } from "node:v8";
 import { runInNewContext } from "node:vm";
 import { expect, test } from "vitest";
-import { merged } from "../../dist/config/loading/layer.js";
-import { createConfig } from "../../dist/config/loading/resolve.js";
-import { presetLayer } from "../../dist/config/presets.js";
-import { Chain } from "../../dist/dsp/chain.js";
-import { selectKernels } from "../../dist/dsp/kernels/select.js";
-import { trialDwells } from "../../dist/runtime/radar/check/trial-dwells.js";
-import { measureCapacity } from "../../dist/runtime/tools/bench/capacity.js";
+import { merged } from "../../../dist/config/loading/layer.js";
+import { createConfig } from "../../../dist/config/loading/resolve.js";
+import { presetLayer } from "../../../dist/config/presets.js";
+import { Chain } from "../../../dist/dsp/chain.js";
+import { selectKernels } from "../../../dist/dsp/kernels/select.js";
+import { trialDwells } from "../../../dist/runtime/radar/check/trial-dwells.js";
+import { measureCapacity } from "../../../dist/runtime/tools/bench/capacity.js";
 
 setFlagsFromString("--expose-gc");
 const collect = runInNewContext("gc");

@@ -1,11 +1,11 @@
 import { expect, test } from "vitest";
-import { readSettings, resolveConfig } from "../../config/loading/resolve.ts";
-import { checkFeasible } from "../../runtime/radar/check/check.ts";
-import { readRecords, sets, startRadar, subscribe, until, virga } from "../support/cli.ts";
-import { simulated } from "../support/files.ts";
-import { metadata, pulses } from "../support/iwrf-bytes.ts";
-import { scratchFile } from "../support/scratch.ts";
-import { median, present } from "../support/statistics.ts";
+import { readSettings, resolveConfig } from "../../../config/loading/resolve.ts";
+import { checkFeasible } from "../../../runtime/radar/check/check.ts";
+import { readRecords, sets, startRadar, subscribe, until, virga } from "../../support/cli.ts";
+import { simulated } from "../../support/files.ts";
+import { metadata, pulses } from "../../support/iwrf-bytes.ts";
+import { scratchFile } from "../../support/scratch.ts";
+import { median, present } from "../../support/statistics.ts";
 
 const STEADY = { u_mps: 12, v_mps: -5, u_shear_per_s: 0, v_shear_per_s: 0 };
 const near = (mps, within = 1) => expect.toSatisfy((value) => Math.abs(value - mps) < within);

@@ -1,7 +1,7 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { Channel } from "../../runtime/radar/threads/channel.ts";
-import { Ring } from "../../runtime/radar/threads/ring.ts";
+import { Channel } from "../../../../runtime/radar/threads/channel.ts";
+import { Ring } from "../../../../runtime/radar/threads/ring.ts";
 
 test("a ring is a queue, and has room for the records it was sized for", () => {
   const steps = fc.array(fc.option(fc.integer({ min: 0, max: 100 }), { freq: 2 }), { minLength: 200, maxLength: 400 });

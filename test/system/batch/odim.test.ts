@@ -1,7 +1,7 @@
 import { expect, test } from "vitest";
-import { sets, virga } from "../support/cli.ts";
-import { processed, simulated } from "../support/files.ts";
-import { python } from "./support.ts";
+import { sets, virga } from "../../support/cli.ts";
+import { processed, simulated } from "../../support/files.ts";
+import { python } from "../support.ts";
 
 /** Decodes the file by the standard's own rules, with h5py. */
 const READ = `import sys, json, h5py, numpy

@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
-import { createConfig } from "../../config/index.ts";
-import { scanPlan } from "../../runtime/plan/plan.ts";
+import { createConfig } from "../../../config/index.ts";
+import { scanPlan } from "../../../runtime/plan/plan.ts";
 
 function requests(cuts, count) {
   const plan = scanPlan(createConfig({ scan: { cuts } }));

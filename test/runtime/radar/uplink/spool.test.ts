@@ -1,15 +1,15 @@
 import { readdirSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
-import { createConfig } from "../../config/index.ts";
-import { decodeRadial } from "../../runtime/messages/codec.ts";
-import { encodeRadial } from "../../runtime/messages/packing.ts";
-import { thinned } from "../../runtime/messages/thinning.ts";
-import { RateLimit } from "../../runtime/radar/uplink/rate-limit.ts";
-import { retryMs } from "../../runtime/radar/uplink/session.ts";
-import { Spool } from "../../runtime/radar/uplink/spool.ts";
-import { scratchFile, scratchFolder } from "../support/scratch.ts";
-import { sweepProducts } from "../support/simulated.ts";
+import { createConfig } from "../../../../config/index.ts";
+import { decodeRadial } from "../../../../runtime/messages/codec.ts";
+import { encodeRadial } from "../../../../runtime/messages/packing.ts";
+import { thinned } from "../../../../runtime/messages/thinning.ts";
+import { RateLimit } from "../../../../runtime/radar/uplink/rate-limit.ts";
+import { retryMs } from "../../../../runtime/radar/uplink/session.ts";
+import { Spool } from "../../../../runtime/radar/uplink/spool.ts";
+import { scratchFile, scratchFolder } from "../../../support/scratch.ts";
+import { sweepProducts } from "../../../support/simulated.ts";
 
 async function drained(spool) {
   const payloads = [];

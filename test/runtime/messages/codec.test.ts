@@ -1,10 +1,10 @@
 import { encode } from "cbor-x";
 import { expect, test } from "vitest";
-import { quantise, restore } from "../../dsp/data/resolution.ts";
-import { decodeMessage, decodeRadial } from "../../runtime/messages/index.ts";
-import { encodeRadial } from "../../runtime/messages/packing.ts";
-import { restoredRadial, scaledRadial } from "../../runtime/messages/radial-record.ts";
-import { estimates, uniformConfig } from "../support/simulated.ts";
+import { quantise, restore } from "../../../dsp/data/resolution.ts";
+import { decodeMessage, decodeRadial } from "../../../runtime/messages/index.ts";
+import { encodeRadial } from "../../../runtime/messages/packing.ts";
+import { restoredRadial, scaledRadial } from "../../../runtime/messages/radial-record.ts";
+import { estimates, uniformConfig } from "../../support/simulated.ts";
 
 async function message() {
   const { radial } = await estimates(uniformConfig({ snr_db: 1 }, { waveform: { gates: 33 } }), 1);
