@@ -50,7 +50,6 @@ export class Pipeline {
   readonly #expectsSz: boolean;
   #surveillance = new Surveillance();
   #dualPrf = new DualPrf();
-  #unfoldedFlags = new Uint16Array(0);
   #dwells = 0;
 
   /** `previous` is the pipeline of the config before this one, whose long-PRT sweep may still be needed. */
@@ -194,12 +193,7 @@ export class Pipeline {
         `The long-PRT sweep has under ${LEAST_FILTERED_PULSES} pulses, so SZ-2 censors the gates in which it finds clutter.`,
       );
     }
-    if (this.#unfoldedFlags.length !== long.gates) this.#unfoldedFlags = new Uint16Array(long.gates);
-    const gates = new Sz2(work, long, this.#unfoldedFlags).decode(
-      processing.overlay.max_ratio_db,
-      clutter,
-      isLongUnfiltered,
-    );
+    const gates = new Sz2(work, long).decode(processing.overlay.max_ratio_db, clutter, isLongUnfiltered);
     return { ...header, ...gates, gates: long.gates, firstGateM: long.firstGateM, unfolding: "sz-2" };
   }
 }

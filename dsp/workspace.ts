@@ -1,6 +1,6 @@
 import type { Dwell } from "./data/dwell.ts";
 import { COVARIANCE_PLANES, Covariance, type Kernels, planeLength } from "./kernels/kernels.ts";
-import { seriesLength } from "./kernels/tiles.ts";
+import { type ComplexPlane, floats, ints } from "./scratch.ts";
 import { pairWeights, type Timing, timingOf } from "./waveforms/timing.ts";
 
 /** How much of a gate is censored. Each level includes those before it; `all` spares only DBTH. */
@@ -8,26 +8,19 @@ export const Hidden = { nothing: 0, width: 1, doppler: 2, all: 3 } as const;
 
 export type Planes = Record<keyof typeof Covariance, Float32Array>;
 
-/** Arrays by name, which only ever grow. One dwell at a time is processed, so all shapes share them. */
-class Pool<Values extends Float32Array | Int32Array> {
-  readonly #arrays = new Map<string, Values>();
-  readonly #create: (length: number) => Values;
+const own = {
+  covariances: floats(),
+  notched: floats(),
+  velocities: floats(),
+  widths: floats(),
+  hidden: ints(),
+  channels: [floats(), floats()],
+  coheringFactors: floats(),
+  coheringWeights: floats(),
+  evenWeights: floats(),
+};
 
-  constructor(create: (length: number) => Values) {
-    this.#create = create;
-  }
-
-  take(name: string, length: number): Values {
-    let array = this.#arrays.get(name);
-    if (!array || array.length < length) {
-      array = this.#create(length);
-      this.#arrays.set(name, array);
-    }
-    return array.length === length ? array : (array.subarray(0, length) as Values);
-  }
-}
-
-/** One dwell on its way to moments: what the methods read, what they write, and their scratch memory. */
+/** One dwell on its way to moments: all that the methods share. What one keeps to itself is its `Scratch`. */
 export class Workspace {
   readonly kernels: Kernels;
   readonly wavelengthM: number;
@@ -46,8 +39,6 @@ export class Workspace {
   widthMps: Float32Array | undefined;
   /** For each gate, its level of `Hidden` and, above that, its flags. Undefined while nothing is hidden. */
   hidden: Int32Array | undefined;
-  readonly #floats = new Pool((length) => new Float32Array(length));
-  readonly #ints = new Pool((length) => new Int32Array(length));
   #unpacked = [false, false];
 
   constructor(kernels: Kernels, wavelengthM: number) {
@@ -64,8 +55,8 @@ export class Workspace {
     this.#unpacked = [false, false];
     this.velocityMps = this.widthMps = this.hidden = undefined;
     if (this.notched.length !== plane) {
-      this.notched = this.plane("notched");
-      this.covariances = this.floats("covariances", COVARIANCE_PLANES * plane);
+      this.notched = own.notched.plane(this);
+      this.covariances = own.covariances.take(this, COVARIANCE_PLANES * plane);
       const views = Object.entries(Covariance).map(([name, at]) => [
         name,
         this.covariances.subarray(at * plane, (at + 1) * plane),
@@ -85,28 +76,12 @@ export class Workspace {
     this.planes.totalH.set(this.planes.powerH);
   }
 
-  floats(name: string, length: number): Float32Array<ArrayBuffer> {
-    return this.#floats.take(name, length);
-  }
-
-  plane(name: string): Float32Array<ArrayBuffer> {
-    return this.floats(name, planeLength(this.dwell.gates));
-  }
-
-  intPlane(name: string): Int32Array {
-    return this.#ints.take(name, planeLength(this.dwell.gates));
-  }
-
-  scratchSeries(name: string, points = this.dwell.pulses): Float32Array {
-    return this.floats(name, seriesLength(points, this.dwell.gates));
-  }
-
   /** A channel's pulses, cohered for the first trip. A filter may change them in place. */
   series(channel: number): Float32Array {
     const { samples, pulses, channels, gates, phaseRad } = this.dwell;
-    const series = this.scratchSeries(channel === 0 ? "H" : "V");
+    const series = own.channels[channel].series(this);
     if (this.#unpacked[channel]) return series;
-    const factors = this.floats("factors", 2 * pulses);
+    const factors = own.coheringFactors.take(this, 2 * pulses);
     for (let pulse = 0; pulse < pulses; pulse++) {
       factors[2 * pulse] = Math.cos(phaseRad[pulse]);
       factors[2 * pulse + 1] = -Math.sin(phaseRad[pulse]);
@@ -116,28 +91,37 @@ export class Workspace {
     return series;
   }
 
-  /** The mean of conj(first[m])·second[m + lag], or its sum with weights, as the planes of that name. */
-  lagProduct(name: string, first: Float32Array, second: Float32Array, lag: number, weights?: Float32Array) {
-    const { pulses, gates } = this.dwell;
-    const [re, im] = [this.plane(`${name} re`), this.plane(`${name} im`)];
-    const used = weights ?? this.floats("weights", pulses).fill(1 / (pulses - lag));
-    this.kernels.products(first, second, pulses, gates, lag, used, re, im);
-    return { re, im };
+  /** Writes the mean of conj(first[m])·second[m + lag], or its sum with weights, and returns `out`. */
+  lagProduct(
+    first: Float32Array,
+    second: Float32Array,
+    lag: number,
+    out: ComplexPlane,
+    weights = this.#evenWeights(lag),
+  ): ComplexPlane {
+    this.kernels.products(first, second, this.dwell.pulses, this.dwell.gates, lag, weights, out.re, out.im);
+    return out;
+  }
+
+  /** Writes the mean of |series[m]|², or its sum with weights, and returns `out`. */
+  power(series: Float32Array, out: Float32Array, weights = this.#evenWeights(0)): Float32Array {
+    this.kernels.products(series, series, this.dwell.pulses, this.dwell.gates, 0, weights, out, null);
+    return out;
   }
 
   /** The planes for estimates that replace the pulse-pair ones. */
   velocities(): Float32Array {
-    this.velocityMps ??= this.plane("velocity").fill(Number.NaN);
+    this.velocityMps ??= own.velocities.plane(this).fill(Number.NaN);
     return this.velocityMps;
   }
 
   widths(): Float32Array {
-    this.widthMps ??= this.plane("width").fill(Number.NaN);
+    this.widthMps ??= own.widths.plane(this).fill(Number.NaN);
     return this.widthMps;
   }
 
   hide(gate: number, level: number, flag: number): void {
-    this.hidden ??= this.intPlane("hidden").fill(0);
+    this.hidden ??= own.hidden.plane(this).fill(0);
     this.hidden[gate] = Math.max(this.hidden[gate] & 3, level) | (this.hidden[gate] & ~3) | (flag << 2);
   }
 
@@ -152,9 +136,14 @@ export class Workspace {
     crossIm[gate] *= gain;
   }
 
+  #evenWeights(lag: number): Float32Array {
+    const { pulses } = this.dwell;
+    return own.evenWeights.take(this, pulses).fill(1 / (pulses - lag));
+  }
+
   #coheringWeights(): Float32Array {
     const { pulses, phaseRad } = this.dwell;
-    const weights = this.floats("pair weights", 2 * pulses);
+    const weights = own.coheringWeights.take(this, 2 * pulses);
     pairWeights(this.timing, this.timing.prtSeconds[0]).forEach((size, pair) => {
       weights[2 * pair] = size * Math.cos(phaseRad[pair] - phaseRad[pair + 1]);
       weights[2 * pair + 1] = size * Math.sin(phaseRad[pair] - phaseRad[pair + 1]);

@@ -1,18 +1,22 @@
+import { floats } from "../scratch.ts";
 import type { Workspace } from "../workspace.ts";
 
 const REACH_GATES = 4;
 
-/**
- * The mean of a value over the nine gates around each, for tests that one gate has too few samples to settle. Gates
- * whose value is not finite are left out. It is valid until the next of that name is made.
- */
-export class Neighbours {
-  readonly means: Float32Array;
-  readonly counts: Float32Array;
+/** The mean of a value over the nine gates around each, and the number of those in which it was finite. */
+export interface Around {
+  means: Float32Array;
+  counts: Float32Array;
+}
 
-  constructor(work: Workspace, name: string, values: Float32Array, gates = work.dwell.gates) {
-    const means = work.floats(`${name} means`, gates);
-    const counts = work.floats(`${name} counts`, gates);
+/** For tests that one gate has too few samples to settle. It is scratch memory, so each use declares its own. */
+export class Neighbours {
+  readonly #means = floats();
+  readonly #counts = floats();
+
+  /** The result is valid until the next call for that workspace. */
+  average(work: Workspace, values: Float32Array, gates = work.dwell.gates): Around {
+    const [means, counts] = [this.#means.take(work, gates), this.#counts.take(work, gates)];
     let sum = 0;
     let count = 0;
     for (let gate = -REACH_GATES; gate < gates; gate++) {
@@ -30,7 +34,6 @@ export class Neighbours {
       means[gate] = count > 0 ? sum / count : Number.NaN;
       counts[gate] = count;
     }
-    this.means = means;
-    this.counts = counts;
+    return { means, counts };
   }
 }

@@ -1,5 +1,6 @@
 import { GateFlag } from "../data/radial.ts";
 import { falseAlarmSqi } from "../moments/detection.ts";
+import { complexes, floats, ints } from "../scratch.ts";
 import { Hidden, type Workspace } from "../workspace.ts";
 import { Neighbours } from "./neighbours.ts";
 import { type Coding, firstBinAround, Trips } from "./trips.ts";
@@ -12,6 +13,22 @@ const LEAST_LEFT_SQI = { sz: 0.3, random: 0.26, none: 0 };
 /** A mean over few gates must be higher by this, over the root of their number. */
 const LEFT_SQI_SCATTER = 0.1;
 
+const own = {
+  strongTrips: ints(),
+  firstBins: ints(),
+  binCounts: ints(),
+  secondSeries: floats(),
+  secondLag1: complexes(),
+  leads: floats(),
+  leadsAround: new Neighbours(),
+  weakPowerH: floats(),
+  weakPowerV: floats(),
+  weakCross: complexes(),
+  weakLag1: complexes(),
+  leftSqis: floats(),
+  leftSqisAround: new Neighbours(),
+};
+
 /**
  * Keeps the first trip alone. Where the second shows as coherent under its own phases, the stronger of the two is
  * notched out of its spectrum, and what is left gives the weaker one's powers (Zrnić and Mahapatra 1985).
@@ -20,21 +37,21 @@ export function suppressSecondTrip(work: Workspace, coding: Coding, isUsable: (g
   const { pulses, gates, channels } = work.dwell;
   const { powerH, powerV, lag1Re, lag1Im, crossRe, crossIm, totalH } = work.planes;
   const trips = new Trips(work);
-  const [strong, firstBins, counts] = ["strong", "first bins", "counts"].map((name) => work.intPlane(name));
-  const cohered = trips.cohered("cohered", work.series(0), strong.fill(1));
-  const second = work.lagProduct("second", cohered, cohered, 1);
+  const [strong, firstBins, counts] = [own.strongTrips, own.firstBins, own.binCounts].map((each) => each.plane(work));
+  const cohered = trips.cohere(work.series(0), strong.fill(1), own.secondSeries.series(work));
+  const second = work.lagProduct(cohered, cohered, 1, own.secondLag1.plane(work));
   const leastSqi = falseAlarmSqi(pulses - 2, FALSE_ALARM_RATE);
   // Two of the SZ code's eight replicas are enough. A random code needs half of its spectrum.
   const count = Math.round(pulses * (coding === "sz" ? 0.75 : 0.5));
   counts.fill(0);
   // How much more coherent each gate is under the second trip's phases.
-  const leads = work.plane("leads");
+  const leads = own.leads.plane(work);
   for (let gate = 0; gate < gates; gate++) {
     const lead =
       Math.sqrt(second.re[gate] ** 2 + second.im[gate] ** 2) - Math.sqrt(lag1Re[gate] ** 2 + lag1Im[gate] ** 2);
     leads[gate] = isUsable(gate) && powerH[gate] > 1.5 * work.noiseH ? lead / powerH[gate] : Number.NaN;
   }
-  const meanLeads = new Neighbours(work, "leads", leads).means;
+  const meanLeads = own.leadsAround.average(work, leads).means;
   for (let gate = 0; gate < gates; gate++) {
     const size = Math.hypot(second.re[gate], second.im[gate]);
     const ownSize = Math.hypot(lag1Re[gate], lag1Im[gate]);
@@ -54,30 +71,28 @@ export function suppressSecondTrip(work: Workspace, coding: Coding, isUsable: (g
   const [h, v = h] = Array.from({ length: channels }, (_, channel) =>
     trips.notched(channel, strong, firstBins, counts),
   );
-  const [weakH, weakV, weakCross] = [
-    work.lagProduct("H", h, h, 0),
-    work.lagProduct("V", v, v, 0),
-    work.lagProduct("HV", h, v, 0),
-  ];
-  const weakLag = work.lagProduct("weak", h, h, 1);
+  const weakH = work.power(h, own.weakPowerH.plane(work));
+  const weakV = work.power(v, own.weakPowerV.plane(work));
+  const weakCross = work.lagProduct(h, v, 0, own.weakCross.plane(work));
+  const weakLag = work.lagProduct(h, h, 1, own.weakLag1.plane(work));
   const gain = pulses / (pulses - count);
   // The tails of a wide second trip are left too. Only a first trip becomes coherent under its own phases.
-  const sqis = work.plane("left SQI");
+  const sqis = own.leftSqis.plane(work);
   for (let gate = 0; gate < gates; gate++) {
     const isLeft = counts[gate] > 0 && strong[gate] === 1;
-    sqis[gate] = isLeft ? Math.sqrt(weakLag.re[gate] ** 2 + weakLag.im[gate] ** 2) / weakH.re[gate] : Number.NaN;
+    sqis[gate] = isLeft ? Math.sqrt(weakLag.re[gate] ** 2 + weakLag.im[gate] ** 2) / weakH[gate] : Number.NaN;
   }
-  const around = new Neighbours(work, "left SQI", sqis);
+  const around = own.leftSqisAround.average(work, sqis);
   for (let gate = 0; gate < gates; gate++) {
     if (counts[gate] === 0) continue;
-    const weak = gain * weakH.re[gate] - work.noiseH;
+    const weak = gain * weakH[gate] - work.noiseH;
     const secondPower = strong[gate] ? powerH[gate] - work.noiseH - weak : weak;
     const first = (all: number, left: number, noise: number) =>
       strong[gate] ? gain * left : all - gain * left + noise;
-    powerH[gate] = first(powerH[gate], weakH.re[gate], work.noiseH);
+    powerH[gate] = first(powerH[gate], weakH[gate], work.noiseH);
     totalH[gate] = work.notched[gate] > 0 ? Math.max(totalH[gate] - secondPower, powerH[gate]) : powerH[gate];
     if (channels === 2) {
-      powerV[gate] = first(powerV[gate], weakV.re[gate], work.noiseV);
+      powerV[gate] = first(powerV[gate], weakV[gate], work.noiseV);
       crossRe[gate] = first(crossRe[gate], weakCross.re[gate], 0);
       crossIm[gate] = first(crossIm[gate], weakCross.im[gate], 0);
     }

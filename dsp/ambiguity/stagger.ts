@@ -5,6 +5,7 @@ import { GateFlag } from "../data/radial.ts";
 import { startOf, TO_IM, TO_NEXT } from "../kernels/tiles.ts";
 import { nyquistMps, unambiguousRangeM } from "../physics/propagation.ts";
 import { fromDb } from "../physics/units.ts";
+import { complexes, floats } from "../scratch.ts";
 import { pairWeights, type Ratio } from "../waveforms/timing.ts";
 import { Hidden, type Workspace } from "../workspace.ts";
 import { phaseOf, unitPhaseRad } from "./unfold.ts";
@@ -19,6 +20,16 @@ const LEAK_MARGIN = 7;
 const LEAST_SHARE_OF_OVERLAY = 0.5;
 /** SACHI takes its power from all the pulses less the overlay's, which scatters more. */
 const LEAST_SACHI_SHARE_OF_OVERLAY = 1;
+
+/** Each pair is of the short-PRT pulses, and of the long. */
+const own = {
+  overlays: floats(),
+  halfWeights: [floats(), floats()],
+  halfPowersH: [floats(), floats()],
+  halfPowersFiltered: [floats(), floats()],
+  halfPowersV: [floats(), floats()],
+  halfCrosses: [complexes(), complexes()],
+};
 
 interface OverlayThresholds {
   velocity_db: number;
@@ -59,12 +70,14 @@ export class Stagger {
     this.#firstClean = timing.alternates ? Math.ceil((longM - shortM - dwell.firstGateM) / dwell.gateSpacingM) : 0;
     this.#firstFar = gatesInReach(work);
     this.#firstShortPulse = timing.spacingSeconds[0] === timing.prtSeconds[0] ? 0 : 1;
-    this.#halves = [this.#firstShortPulse, 1 - this.#firstShortPulse].map((first) => {
+    this.#halves = [this.#firstShortPulse, 1 - this.#firstShortPulse].map((first, half) => {
       const count = Math.ceil((dwell.pulses - first) / 2);
-      return work.floats(`half ${first}`, dwell.pulses).map((_, pulse) => (pulse % 2 === first ? 1 / count : 0));
+      const weights = own.halfWeights[half].take(work, dwell.pulses).fill(0);
+      for (let pulse = first; pulse < dwell.pulses; pulse += 2) weights[pulse] = 1 / count;
+      return weights;
     });
-    this.#overlay = work.plane("overlay").fill(0);
-    this.#bySegment("total", work.series(0), work.series(0), work.planes.totalH);
+    this.#overlay = own.overlays.plane(work).fill(0);
+    this.#bySegment(this.#halfPowers(work.series(0), own.halfPowersH), work.planes.totalH);
   }
 
   get nyquistMps(): number {
@@ -95,11 +108,17 @@ export class Stagger {
     const h = work.series(0);
     if (filtered) this.#leastShareOfOverlay = LEAST_SACHI_SHARE_OF_OVERLAY;
     this.#fetchFarEchoes(filtered ?? h, h);
-    const own = this.#bySegment("H", h, h, planes.powerH);
-    const [short, long] = filtered ? this.#bySegment("H", filtered, filtered, work.plane("filtered power")) : own;
+    const halvesH = this.#halfPowers(h, own.halfPowersH);
+    this.#bySegment(halvesH, planes.powerH);
+    const [short, long] = filtered ? this.#halfPowers(filtered, own.halfPowersFiltered) : halvesH;
     if (dwell.channels === 2) {
-      this.#bySegment("V", work.series(1), work.series(1), planes.powerV);
-      this.#bySegment("HV", h, work.series(1), planes.crossRe, planes.crossIm);
+      const v = work.series(1);
+      const [shortCross, longCross] = this.#halves.map((weights, half) =>
+        work.lagProduct(h, v, 0, own.halfCrosses[half].plane(work), weights),
+      );
+      this.#bySegment(this.#halfPowers(v, own.halfPowersV), planes.powerV);
+      this.#bySegment([shortCross.re, longCross.re], planes.crossRe);
+      this.#bySegment([shortCross.im, longCross.im], planes.crossIm);
     }
     const [shortPairs, longPairs] = timing.prtSeconds.map((prt) => pairWeights(timing, prt));
     work.kernels.products(h, h, dwell.pulses, dwell.gates, 1, shortPairs, planes.lag1Re, planes.lag1Im);
@@ -154,17 +173,18 @@ export class Stagger {
     }
   }
 
-  /** A product at lag 0, from the pulses that are clean in each segment. Returns its real part over each half. */
-  #bySegment(name: string, first: Float32Array, second: Float32Array, outRe: Float32Array, outIm?: Float32Array) {
-    const [short, long] = this.#halves.map((weights, half) =>
-      this.#work.lagProduct(`${name} ${half}`, first, second, 0, weights),
-    );
-    for (let gate = 0; gate < this.#work.dwell.gates; gate++) {
-      const longShare = gate >= this.#firstFar ? 1 : gate < this.#firstClean ? 0 : 0.5;
-      outRe[gate] = (1 - longShare) * short.re[gate] + longShare * long.re[gate];
-      if (outIm) outIm[gate] = (1 - longShare) * short.im[gate] + longShare * long.im[gate];
+  #halfPowers(series: Float32Array, outs: typeof own.halfPowersH): Float32Array[] {
+    return this.#halves.map((weights, half) => this.#work.power(series, outs[half].plane(this.#work), weights));
+  }
+
+  /** Of a mean over each half of the pulses, takes those that are clean in each segment. */
+  #bySegment([short, long]: Float32Array[], out: Float32Array): void {
+    const { gates } = this.#work.dwell;
+    const [firstClean, firstFar] = [this.#firstClean, this.#firstFar];
+    for (let gate = 0; gate < gates; gate++) {
+      const longShare = gate >= firstFar ? 1 : gate < firstClean ? 0 : 0.5;
+      out[gate] = (1 - longShare) * short[gate] + longShare * long[gate];
     }
-    return [short.re, long.re];
   }
 
   /** Moves the short-PRT pulses' far echoes from where they were heard to where they belong, and coheres them. */

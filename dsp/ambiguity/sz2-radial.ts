@@ -1,6 +1,7 @@
-import { fieldEntries, GateFlag, type Radial } from "../data/radial.ts";
+import { FIELDS, fieldEntries, GateFlag, type Radial } from "../data/radial.ts";
+import { floats, gateFlags } from "../scratch.ts";
 import type { Workspace } from "../workspace.ts";
-import { Neighbours } from "./neighbours.ts";
+import { type Around, Neighbours } from "./neighbours.ts";
 
 /** A long PRT cannot tell widths apart past this share of its Nyquist velocity. */
 const WIDEST_SHARE = 0.45;
@@ -9,28 +10,35 @@ const WIDTH_SCATTER_SHARE = 0.25;
 /** Under this, ordinary weather fills the interval, and a short dwell or a clutter filter makes it seem narrow. */
 const LEAST_NYQUIST_MPS = 5;
 
+const own = {
+  fields: Object.fromEntries(Object.keys(FIELDS).map((name) => [name, floats()])),
+  flags: gateFlags(),
+  longWidthsAround: new Neighbours(),
+};
+
 /** The long-PRT radial, with every echo's velocity marked as overlaid until it is recovered. */
 export class Sz2Radial {
   readonly fields: Radial["fields"] = {};
   readonly flags: Uint16Array;
   readonly #long: Radial;
-  readonly #widths: Neighbours | undefined;
+  readonly #widths: Around | undefined;
 
-  constructor(work: Workspace, long: Radial, flags: Uint16Array) {
+  constructor(work: Workspace, long: Radial) {
     for (const [name, values] of fieldEntries(long.fields)) {
-      const copy = work.floats(`unfolded ${name}`, long.gates);
+      const copy = own.fields[name].take(work, long.gates);
       if (name === "VRADH" || name === "WRADH") copy.fill(Number.NaN);
       else copy.set(values);
       this.fields[name] = copy;
     }
     const { SNRH = [], WRADH } = long.fields;
+    const flags = own.flags.take(work, long.gates);
     for (let gate = 0; gate < long.gates; gate++) {
       flags[gate] = (long.flags[gate] & ~GateFlag.incoherent) | (Number.isNaN(SNRH[gate]) ? 0 : GateFlag.overlaid);
     }
     this.flags = flags;
     this.#long = long;
     if (WRADH && long.nyquistMps >= LEAST_NYQUIST_MPS)
-      this.#widths = new Neighbours(work, "long widths", WRADH, long.gates);
+      this.#widths = own.longWidthsAround.average(work, WRADH, long.gates);
   }
 
   /** With no width of its own, a trip takes the long PRT's. */

@@ -1,8 +1,10 @@
 // SZ-2 (Torres, Zrnić and Dubel 2003, section 3.3). A long-PRT radial says how strong each trip is. The two strongest get
 // their velocities from the coded dwell, and everything else is the long-PRT radial's.
+
 import { GateFlag, type Radial } from "../data/radial.ts";
 import { nyquistMps, unambiguousRangeM } from "../physics/propagation.ts";
 import { fromDb } from "../physics/units.ts";
+import { complexes, floats, ints } from "../scratch.ts";
 import type { Workspace } from "../workspace.ts";
 import { Neighbours } from "./neighbours.ts";
 import { tailShare } from "./second-trip.ts";
@@ -34,6 +36,32 @@ const LEAST_MEAN_WEAK_SQI = 0.72;
 /** A filter that takes this much more of the power than it would of white noise has found clutter. */
 const CLUTTER_SHARE = 0.2;
 
+const own = {
+  longPowers: floats(),
+  strongTrips: ints(),
+  weakTrips: ints(),
+  powerRatios: floats(),
+  clutterRatios: floats(),
+  gatesToFilter: ints(),
+  everyGate: ints(),
+  unfilteredH: floats(),
+  filteredPowers: floats(),
+  /** H as it is cohered for the trip that is being measured. */
+  cohered: floats(),
+  strongLag2: complexes(),
+  falls: floats(),
+  fallsAround: new Neighbours(),
+  mendingOrders: ints(),
+  mendingFirstBins: ints(),
+  mendingBinCounts: ints(),
+  notchFirstBins: ints(),
+  notchBinCounts: ints(),
+  weakPowers: floats(),
+  weakLag1: complexes(),
+  weakSqis: floats(),
+  weakSqisAround: new Neighbours(),
+};
+
 export interface Sz2Clutter {
   /**
    * Filters the first trip's series in the gates that are wanted, and sets `notched`. `known` is the clutter over the
@@ -56,22 +84,20 @@ export class Sz2 {
   readonly #ratios: Float32Array;
   /** The first trip's clutter over the weakest trip that is wanted. */
   readonly #clutter: Float32Array;
-  readonly #flags: Uint16Array;
   readonly #mpsPerRad: number;
 
-  constructor(work: Workspace, long: Radial, flags: Uint16Array) {
+  constructor(work: Workspace, long: Radial) {
     const { firstGateM, gateSpacingM } = work.dwell;
     const tripM = unambiguousRangeM(work.timing.prtSeconds[0]);
     this.#work = work;
     this.#long = long;
-    this.#flags = flags;
     this.#shifts = Array.from({ length: MOST_TRIPS }, (_, trip) =>
       Math.round((firstGateM + trip * tripM - long.firstGateM) / gateSpacingM),
     );
-    this.#strong = work.intPlane("strong");
-    this.#weak = work.intPlane("weak");
-    this.#ratios = work.plane("ratios");
-    this.#clutter = work.plane("known clutter");
+    this.#strong = own.strongTrips.plane(work);
+    this.#weak = own.weakTrips.plane(work);
+    this.#ratios = own.powerRatios.plane(work);
+    this.#clutter = own.clutterRatios.plane(work);
     this.#mpsPerRad = nyquistMps(work.wavelengthM, work.timing.prtSeconds[0]) / Math.PI;
   }
 
@@ -84,17 +110,16 @@ export class Sz2 {
     const work = this.#work;
     const { gates } = work.dwell;
     const { lag1Re, lag1Im, powerH } = work.planes;
-    const out = new Sz2Radial(work, this.#long, this.#flags);
+    const out = new Sz2Radial(work, this.#long);
     const wanted = this.#rankTrips();
     if (clutter && isLongUnfiltered) this.#hideClutter(out, clutter);
     const orders = !isLongUnfiltered && wanted.includes(1) ? clutter?.remove(wanted, this.#clutter) : undefined;
     const trips = new Trips(work);
-    const cohered = trips.cohered("cohered", work.series(0), this.#strong);
-    const [first, second] = [1, 2].map((lag) => work.lagProduct(`lag ${lag}`, cohered, cohered, lag));
-    lag1Re.set(first.re);
-    lag1Im.set(first.im);
+    const cohered = trips.cohere(work.series(0), this.#strong, own.cohered.series(work));
+    const first = work.lagProduct(cohered, cohered, 1, { re: lag1Re, im: lag1Im });
+    const second = work.lagProduct(cohered, cohered, 2, own.strongLag2.plane(work));
     // The code whitens other trips at both lags, so R1/R2 gives the width where R0/R1 would not. ρ(2T)/ρ(T) = ρ(T)³.
-    const falls = work.plane("falls");
+    const falls = own.falls.plane(work);
     const { pulses } = work.dwell;
     for (let gate = 0; gate < gates; gate++) {
       const strong = this.#strong[gate];
@@ -106,7 +131,7 @@ export class Sz2 {
     }
     let mended: Float32Array | undefined;
     if (orders && clutter) {
-      powerH.set(work.lagProduct("H", cohered, cohered, 0).re);
+      work.power(cohered, powerH);
       mended = this.#mendLaterTrips(trips, clutter, orders);
       for (let gate = 0; gate < gates; gate++) if (this.#strong[gate] !== 0) orders[gate] = 0;
       clutter.restore(orders);
@@ -116,7 +141,7 @@ export class Sz2 {
     const left = mended
       ? trips.notchedAgain(mended, 1, this.#strong, firstBins, counts)
       : trips.notched(0, this.#strong, firstBins, counts);
-    this.#recoverWeak(out, trips.cohered("cohered", left, this.#weak));
+    this.#recoverWeak(out, trips.cohere(left, this.#weak, cohered));
     return { fields: out.fields, flags: out.flags };
   }
 
@@ -126,9 +151,9 @@ export class Sz2 {
     const { pulses, gates, clipLevel } = work.dwell;
     const { lag1Re, lag1Im, peak } = work.planes;
     const mpsPerRad = this.#mpsPerRad;
-    const [firstBins, counts] = [work.intPlane("first bins"), work.intPlane("counts")];
+    const [firstBins, counts] = [own.notchFirstBins.plane(work), own.notchBinCounts.plane(work)];
     // The tails grow so fast with the width that one gate's own estimate of it says little.
-    const meanFalls = new Neighbours(work, "falls", falls).means;
+    const meanFalls = own.fallsAround.average(work, falls).means;
     for (let gate = 0; gate < gates; gate++) {
       const strong = this.#strong[gate];
       if (strong === NONE) continue;
@@ -161,14 +186,15 @@ export class Sz2 {
   #recoverWeak(out: Sz2Radial, left: Float32Array): void {
     const work = this.#work;
     const { gates } = work.dwell;
-    const { re, im } = work.lagProduct("lag 1", left, left, 1);
-    const sqis = work.lagProduct("H", left, left, 0).re;
+    const { re, im } = work.lagProduct(left, left, 1, own.weakLag1.plane(work));
+    const powers = work.power(left, own.weakPowers.plane(work));
+    const sqis = own.weakSqis.plane(work);
     for (let gate = 0; gate < gates; gate++) {
       const weak = this.#weak[gate];
       const best = bestSqi(Math.abs(weak - this.#strong[gate]), this.#refittedShare(gate));
-      sqis[gate] = weak === NONE ? Number.NaN : Math.sqrt(re[gate] ** 2 + im[gate] ** 2) / (best * sqis[gate]);
+      sqis[gate] = weak === NONE ? Number.NaN : Math.sqrt(re[gate] ** 2 + im[gate] ** 2) / (best * powers[gate]);
     }
-    const { means } = new Neighbours(work, "weak SQI", sqis);
+    const { means } = own.weakSqisAround.average(work, sqis);
     for (let gate = 0; gate < gates; gate++) {
       if (!(sqis[gate] > LEAST_WEAK_SQI && means[gate] > LEAST_MEAN_WEAK_SQI)) continue;
       const rad = phaseOf(im[gate], re[gate]);
@@ -193,7 +219,8 @@ export class Sz2 {
     const work = this.#work;
     const { pulses, gates } = work.dwell;
     const { lag1Re, lag1Im } = work.planes;
-    const [mended, firstBins, counts] = ["mended", "first bins", "counts"].map((name) => work.intPlane(name));
+    const mended = own.mendingOrders.plane(work);
+    const [firstBins, counts] = [own.mendingFirstBins.plane(work), own.mendingBinCounts.plane(work)];
     for (let gate = 0; gate < gates; gate++) {
       mended[gate] = this.#strong[gate] > 0 && this.#weak[gate] !== NONE ? orders[gate] : 0;
       firstBins[gate] = firstBinAround(phaseOf(lag1Im[gate], lag1Re[gate]), pulses >> 1, pulses);
@@ -212,10 +239,10 @@ export class Sz2 {
   #hideClutter(out: Sz2Radial, clutter: Sz2Clutter): void {
     const work = this.#work;
     const h = work.series(0);
-    const received = work.scratchSeries("received");
+    const received = own.unfilteredH.series(work);
     received.set(h);
-    if (!clutter.remove(work.intPlane("every gate").fill(1))) return;
-    const left = work.lagProduct("H", h, h, 0).re;
+    if (!clutter.remove(own.everyGate.plane(work).fill(1))) return;
+    const left = work.power(h, own.filteredPowers.plane(work));
     for (let gate = 0; gate < work.dwell.gates; gate++) {
       const at = gate + this.#shifts[0];
       if (!(left[gate] < (1 - work.notched[gate] - CLUTTER_SHARE) * work.planes.totalH[gate])) continue;
@@ -231,8 +258,8 @@ export class Sz2 {
     const { gates } = this.#work.dwell;
     const { SNRH = [], DBTH = [], CCORH = [] } = this.#long.fields;
     const { flags, gates: longGates } = this.#long;
-    const wanted = this.#work.intPlane("wanted").fill(0);
-    const powers = this.#work.floats("long powers", longGates);
+    const wanted = own.gatesToFilter.plane(this.#work).fill(0);
+    const powers = own.longPowers.take(this.#work, longGates);
     // An echo that clipped has no measured power, but it is the strongest.
     for (let at = 0; at < longGates; at++)
       powers[at] = flags[at] & GateFlag.saturated ? 1e9 : Math.exp(LN_PER_DB * SNRH[at]) || 0;

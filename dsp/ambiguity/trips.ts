@@ -1,12 +1,23 @@
 // Separating overlaid trips by their phase code (Sachidananda and Zrnić 1999). Trips count from 0 here.
 
 import type { Dwell } from "../data/dwell.ts";
+import { floats, ints } from "../scratch.ts";
 import { windowOf } from "../spectra/windows.ts";
 import type { Workspace } from "../workspace.ts";
 import { nearest } from "./unfold.ts";
 
 export const MOST_TRIPS = 4;
 const LEAST_PULSES = 16;
+
+const own = {
+  coheringCodes: floats(),
+  windowedCodes: floats(),
+  undoingCodes: floats(),
+  scaledCodes: floats(),
+  firstTrips: ints(),
+  windowedH: floats(),
+  notchedChannels: [floats(), floats()],
+};
 
 export type Coding = "none" | "sz" | "random";
 
@@ -45,8 +56,8 @@ export class Trips {
     const sentRad = sentRadOf(work.dwell);
     const window = windowOf("hann", pulses);
     this.#work = work;
-    [this.#cohering, this.#windowed, this.#undoing] = ["cohering", "windowed", "undoing"].map((name) =>
-      work.floats(name, 2 * MOST_TRIPS * pulses).fill(0),
+    [this.#cohering, this.#windowed, this.#undoing] = [own.coheringCodes, own.windowedCodes, own.undoingCodes].map(
+      (codes) => codes.take(work, 2 * MOST_TRIPS * pulses).fill(0),
     );
     for (let trip = 0; trip < MOST_TRIPS; trip++) {
       // The first pulses hold echoes of pulses before the dwell, whose phases are not known.
@@ -66,8 +77,8 @@ export class Trips {
   /** H under the window, for a method that works on it before `notchedAgain`. */
   windowed(): Float32Array {
     const { kernels, dwell } = this.#work;
-    const out = this.#work.scratchSeries("windowed H");
-    const firstTrip = this.#work.intPlane("first trip").fill(0);
+    const out = own.windowedH.series(this.#work);
+    const firstTrip = own.firstTrips.plane(this.#work).fill(0);
     kernels.modulate(this.#work.series(0), dwell.pulses, dwell.gates, this.#windowed, MOST_TRIPS, firstTrip, out);
     return out;
   }
@@ -80,20 +91,22 @@ export class Trips {
     firstBins: Int32Array,
     counts: Int32Array,
   ): Float32Array {
-    const codes = this.#work.floats("scaled codes", this.#cohering.length);
+    const codes = own.scaledCodes.take(this.#work, this.#cohering.length);
     for (let at = 0; at < codes.length; at++) codes[at] = gain * this.#cohering[at];
     return this.notched(0, strong, firstBins, counts, codes, windowed);
   }
 
-  /** A series cohered for each gate's own trip, into the scratch series of that name. */
-  cohered(name: string, series: Float32Array, trips: Int32Array): Float32Array {
+  /** Coheres a series for each gate's own trip, and returns `out`. */
+  cohere(series: Float32Array, trips: Int32Array, out: Float32Array): Float32Array {
     const { pulses, gates } = this.#work.dwell;
-    const out = this.#work.scratchSeries(name);
     this.#work.kernels.modulate(series, pulses, gates, this.#cohering, MOST_TRIPS, trips, out);
     return out;
   }
 
-  /** A channel less a notch in the spectrum of each gate's strong trip, cohered for the first trip again. */
+  /**
+   * A channel less a notch in the spectrum of each gate's strong trip, cohered for the first trip again. The result is
+   * valid until the next call for that channel.
+   */
   notched(
     channel: number,
     strong: Int32Array,
@@ -104,7 +117,7 @@ export class Trips {
   ): Float32Array {
     const { kernels, dwell } = this.#work;
     const { pulses, gates } = dwell;
-    const out = this.#work.scratchSeries(`spectrum ${channel}`);
+    const out = own.notchedChannels[channel].series(this.#work);
     kernels.modulate(series, pulses, gates, codes, MOST_TRIPS, strong, out);
     kernels.transform(out, pulses, gates, 1);
     kernels.notch(out, pulses, gates, firstBins, counts);

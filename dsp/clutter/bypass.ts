@@ -1,15 +1,18 @@
 import type { Config } from "../../config/schema/index.ts";
 import { middleOf } from "../data/dwell.ts";
 import { isWithinArc } from "../physics/angles.ts";
+import { ints } from "../scratch.ts";
 import type { Workspace } from "../workspace.ts";
 
 /** An echo this little over the noise is censored with or without its clutter. */
 const LEAST_POWER_OVER_NOISE = 1.25;
 
+const own = { allowed: ints() };
+
 /** 1 for each gate that holds an echo and lies outside the bypass map; undefined if there is none. */
 export function gatesToFilter({ processing }: Config, work: Workspace, reachGates: number): Int32Array | undefined {
   const { dwell, planes } = work;
-  const allowed = work.intPlane("allowed").fill(0);
+  const allowed = own.allowed.plane(work).fill(0);
   const least = LEAST_POWER_OVER_NOISE * work.noiseH;
   for (let gate = 0; gate < reachGates; gate++) allowed[gate] = planes.totalH[gate] > least ? 1 : 0;
   const { bypass } = processing.clutter;

@@ -1,4 +1,5 @@
 import { normAt, startOf, TO_NEXT } from "../kernels/tiles.ts";
+import { floats, ints } from "../scratch.ts";
 import { windowOf } from "../spectra/windows.ts";
 import { pulseTimesSeconds, type Timing } from "../waveforms/timing.ts";
 import type { Workspace } from "../workspace.ts";
@@ -15,6 +16,14 @@ const LEAST_PART_PULSES = 32;
 const MOST_ORDER_SHARE = 0.625;
 /** Clutter that is known beforehand is taken down to this share of the wanted echo. */
 const KNOWN_RESIDUE = 0.02;
+
+const own = {
+  coefficients: [floats(), floats()],
+  guideCoefficients: floats(),
+  likeliestHypotheses: ints(),
+  orders: ints(),
+  filteredCopy: floats(),
+};
 
 const flattened = (vectors: Float64Array[]): Float32Array =>
   Float32Array.from(vectors.flatMap((vector) => [...vector]));
@@ -90,8 +99,8 @@ export class ProjectionFilter {
       filtered += orders[gate];
     }
     if (filtered === 0) return undefined;
-    for (const [channel, own] of coefficients.entries()) {
-      work.kernels.subtract(work.series(channel), pulses, gates, this.#basis, this.#vectors.length, own, orders);
+    for (const [channel, parts] of coefficients.entries()) {
+      work.kernels.subtract(work.series(channel), pulses, gates, this.#basis, this.#vectors.length, parts, orders);
     }
     return orders;
   }
@@ -101,7 +110,7 @@ export class ProjectionFilter {
     const { pulses, gates } = work.dwell;
     const coefficients = this.#project(work);
     const orders = this.#chooseOrders(work, allowed, coefficients);
-    const copy = work.scratchSeries("filtered copy");
+    const copy = own.filteredCopy.series(work);
     copy.set(work.series(0));
     work.kernels.subtract(copy, pulses, gates, this.#basis, this.#vectors.length, coefficients[0], orders);
     return copy;
@@ -113,7 +122,7 @@ export class ProjectionFilter {
     this.#windowedBasis ??= flattened(underWindow(this.#vectors, windowOf("hann", pulses)));
     const count = orders.reduce((most, order) => Math.max(most, order), 1);
     const basis = this.#windowedBasis.subarray(0, count * pulses);
-    const coefficients = work.scratchSeries("coefficients 0", count);
+    const coefficients = own.guideCoefficients.series(work, count);
     work.kernels.project(guide, pulses, gates, basis, count, coefficients);
     work.kernels.subtract(series, pulses, gates, basis, count, coefficients, orders);
   }
@@ -133,7 +142,7 @@ export class ProjectionFilter {
     const { pulses, gates, channels } = work.dwell;
     const count = this.#vectors.length;
     return Array.from({ length: channels }, (_, channel) => {
-      const out = work.scratchSeries(`coefficients ${channel}`, count);
+      const out = own.coefficients[channel].series(work, count);
       work.kernels.project(work.series(channel), pulses, gates, this.#basis, count, out);
       return out;
     });
@@ -142,15 +151,15 @@ export class ProjectionFilter {
   #chooseOrders(work: Workspace, allowed: Int32Array, coefficients: Float32Array[]): Int32Array {
     const { gates } = work.dwell;
     const count = this.#vectors.length;
-    const orders = work.intPlane("orders");
+    const [likeliest, orders] = [own.likeliestHypotheses.plane(work), own.orders.plane(work)];
     const hypotheses = this.#hypotheses;
     if (hypotheses) {
       const [h, v = null] = coefficients;
-      work.kernels.classify(h, v, count, gates, hypotheses.costs, hypotheses.orders.length, orders);
+      work.kernels.classify(h, v, count, gates, hypotheses.costs, hypotheses.orders.length, likeliest);
     }
     for (let gate = 0; gate < gates; gate++) {
       if (!allowed[gate]) orders[gate] = 0;
-      else if (hypotheses) orders[gate] = hypotheses.orders[orders[gate]];
+      else if (hypotheses) orders[gate] = hypotheses.orders[likeliest[gate]];
       else orders[gate] = this.#fixedOrder ?? this.#orderOver(work.noiseH, coefficients, startOf(count, gate));
     }
     return orders.fill(0, gates);
@@ -159,7 +168,8 @@ export class ProjectionFilter {
   /** Takes all that is in the first two coefficients for clutter, and follows it down to the noise. */
   #orderOver(noise: number, coefficients: Float32Array[], start: number): number {
     let strongest = 0;
-    for (const own of coefficients) strongest = Math.max(strongest, normAt(own, start) + normAt(own, start + TO_NEXT));
+    for (const parts of coefficients)
+      strongest = Math.max(strongest, normAt(parts, start) + normAt(parts, start + TO_NEXT));
     const power = strongest / (this.#profile[0] + this.#profile[1]);
     if (strongest < 8 * noise) return 0;
     let order = 1;

@@ -1,6 +1,8 @@
 // SACHI, for a 2/3 stagger (Torres et al. 2010, appendix A). With zeros between them, the pulses lie on a grid of T₂ − T₁.
 // Each line of the spectrum then has five replicas, a fifth of the spectrum apart: the five rows of one column.
+
 import { normAt, startOf, TO_IM, TO_NEXT } from "../kernels/tiles.ts";
+import { floats } from "../scratch.ts";
 import { binPhasors, windowCorrelation, windowOf } from "../spectra/windows.ts";
 import type { Workspace } from "../workspace.ts";
 import { refillLine } from "./clean-ap.ts";
@@ -20,6 +22,8 @@ const DECONVOLUTION = ROWS.map((offset) => {
 });
 /** Restores the size of a line that lay 0, 1 or 2 rows from the clutter: 1, ξ₂ and ξ₃. */
 const CORRECTIONS = [1, 2 - 2 / Math.sqrt(5), 4 / Math.sqrt(5)];
+
+const own = { spectra: [floats(), floats()] };
 
 export class Sachi {
   readonly #firstPulse: number;
@@ -69,7 +73,7 @@ export class Sachi {
   #spectrumOf(work: Workspace, channel: number): Float32Array {
     const { pulses, gates } = work.dwell;
     const bins = 5 * this.#columns;
-    const [series, spectrum] = [work.series(channel), work.scratchSeries(`spectrum ${channel}`, bins).fill(0)];
+    const [series, spectrum] = [work.series(channel), own.spectra[channel].series(work, bins).fill(0)];
     for (let gate = 0; gate < gates; gate += 16) {
       for (let pulse = 0; pulse < 2 * this.#columns; pulse++) {
         const point = 5 * (pulse >> 1) + 2 * (pulse & 1);

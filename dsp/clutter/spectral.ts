@@ -1,5 +1,6 @@
 import { normAt, startOf, TO_IM, TO_NEXT } from "../kernels/tiles.ts";
 import { fromDb } from "../physics/units.ts";
+import { floats, ints } from "../scratch.ts";
 import { asCodes, binPhasors, WINDOWS, type WindowName, windowCorrelation, windowOf } from "../spectra/windows.ts";
 import type { Workspace } from "../workspace.ts";
 import { isPeakAtRest, leakageBins, RESOLVED_WIDTH_BINS, refillLine } from "./clean-ap.ts";
@@ -10,6 +11,14 @@ const NAMES = Object.keys(WINDOWS) as WindowName[];
 /** Of the bins, the most that a notch may take on each side. */
 const MOST_NOTCH_SHARE = 0.35;
 const LEAST_GMAP_EXCESS = 2.5;
+
+const own = {
+  spectra: [floats(), floats()],
+  lateSpectrum: floats(),
+  ones: floats(),
+  pulseSums: floats(),
+  windowChoices: ints(),
+};
 
 /** The powers of H and V, and their product, in the bins outside a notch. `spectra` start at `start`. */
 export function sumOutside(spectra: Float32Array[], start: number, from: number, to: number) {
@@ -55,16 +64,15 @@ export class SpectralFilter {
   run(work: Workspace, allowed: Int32Array): void {
     const { pulses, gates, channels } = work.dwell;
     const choices = this.#chooseWindows(work);
-    const spectrumOf = (name: string, channel: number, codes: Float32Array) => {
-      const spectrum = work.scratchSeries(name);
+    const spectrumOf = (channel: number, codes: Float32Array, spectrum: Float32Array) => {
       work.kernels.modulate(work.series(channel), pulses, gates, codes, NAMES.length, choices, spectrum);
       work.kernels.transform(spectrum, pulses, gates, 1);
       return spectrum;
     };
     const spectra = Array.from({ length: channels }, (_, channel) =>
-      spectrumOf(`spectrum ${channel}`, channel, this.#codes),
+      spectrumOf(channel, this.#codes, own.spectra[channel].series(work)),
     );
-    const late = this.#kind === "clean-ap" ? spectrumOf("late spectrum", 0, this.#lateCodes) : undefined;
+    const late = this.#kind === "clean-ap" ? spectrumOf(0, this.#lateCodes, own.lateSpectrum.series(work)) : undefined;
     for (let gate = 0; gate < gates; gate++) {
       if (!allowed[gate]) continue;
       const start = startOf(pulses, gate);
@@ -91,8 +99,8 @@ export class SpectralFilter {
   /** The lightest window whose sidelobes put the power at zero velocity under the noise. */
   #chooseWindows(work: Workspace): Int32Array {
     const { pulses, gates } = work.dwell;
-    const [sums, choices] = [work.scratchSeries("sums", 1), work.intPlane("windows")];
-    work.kernels.project(work.series(0), pulses, gates, work.floats("ones", pulses).fill(1), 1, sums);
+    const [sums, choices] = [own.pulseSums.series(work, 1), own.windowChoices.plane(work)];
+    work.kernels.project(work.series(0), pulses, gates, own.ones.take(work, pulses).fill(1), 1, sums);
     // GMAP goes by the clutter's power in one pulse, and CLEAN-AP by its power in the spectrum.
     const gain = this.#kind === "gmap" ? pulses : 1;
     const limits = NAMES.slice(0, -1).map((name) => work.noiseH * pulses * gain * fromDb(WINDOWS[name].sidelobeDb));

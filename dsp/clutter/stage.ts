@@ -5,6 +5,7 @@ import { Cache } from "../data/cache.ts";
 import { partOf } from "../data/dwell.ts";
 import { GateFlag } from "../data/radial.ts";
 import { Covariance } from "../kernels/kernels.ts";
+import { complexes, floats } from "../scratch.ts";
 import { pairWeights } from "../waveforms/timing.ts";
 import { Hidden, Workspace } from "../workspace.ts";
 import { gatesToFilter } from "./bypass.ts";
@@ -19,6 +20,14 @@ export const LEAST_FILTERED_PULSES = 8;
 const LEAST_SPECTRAL_PULSES = 12;
 const LEAST_SACHI_PULSES = 24;
 const MOST_SPECTRAL_PULSES = 1024;
+
+const own = {
+  meanCovariances: floats(),
+  hiddenShares: floats(),
+  meanOverlays: floats(),
+  filteredPower: floats(),
+  filteredProduct: complexes(),
+};
 
 type Method = "auto" | "regression" | "gmap" | "clean-ap" | "sachi";
 
@@ -138,9 +147,9 @@ export class ClutterStage {
     const partPulses = 2 * Math.ceil(pulses / parts / 2);
     this.#partWork ??= new Workspace(work.kernels, work.wavelengthM);
     const part = Object.assign(this.#partWork, { noiseH: work.noiseH, noiseV: work.noiseV });
-    const means = work.floats("part means", work.covariances.length).fill(0);
-    const hiddenShares = work.plane("hidden shares").fill(0);
-    const overlays = work.plane("part overlays").fill(0);
+    const means = own.meanCovariances.take(work, work.covariances.length).fill(0);
+    const hiddenShares = own.hiddenShares.plane(work).fill(0);
+    const overlays = own.meanOverlays.plane(work).fill(0);
     for (let index = 0; index < parts; index++) {
       // Parts overlap a little where they do not divide the dwell. Each starts on the same PRT of a stagger.
       part.begin(partOf(work.dwell, 2 * Math.floor((index * (pulses - partPulses)) / (parts - 1) / 2), partPulses));
@@ -171,17 +180,18 @@ export class ClutterStage {
 /** Takes the covariances of the filtered gates from their series. */
 function measureFiltered(work: Workspace, orders: Int32Array): void {
   const { planes, timing, dwell } = work;
-  const take = (product: { re: Float32Array; im: Float32Array }, re: Float32Array, im?: Float32Array) => {
-    for (let gate = 0; gate < dwell.gates; gate++) {
-      if (orders[gate] === 0) continue;
-      re[gate] = product.re[gate];
-      if (im) im[gate] = product.im[gate];
-    }
+  const take = (filtered: Float32Array, plane: Float32Array) => {
+    for (let gate = 0; gate < dwell.gates; gate++) if (orders[gate] !== 0) plane[gate] = filtered[gate];
   };
+  const [power, product] = [own.filteredPower.plane(work), own.filteredProduct.plane(work)];
   const h = work.series(0);
-  take(work.lagProduct("product", h, h, 0), planes.powerH);
-  take(work.lagProduct("product", h, h, 1, pairWeights(timing, timing.prtSeconds[0])), planes.lag1Re, planes.lag1Im);
+  take(work.power(h, power), planes.powerH);
+  work.lagProduct(h, h, 1, product, pairWeights(timing, timing.prtSeconds[0]));
+  take(product.re, planes.lag1Re);
+  take(product.im, planes.lag1Im);
   if (dwell.channels === 1) return;
-  take(work.lagProduct("product", work.series(1), work.series(1), 0), planes.powerV);
-  take(work.lagProduct("product", h, work.series(1), 0), planes.crossRe, planes.crossIm);
+  take(work.power(work.series(1), power), planes.powerV);
+  work.lagProduct(h, work.series(1), 0, product);
+  take(product.re, planes.crossRe);
+  take(product.im, planes.crossIm);
 }

@@ -1,25 +1,29 @@
 // Velocity and width as moments of the Doppler spectrum, taken around its peak (Fukao and Hamazu 2014, chapter 5).
+
 import { wrapRad } from "../ambiguity/unfold.ts";
 import { normAt, startOf, TO_NEXT } from "../kernels/tiles.ts";
 import { nyquistMps } from "../physics/propagation.ts";
+import { floats, ints } from "../scratch.ts";
 import { asCodes, windowCorrelation, windowOf } from "../spectra/windows.ts";
 import type { Workspace } from "../workspace.ts";
 
 /** The peak and its ends are found in a running mean over this share of the bins, to either side. */
 const SMOOTHING_SHARE = 1 / 32;
 
+const own = { spectrum: floats(), windowChoices: ints(), signal: floats(), smoothSignal: floats() };
+
 /** Replaces the pulse-pair velocity and width in each gate that `isPlain`. A second, weaker peak is left out. */
 export function takeSpectralMoments(work: Workspace, isPlain: (gate: number) => boolean): void {
   const { pulses, gates } = work.dwell;
   const window = windowOf("hann", pulses);
-  const spectrum = work.scratchSeries("spectrum 0");
+  const spectrum = own.spectrum.series(work);
   work.kernels.modulate(
     work.series(0),
     pulses,
     gates,
     asCodes([window]),
     1,
-    work.intPlane("windows").fill(0),
+    own.windowChoices.plane(work).fill(0),
     spectrum,
   );
   work.kernels.transform(spectrum, pulses, gates, 1);
@@ -28,7 +32,7 @@ export function takeSpectralMoments(work: Workspace, isPlain: (gate: number) => 
   const windowVariance = -2 * Math.log(windowCorrelation(window, 1));
   const mpsPerRad = nyquistMps(work.wavelengthM, work.timing.prtSeconds[0]) / Math.PI;
   const reach = Math.ceil(SMOOTHING_SHARE * pulses);
-  const [signal, smooth] = [work.floats("signal", pulses), work.floats("smooth", pulses)];
+  const [signal, smooth] = [own.signal.take(work, pulses), own.smoothSignal.take(work, pulses)];
   const [velocities, widths] = [work.velocities(), work.widths()];
   const around = (bin: number) => (bin + pulses) % pulses;
   for (let gate = 0; gate < gates; gate++) {

@@ -1,8 +1,10 @@
 // Spectrum width from several lags (Meymaris et al. 2009; Torres et al. 2010, section 4). Widths here are shares of vN.
+
 import type { Config } from "../../config/schema/index.ts";
 import { normAt, startOf, TO_NEXT } from "../kernels/tiles.ts";
 import { nyquistMps } from "../physics/propagation.ts";
 import { toDb } from "../physics/units.ts";
+import { complexes } from "../scratch.ts";
 import type { Workspace } from "../workspace.ts";
 
 const WIDEST = 1 / Math.sqrt(3);
@@ -33,6 +35,8 @@ const MODIFIED = {
   ],
   small: [0.8, 0.95, 1.1, 1.25, 1.5, 1.95],
 };
+
+const own = { lag2: complexes(), lag3: complexes() };
 
 function interpolated(xs: readonly number[], ys: readonly number[], x: number): number {
   const after = xs.findIndex((known) => known >= x);
@@ -105,7 +109,8 @@ export function estimateWidths(
 ): void {
   const { powerH, lag1Re, lag1Im } = work.planes;
   const h = work.series(0);
-  const [lag2, lag3] = [work.lagProduct("lag 2", h, h, 2), work.lagProduct("lag 3", h, h, 3)];
+  const lag2 = work.lagProduct(h, h, 2, own.lag2.plane(work));
+  const lag3 = work.lagProduct(h, h, 3, own.lag3.plane(work));
   const choose =
     method === "hybrid"
       ? hybrid(work.dwell.pulses)
