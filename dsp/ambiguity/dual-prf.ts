@@ -17,8 +17,8 @@ type Seen = Omit<Radial, "fields" | "flags">;
 /** Unfolds each radial's velocity with that of the radial before it, when their PRTs differ in a simple ratio. */
 export class DualPrf {
   #last: Seen | undefined;
-  /** Phase steps: of the last radial as measured, and in the unit of time as unfolded; and of this one likewise. */
-  #rows = Array.from({ length: 4 }, () => new Float32Array(0));
+  /** Of the latest radial, and of the one before it. An unfolded phase step is that of the PRTs' unit of time. */
+  #rows = [0, 1].map(() => ({ measuredMps: new Float32Array(0), unfoldedRad: new Float32Array(0) }));
   #sums = [new Float64Array(0), new Float64Array(0), new Float64Array(0)];
 
   /** Changes the radial in place, and returns its extended Nyquist velocity. Undefined if it has no partner. */
@@ -26,9 +26,10 @@ export class DualPrf {
     const last = this.#last;
     const velocities = radial.fields.VRADH;
     if (!velocities) return undefined;
-    if (this.#rows[0].length < radial.gates) this.#widen(radial.gates);
-    const [measured, unfolded, lastMeasured, lastUnfolded] = this.#rows;
-    this.#rows = [lastMeasured, lastUnfolded, measured, unfolded];
+    if (this.#rows[0].measuredMps.length < radial.gates) this.#widen(radial.gates);
+    this.#rows.reverse();
+    const [{ measuredMps: measured, unfoldedRad: unfolded }, { measuredMps: lastMeasured, unfoldedRad: lastUnfolded }] =
+      this.#rows;
     this.#last = { ...radial };
     const [prt, lastPrt = prt] = [radial.prtSeconds[0], last?.prtSeconds[0]];
     const ratio =
@@ -59,11 +60,15 @@ export class DualPrf {
 
   /** The two PRTs may have different numbers of gates, so the rows are as long as the longest radial. */
   #widen(gates: number): void {
-    this.#rows = this.#rows.map((row) => {
+    const widened = (row: Float32Array) => {
       const wide = new Float32Array(gates).fill(Number.NaN);
       wide.set(row);
       return wide;
-    });
+    };
+    this.#rows = this.#rows.map((row) => ({
+      measuredMps: widened(row.measuredMps),
+      unfoldedRad: widened(row.unfoldedRad),
+    }));
     this.#sums = this.#sums.map(() => new Float64Array(gates + 1));
   }
 

@@ -32,6 +32,7 @@ function buffersOf(gates: number) {
     out: Object.fromEntries(planes) as Record<(typeof DUAL_PRODUCTS)[number], Float32Array>,
     flags: new Uint16Array(gates),
     celsius: new Float32Array(gates),
+    liquidPhaseDeg: new Float32Array(gates),
     screened: new Uint8Array(gates),
     sizes: new Int32Array(gates),
     profile: new PhaseProfile(gates),
@@ -86,7 +87,7 @@ export class RadialProducts {
   #followPhase(
     radial: Radial,
     moments: Moments,
-    { out, profile, screened, celsius, sizes }: ReturnType<typeof buffersOf>,
+    { out, profile, screened, celsius, sizes, liquidPhaseDeg }: ReturnType<typeof buffersOf>,
   ): void {
     const { kdp: windows, attenuation } = this.#config.products;
     const { alpha, beta } = this.#losses;
@@ -104,10 +105,10 @@ export class RadialProducts {
       out.KDP,
     );
     for (let at = 0; at < profile.count; at++) out.PHIDP_F[profile.gates[at]] = profile.phasesDeg[at] - originDeg;
-    accumulatePhase(profile, originDeg, (gate) => celsius[gate] > LEAST_LIQUID_C, sizes, out.PIA);
-    for (let gate = 0; gate < radial.gates; gate++) out.ZDR_AC[gate] = moments.ZDR[gate] + beta * out.PIA[gate];
-    if (attenuation.constrain_zdr && beta > 0) constrainZdr(profile, out.PIA, moments.DBZH, out.ZDR_AC);
-    for (let gate = 0; gate < radial.gates; gate++) out.PIA[gate] *= alpha;
+    accumulatePhase(profile, originDeg, (gate) => celsius[gate] > LEAST_LIQUID_C, sizes, liquidPhaseDeg);
+    for (let gate = 0; gate < radial.gates; gate++) out.ZDR_AC[gate] = moments.ZDR[gate] + beta * liquidPhaseDeg[gate];
+    if (attenuation.constrain_zdr && beta > 0) constrainZdr(profile, liquidPhaseDeg, moments.DBZH, out.ZDR_AC);
+    for (let gate = 0; gate < radial.gates; gate++) out.PIA[gate] = alpha * liquidPhaseDeg[gate];
     if (attenuation.method === "zphi") shareByReflectivity(profile, moments.DBZH, out.PIA);
   }
 

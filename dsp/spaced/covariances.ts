@@ -1,9 +1,11 @@
 import type { Dwell } from "../data/dwell.ts";
 import { type Kernels, planeLength } from "../kernels/kernels.ts";
 import { seriesLength, startOf, TO_IM, TO_NEXT } from "../kernels/tiles.ts";
+import type { ComplexPlane } from "../scratch.ts";
 
 /** In pulses. They span the correlation times that a dwell can resolve. */
 export const LAGS = [1, 2, 3, 4, 6, 8, 11, 16, 23, 32, 45, 64];
+const LAGS_FROM_0 = [0, ...LAGS];
 
 /** The mean of conj(a[m])·b[m + lag], for two channels. The lag is 0 or one of `LAGS`, of either sign. */
 export type Covariance = (a: number, b: number, lag: number) => { re: number; im: number };
@@ -12,11 +14,14 @@ export type Covariance = (a: number, b: number, lag: number) => { re: number; im
 export class CrossCovariances {
   readonly #kernels: Kernels;
   #series: Float32Array[] = [];
+  /** By pair of channels, and then as in `LAGS_FROM_0`. */
+  #products: ComplexPlane[][] = [];
 
   constructor(kernels: Kernels) {
     this.#kernels = kernels;
   }
 
+  /** The result is valid until the next call. */
   of(dwell: Dwell): { at(gate: number): Covariance; isClipped: Uint8Array } {
     const { samples, pulses, channels, gates, phaseRad, clipLevel } = dwell;
     const length = seriesLength(pulses, gates);
@@ -39,23 +44,34 @@ export class CrossCovariances {
       for (let part = 0; part < 2 * gates; part++)
         centre(series, startOf(pulses, part >> 1) + (part % 2) * TO_IM, pulses);
     }
-    const planes = new Map<string, Float32Array[]>();
-    for (const lag of [0, ...LAGS]) {
-      const weights = new Float32Array(pulses).fill(1 / (pulses - lag));
-      for (let pair = 0; pair < channels ** 2; pair++) {
-        const [a, b] = [Math.floor(pair / channels), pair % channels];
-        const [re, im] = [0, 1].map(() => new Float32Array(planeLength(gates)));
-        if (lag < pulses) this.#kernels.products(this.#series[a], this.#series[b], pulses, gates, lag, weights, re, im);
-        planes.set(`${a} ${b} ${lag}`, [re, im]);
-      }
-    }
+    const products = this.#multiply(pulses, gates);
     const at =
       (gate: number): Covariance =>
       (a, b, lag) => {
-        const [re, im] = planes.get(lag < 0 ? `${b} ${a} ${-lag}` : `${a} ${b} ${lag}`) ?? [];
+        const { re, im } = products[lag < 0 ? b * channels + a : a * channels + b][LAGS_FROM_0.indexOf(Math.abs(lag))];
         return { re: re[gate], im: lag < 0 ? -im[gate] : im[gate] };
       };
     return { at, isClipped };
+  }
+
+  /** A lag that is longer than the dwell has no pairs, and a product of 0. */
+  #multiply(pulses: number, gates: number): ComplexPlane[][] {
+    const pairs = this.#series.flatMap((first) => this.#series.map((second) => [first, second]));
+    const plane = planeLength(gates);
+    if (this.#products.length !== pairs.length || this.#products[0][0].re.length !== plane) {
+      this.#products = pairs.map(() =>
+        LAGS_FROM_0.map(() => ({ re: new Float32Array(plane), im: new Float32Array(plane) })),
+      );
+    }
+    for (const [index, lag] of LAGS_FROM_0.entries()) {
+      const weights = new Float32Array(pulses).fill(1 / (pulses - lag));
+      for (const [pair, [first, second]] of pairs.entries()) {
+        const { re, im } = this.#products[pair][index];
+        if (lag < pulses) this.#kernels.products(first, second, pulses, gates, lag, weights, re, im);
+        else for (const part of [re, im]) part.fill(0);
+      }
+    }
+    return this.#products;
   }
 }
 

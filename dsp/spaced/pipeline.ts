@@ -38,7 +38,8 @@ export class SpacedPipeline {
     const { radial, fields } = blankRadial(dwell, ["DBZH", "SNRH", "VRADH", "WRADH"]);
     const [prtSeconds] = radial.prtSeconds;
     radial.nyquistMps = nyquistMps(this.#wavelengthM, prtSeconds);
-    fillDbzOverDbm(this.#config, radial, radial.resolutionSeconds, fields.DBZH);
+    const dbzOverDbm = new Float32Array(radial.gates);
+    fillDbzOverDbm(this.#config, radial, radial.resolutionSeconds, dbzOverDbm);
     const { at, isClipped } = this.#covariances.of(dwell);
     const channels = Array.from({ length: dwell.channels }, (_, channel) => channel);
     const noises: number[] = [];
@@ -51,14 +52,14 @@ export class SpacedPipeline {
       const [signal, decay] = [meanOf(fits.map((fit) => fit.signal)), meanOf(fits.map((fit) => fit.decay))];
       const isHeard = toDb(Math.min(...snrs)) >= LEAST_SNR_DB && decay > 0;
       noises.push(covariance(0, 0, 0).re - (isHeard ? fits[0].signal : 0));
-      if (Number.isNaN(fields.DBZH[gate])) radial.flags[gate] |= GateFlag.uncalibrated;
+      if (Number.isNaN(dbzOverDbm[gate])) radial.flags[gate] |= GateFlag.uncalibrated;
       if (!isHeard || isClipped[gate]) {
         radial.flags[gate] |= isClipped[gate] ? GateFlag.saturated : GateFlag.noise;
-        fields.DBZH[gate] = Number.NaN;
         return null;
       }
       const { re, im } = covariance(0, 0, 1);
-      fields.DBZH[gate] += toDb(signal * dwell.sampleScale ** 2) + (dwell.lossDb ?? 0);
+      const powerDbm = toDb(signal * dwell.sampleScale ** 2) + (dwell.lossDb ?? 0);
+      fields.DBZH[gate] = powerDbm + dbzOverDbm[gate];
       fields.SNRH[gate] = toDb(medianOf(snrs));
       fields.VRADH[gate] = (-radial.nyquistMps * Math.atan2(im, re)) / Math.PI;
       fields.WRADH[gate] = (Math.sqrt(decay / 2) * this.#wavelengthM) / (2 * Math.PI);
