@@ -22,7 +22,8 @@ export class Chain {
 
   /** `previous` is the chain of the config before this one. */
   constructor(config: Config, kernels: Kernels, previous?: Chain) {
-    this.#demultiplexer = config.multiplex.separation_deg === null ? undefined : new Demultiplexer(config);
+    this.#demultiplexer =
+      config.multiplex.separation_deg === null ? undefined : new Demultiplexer(config.multiplex, config.antenna);
     const processing = processingOf(config);
     this.#products = processing.radialProducts?.(config);
     this.#pipelines = (this.#demultiplexer ? [0, 1] : [0]).map((beam) =>

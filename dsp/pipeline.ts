@@ -20,7 +20,7 @@ import { MomentStage } from "./moments/stage.ts";
 import { estimateWidths } from "./moments/width.ts";
 import { InterferenceFilter } from "./noise/interference.ts";
 import { settleNoise } from "./noise/level.ts";
-import { resolutionSecondsOf } from "./physics/calibration.ts";
+import { calibratedNoiseDbm, fillDbzOverDbm, resolutionSecondsOf } from "./physics/calibration.ts";
 import { nyquistMps, wavelengthM } from "./physics/propagation.ts";
 import { type GateSeries, seriesAt } from "./probe.ts";
 import type { Lap } from "./stages.ts";
@@ -41,6 +41,7 @@ export class Pipeline {
   /** Called once with each thing that the user should know of how dwells are processed. */
   onNotice: (message: string) => void = () => {};
   readonly #config: Config;
+  readonly #calibratedNoiseDbm: (number | null)[];
   readonly #work: Workspace;
   readonly #compressor: Compressor;
   readonly #interference = new InterferenceFilter();
@@ -63,28 +64,29 @@ export class Pipeline {
     );
     if (previous) this.#surveillance = previous.#surveillance;
     this.#config = config;
+    this.#calibratedNoiseDbm = calibratedNoiseDbm(config);
     this.#work = new Workspace(kernels, wavelengthM(config.radar.frequency_mhz));
     this.#compressor = new Compressor(kernels);
-    this.#clutter = new ClutterStage(config, (message) => this.#note(message));
+    this.#clutter = new ClutterStage(config.processing.clutter, config.radar.beamwidth_deg, this.#note);
     this.#expectsSz = config.receiver.type === "replay" || codes.some((code) => code !== "none" && code !== "random");
   }
 
   /** Radials depend on those before them, so dwells must come in order. A radial's arrays are valid until the next call. */
   process(received: Dwell, lap: Lap = () => {}): Radial {
-    const config = this.#config;
+    const { calibration, processing } = this.#config;
     const work = this.#work;
-    let dwell = withPhaseErrors(config, received);
-    if (config.processing.interference) dwell = this.#interference.clean(dwell);
+    let dwell = withPhaseErrors(calibration.phase_errors, received);
+    if (processing.interference) dwell = this.#interference.clean(dwell);
     const compressed = dwell.pulseCode && this.#compressor.compress(dwell, dwell.pulseCode);
     dwell = compressed?.dwell ?? dwell;
     work.begin(dwell);
     compressed?.markClipped(work.planes.peak);
 
     const { prtSeconds, isSteady } = work.timing;
-    const checksNoise = this.#dwells++ % NOISE_CHECK_DWELLS === 0;
+    const noteNoise = this.#dwells++ % NOISE_CHECK_DWELLS === 0 ? this.#note : undefined;
     const header: Header = {
       ...middleOf(dwell),
-      ...settleNoise(config, work, gatesInReach(work), checksNoise ? (message) => this.#note(message) : undefined),
+      ...settleNoise(processing.noise, this.#calibratedNoiseDbm, work, gatesInReach(work), noteNoise),
       scan: dwell.scan,
       pulses: dwell.pulses,
       prtSeconds,
@@ -118,13 +120,13 @@ export class Pipeline {
     this.#dwells = 0;
   }
 
-  #note(message: string): void {
+  readonly #note = (message: string): void => {
     if (!this.#noted.has(message)) this.onNotice(message);
     this.#noted.add(message);
-  }
+  };
 
   #withinRange(header: Header, coding: Coding, received: Dwell, compressed: Compressed | undefined, lap: Lap): Radial {
-    const { processing, radar } = this.#config;
+    const { calibration, processing, radar } = this.#config;
     const work = this.#work;
     const { dwell, timing } = work;
     const stagger = timing.ratio && new Stagger(work, timing.ratio);
@@ -150,10 +152,11 @@ export class Pipeline {
 
     const shape = `${dwell.pulses} ${dwell.channels} ${dwell.gates} ${dwell.firstGateM} ${dwell.gateSpacingM} ${header.resolutionSeconds}`;
     const key = compressed ? `${shape} ${JSON.stringify(received.pulseCode)}` : shape;
-    const moments = this.#moments.get(
-      key,
-      () => new MomentStage(this.#config, dwell, header.resolutionSeconds, compressed?.gainDb),
-    );
+    const moments = this.#moments.get(key, () => {
+      const dbzOverDbm = new Float32Array(dwell.gates);
+      fillDbzOverDbm(this.#config, dwell, header.resolutionSeconds, dbzOverDbm);
+      return new MomentStage(processing, calibration, dwell, dbzOverDbm, compressed?.gainDb);
+    });
     moments.run(work);
 
     const radial: Radial = { ...header, fields: moments.fields, flags: moments.flags };

@@ -9,13 +9,14 @@ const LEAST_POWER_OVER_NOISE = 1.25;
 
 const own = { allowed: ints() };
 
+type BypassMap = Config["processing"]["clutter"]["bypass"];
+
 /** 1 for each gate that holds an echo and lies outside the bypass map; undefined if there is none. */
-export function gatesToFilter({ processing }: Config, work: Workspace, reachGates: number): Int32Array | undefined {
+export function gatesToFilter(bypass: BypassMap, work: Workspace, reachGates: number): Int32Array | undefined {
   const { dwell, planes } = work;
   const allowed = own.allowed.plane(work).fill(0);
   const least = LEAST_POWER_OVER_NOISE * work.noiseH;
   for (let gate = 0; gate < reachGates; gate++) allowed[gate] = planes.totalH[gate] > least ? 1 : 0;
-  const { bypass } = processing.clutter;
   const beam = bypass.length > 0 ? middleOf(dwell) : undefined;
   const gateAt = (rangeM: number) => Math.max(Math.ceil((rangeM - dwell.firstGateM) / dwell.gateSpacingM), 0);
   for (const region of bypass) {

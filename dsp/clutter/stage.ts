@@ -29,11 +29,13 @@ const own = {
   filteredProduct: complexes(),
 };
 
+type Settings = Config["processing"]["clutter"];
 type Method = "auto" | "regression" | "gmap" | "clean-ap" | "sachi";
 
 /** Chooses the filter that suits each dwell, keeps its tables, and leaves the weather's covariances in the workspace. */
 export class ClutterStage {
-  readonly #config: Config;
+  readonly #settings: Settings;
+  readonly #beamwidthDeg: number;
   readonly #note: (message: string) => void;
   readonly #projections = new Cache<ProjectionFilter>(MOST_PLANS);
   readonly #spectrals = new Cache<SpectralFilter>(MOST_PLANS);
@@ -42,8 +44,9 @@ export class ClutterStage {
   /** Whether the last dwell's series were filtered too, and not only its covariances. */
   hasFilteredSeries = false;
 
-  constructor(config: Config, note: (message: string) => void) {
-    this.#config = config;
+  constructor(settings: Settings, beamwidthDeg: number, note: (message: string) => void) {
+    this.#settings = settings;
+    this.#beamwidthDeg = beamwidthDeg;
     this.#note = note;
   }
 
@@ -65,7 +68,7 @@ export class ClutterStage {
 
   /** A phase code needs the filtered pulses themselves, which only a projection gives. */
   forSz2(work: Workspace): Sz2Clutter | undefined {
-    if (this.#config.processing.clutter.filter === "none") return undefined;
+    if (this.#settings.filter === "none") return undefined;
     const widthRadPerSecond = this.#widthRadPerSecond(work);
     const filter = this.#projection(work, "auto", widthRadPerSecond);
     const isShort = work.dwell.pulses <= longestPart(work.timing, widthRadPerSecond);
@@ -78,7 +81,7 @@ export class ClutterStage {
   }
 
   #methodFor({ timing, dwell, noiseH }: Workspace): Method | undefined {
-    const { filter } = this.#config.processing.clutter;
+    const { filter } = this.#settings;
     if (filter === "none") return undefined;
     if (dwell.pulses < LEAST_FILTERED_PULSES)
       return void this.#note(`Dwells of under ${LEAST_FILTERED_PULSES} pulses are not filtered for clutter.`);
@@ -96,12 +99,13 @@ export class ClutterStage {
     return "auto";
   }
 
-  #widthRadPerSecond(work: Workspace): number {
-    return (4 * Math.PI * clutterWidthMps(this.#config, work.dwell)) / work.wavelengthM;
+  #widthRadPerSecond({ dwell, wavelengthM }: Workspace): number {
+    const widthMps = this.#settings.width_mps ?? clutterWidthMps(dwell, wavelengthM, this.#beamwidthDeg);
+    return (4 * Math.PI * widthMps) / wavelengthM;
   }
 
   #projection({ timing }: Workspace, kind: "auto" | "regression", widthRadPerSecond: number): ProjectionFilter {
-    const degree = kind === "regression" ? this.#config.processing.clutter.regression_order : null;
+    const degree = kind === "regression" ? this.#settings.regression_order : null;
     return this.#projections.get(
       `${kind} ${timing.key} ${widthRadPerSecond}`,
       () => new ProjectionFilter(kind, timing, widthRadPerSecond, degree),
@@ -110,7 +114,7 @@ export class ClutterStage {
 
   #filter(work: Workspace, stagger: Stagger | undefined, method: Method, widthRadPerSecond: number): void {
     const { dwell, timing } = work;
-    const allowed = gatesToFilter(this.#config, work, gatesInReach(work));
+    const allowed = gatesToFilter(this.#settings.bypass, work, gatesInReach(work));
     const key = `${method} ${timing.key} ${widthRadPerSecond}`;
     const widthRadPerPulse = widthRadPerSecond * timing.prtSeconds[0];
     if (method === "auto" || method === "regression") {

@@ -1,7 +1,5 @@
-import type { Config } from "../../config/schema/index.ts";
 import { type Dwell, durationSeconds } from "../data/dwell.ts";
 import { turnDeg } from "../physics/angles.ts";
-import { wavelengthM } from "../physics/propagation.ts";
 import { RAD_PER_DEG } from "../physics/units.ts";
 
 /** Trees and wires in a breeze. */
@@ -16,9 +14,8 @@ function scanRateDegPerSecond(dwell: Dwell): number {
 }
 
 /** A beam θ wide that turns at α adds αλ√(ln 2)/2πθ (Doviak and Zrnić 1993, chapter 5). */
-export function clutterWidthMps({ processing, radar }: Config, dwell: Dwell): number {
-  if (processing.clutter.width_mps !== null) return processing.clutter.width_mps;
-  const beamsPerSecond = (dwell.scanRateDegPerSecond ?? scanRateDegPerSecond(dwell)) / radar.beamwidth_deg;
-  const turningMps = (beamsPerSecond * wavelengthM(radar.frequency_mhz) * Math.sqrt(Math.LN2)) / (2 * Math.PI);
+export function clutterWidthMps(dwell: Dwell, wavelengthM: number, beamwidthDeg: number): number {
+  const beamsPerSecond = (dwell.scanRateDegPerSecond ?? scanRateDegPerSecond(dwell)) / beamwidthDeg;
+  const turningMps = (beamsPerSecond * wavelengthM * Math.sqrt(Math.LN2)) / (2 * Math.PI);
   return WIND_WIDTH_MPS * STEP ** Math.round(Math.log(Math.hypot(1, turningMps / WIND_WIDTH_MPS)) / Math.log(STEP));
 }

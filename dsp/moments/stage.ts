@@ -8,7 +8,6 @@ import {
   planeLength,
   SINGLE_CHANNEL_MOMENTS,
 } from "../kernels/kernels.ts";
-import { fillDbzOverDbm } from "../physics/calibration.ts";
 import { nyquistMps } from "../physics/propagation.ts";
 import { fromDb, RAD_PER_DEG, toDb } from "../physics/units.ts";
 import { Hidden, type Workspace } from "../workspace.ts";
@@ -23,11 +22,14 @@ const HIDDEN_AT: Partial<Record<FieldName, number>> = {
   DBTH: Number.POSITIVE_INFINITY,
 };
 
+type Censoring = Pick<Config["processing"], "thresholds" | "false_alarm_rate" | "saturated_gates">;
+type Corrections = Pick<Config["calibration"], "zdr_correction_db" | "system_phidp_deg">;
+
 /** Turns covariances into calibrated, censored fields, for dwells of one shape. */
 export class MomentStage {
   readonly fields: Radial["fields"] = {};
   readonly flags: Uint16Array;
-  readonly #config: Config;
+  readonly #censoring: Censoring;
   readonly #parameters = new Float32Array(MOMENT_PARAMETERS);
   readonly #dbzOverDbm: Float32Array;
   readonly #moments: Float32Array;
@@ -35,34 +37,38 @@ export class MomentStage {
   readonly #uncalibratedGates: number[];
   readonly #blindGates: number[];
 
-  /** `gainDb` is each gate's gain from pulse compression, and NaN where it is blind. */
-  constructor(config: Config, shape: Dwell, resolutionSeconds: number, gainDb: (gate: number) => number = () => 0) {
-    const { calibration, processing } = config;
+  /** `dbzOverDbm` is each gate's calibration. `gainDb` is its gain from pulse compression, and NaN where it is blind. */
+  constructor(
+    censoring: Censoring,
+    corrections: Corrections,
+    shape: Dwell,
+    dbzOverDbm: Float32Array,
+    gainDb: (gate: number) => number = () => 0,
+  ) {
     const plane = planeLength(shape.gates);
-    this.#config = config;
+    this.#censoring = censoring;
     this.#moments = new Float32Array(MOMENTS.length * plane);
     this.#paddedFlags = new Uint16Array(plane);
     this.flags = this.#paddedFlags.subarray(0, shape.gates);
     this.#dbzOverDbm = new Float32Array(plane);
-    fillDbzOverDbm(config, shape, resolutionSeconds, this.#dbzOverDbm);
-    for (const gate of this.flags.keys()) this.#dbzOverDbm[gate] -= gainDb(gate);
+    for (const gate of this.flags.keys()) this.#dbzOverDbm[gate] = dbzOverDbm[gate] - gainDb(gate);
     this.#uncalibratedGates = [...this.flags.keys()].filter((gate) => Number.isNaN(this.#dbzOverDbm[gate]));
     this.#blindGates = this.#uncalibratedGates.filter((gate) => Number.isNaN(gainDb(gate)));
 
-    this.#parameters[P.zdrCorrectionDb] = calibration.zdr_correction_db;
-    this.#parameters[P.systemPhaseCos] = Math.cos(calibration.system_phidp_deg * RAD_PER_DEG);
-    this.#parameters[P.systemPhaseSin] = Math.sin(calibration.system_phidp_deg * RAD_PER_DEG);
-    this.#parameters[P.keepSaturated] = processing.saturated_gates === "keep" ? 1 : 0;
-    const leastSnr = falseAlarmSnr(shape.pulses, processing.false_alarm_rate);
+    this.#parameters[P.zdrCorrectionDb] = corrections.zdr_correction_db;
+    this.#parameters[P.systemPhaseCos] = Math.cos(corrections.system_phidp_deg * RAD_PER_DEG);
+    this.#parameters[P.systemPhaseSin] = Math.sin(corrections.system_phidp_deg * RAD_PER_DEG);
+    this.#parameters[P.keepSaturated] = censoring.saturated_gates === "keep" ? 1 : 0;
+    const leastSnr = falseAlarmSnr(shape.pulses, censoring.false_alarm_rate);
     MOMENTS.slice(0, shape.channels === 2 ? undefined : SINGLE_CHANNEL_MOMENTS).forEach((name, index) => {
       this.fields[name] = this.#moments.subarray(index * plane, index * plane + shape.gates);
-      this.#parameters[P.minSnr + index] = Math.max(fromDb(processing.thresholds[name].snr_db), leastSnr);
+      this.#parameters[P.minSnr + index] = Math.max(fromDb(censoring.thresholds[name].snr_db), leastSnr);
     });
   }
 
   run(work: Workspace): void {
     const { dwell, timing, noiseH, noiseV } = work;
-    const { processing } = this.#config;
+    const censoring = this.#censoring;
     const parameters = this.#parameters;
     parameters[P.noiseH] = noiseH;
     parameters[P.noiseV] = noiseV;
@@ -71,9 +77,9 @@ export class MomentStage {
     parameters[P.clipLevel] = dwell.clipLevel;
     // Without a noise level, only coherence tells an echo from noise.
     const leastSqi =
-      noiseH > 0 ? 0 : falseAlarmSqi((dwell.pulses - 1) / timing.prtSeconds.length, processing.false_alarm_rate);
+      noiseH > 0 ? 0 : falseAlarmSqi((dwell.pulses - 1) / timing.prtSeconds.length, censoring.false_alarm_rate);
     for (let index = 0; index < MOMENTS.length; index++) {
-      parameters[P.minSqi + index] = Math.max(processing.thresholds[MOMENTS[index]].sqi, leastSqi);
+      parameters[P.minSqi + index] = Math.max(censoring.thresholds[MOMENTS[index]].sqi, leastSqi);
     }
     work.kernels.moments(
       work.covariances,

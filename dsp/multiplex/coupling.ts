@@ -57,14 +57,16 @@ interface Parted {
 
 /** Parts a dwell of two beams. Its channels are the first beam's and then the second's, whose echoes come one gate late. */
 export class Demultiplexer {
-  readonly #config: Config;
+  readonly #settings: Config["multiplex"];
+  readonly #antenna: Config["antenna"];
   readonly #betas: Float64Array;
   #samples: Float32Array[] = [];
   #rows: Float32Array[] = [];
 
-  constructor(config: Config) {
-    const { anticlockwise, clockwise } = config.multiplex;
-    this.#config = config;
+  constructor(settings: Config["multiplex"], antenna: Config["antenna"]) {
+    const { anticlockwise, clockwise } = settings;
+    this.#settings = settings;
+    this.#antenna = antenna;
     const betas = [anticlockwise, clockwise].flatMap(({ level_db, phase_deg }) =>
       [Math.cos, Math.sin].map((part) => fromDb(level_db / 2) * part(phase_deg * RAD_PER_DEG)),
     );
@@ -73,7 +75,7 @@ export class Demultiplexer {
 
   /** The results are valid until the next call. */
   part(raw: Dwell): Parted[] {
-    const { multiplex, antenna } = this.#config;
+    const [multiplex, antenna] = [this.#settings, this.#antenna];
     const [channels, length] = [raw.channels / 2, 2 * raw.gates];
     const size = raw.pulses * channels * length;
     if (this.#samples[0]?.length !== size) this.#samples = [0, 1].map(() => new Float32Array(size));
@@ -108,7 +110,7 @@ export class Demultiplexer {
 
   /** What is left comes from the error of the sidelobes' values, and from the terms that the series leaves out. */
   #spoiltOf(beam: number, powers: Float64Array[], clipped: Uint8Array): Uint16Array {
-    const { clockwise, anticlockwise, accuracy_db: accuracyDb, order } = this.#config.multiplex;
+    const { clockwise, anticlockwise, accuracy_db: accuracyDb, order } = this.#settings;
     const coupling = fromDb(Math.max(clockwise.level_db, anticlockwise.level_db));
     const { length: gates } = powers[0];
     const bothAt = (gate: number) => (gate >= 0 && gate < gates ? powers[0][gate] + powers[1][gate] : 0);

@@ -1,6 +1,6 @@
 import type { Config } from "../../config/schema/index.ts";
 import type { Radial } from "../data/radial.ts";
-import { calibratedNoiseDbm, noiseShiftDb } from "../physics/calibration.ts";
+import { noiseShiftDb } from "../physics/calibration.ts";
 import { fromDb, toDb } from "../physics/units.ts";
 import type { Workspace } from "../workspace.ts";
 import { estimateNoise } from "./estimate.ts";
@@ -10,14 +10,14 @@ import { estimateNoise } from "./estimate.ts";
  * looks for a level that `max_change_db` has ruled out.
  */
 export function settleNoise(
-  config: Config,
+  { estimate, max_change_db: mostChangeDb }: Config["processing"]["noise"],
+  calibratedDbm: (number | null)[],
   work: Workspace,
   gates: number,
   note?: (message: string) => void,
 ): Pick<Radial, "noiseDbm" | "isNoiseMeasured"> {
   const { channels, sampleScale } = work.dwell;
-  const { estimate, max_change_db: mostChangeDb } = config.processing.noise;
-  const calibrated = calibratedNoiseDbm(config).map((dbm) =>
+  const calibrated = calibratedDbm.map((dbm) =>
     dbm === null ? 0 : fromDb(dbm + noiseShiftDb(work.dwell)) / sampleScale ** 2,
   );
   const most = calibrated[0] * fromDb(mostChangeDb) || Number.POSITIVE_INFINITY;

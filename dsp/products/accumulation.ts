@@ -52,9 +52,9 @@ export class Accumulator {
   readonly #settings: Config["products"]["accumulation"];
 
   /** `state` must be of the same grid. */
-  constructor({ products: { accumulation } }: Config, state?: AccumulationState) {
-    const { azimuth_step_deg: azimuthStepDeg, range_step_m: rangeStepM } = accumulation;
-    this.#settings = accumulation;
+  constructor(settings: Config["products"]["accumulation"], state?: AccumulationState) {
+    const { azimuth_step_deg: azimuthStepDeg, range_step_m: rangeStepM } = settings;
+    this.#settings = settings;
     this.state = state ?? {
       azimuthStepDeg,
       rangeStepM,

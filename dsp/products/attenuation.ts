@@ -19,9 +19,12 @@ const MOST_BETA = 0.15;
 const weightOf = (dbz: number): number => 10 ** (0.1 * ZPHI_POWER * dbz) || 0;
 
 /** Two-way loss of Z and of ZDR for each degree of PHIDP. */
-export function lossesPerDeg({ products: { attenuation }, radar }: Config): { alpha: number; beta: number } {
-  const kdp = (TYPICAL_KDP_PER_GHZ * radar.frequency_mhz) / 1000;
-  const slope = (kind: "z" | "zdr") => lossDbPerKm(kind, kdp, radar.frequency_mhz) / kdp;
+export function lossesPerDeg(
+  attenuation: Config["products"]["attenuation"],
+  frequencyMhz: number,
+): { alpha: number; beta: number } {
+  const kdp = (TYPICAL_KDP_PER_GHZ * frequencyMhz) / 1000;
+  const slope = (kind: "z" | "zdr") => lossDbPerKm(kind, kdp, frequencyMhz) / kdp;
   return { alpha: attenuation.alpha_db_per_deg ?? slope("z"), beta: attenuation.beta_db_per_deg ?? slope("zdr") };
 }
 

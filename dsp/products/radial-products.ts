@@ -9,8 +9,8 @@ import { PhaseProfile } from "./phase-profile.ts";
 import { type RainEstimator, rainEstimatorOf } from "./rain-rate.ts";
 import { type Moments, Screen, screen } from "./screening.ts";
 import { SystemPhase } from "./system-phase.ts";
+import { celsiusAt, freezingHeightOf } from "./temperature.ts";
 
-const LAPSE_C_PER_M = 0.0065;
 const MELTING_C = [-2, 5];
 /** Rain is carried a little above the freezing level, and melting snow absorbs too. */
 const LEAST_LIQUID_C = -3;
@@ -21,10 +21,6 @@ const DUAL_PRODUCTS = ["PHIDP_F", "KDP", "PIA", "DBZH_AC", "ZDR_AC", "HCLASS", "
 const SINGLE_PRODUCTS = ["RATE", "LWC"] as const;
 
 export const productFieldsOf = (isDual: boolean): readonly FieldName[] => (isDual ? DUAL_PRODUCTS : SINGLE_PRODUCTS);
-
-/** The temperature that the freezing level implies, at a height above the antenna. */
-export const celsiusAt = ({ products, site }: Config, heightM: number): number =>
-  LAPSE_C_PER_M * (products.freezing_level_m - (site.altitude_m ?? 0) - heightM);
 
 function buffersOf(gates: number) {
   const planes = DUAL_PRODUCTS.map((name) => [name, new Float32Array(gates)]);
@@ -43,16 +39,22 @@ function buffersOf(gates: number) {
 export class RadialProducts {
   /** The phase at the start of the last radial's rain, and where that is; NaN if it had none. */
   rainStart = { phaseDeg: Number.NaN, rangeM: Number.NaN };
-  readonly #config: Config;
+  readonly #settings: Config["products"];
+  readonly #frequencyMhz: number;
+  readonly #freezingHeightM: number;
   readonly #losses: { alpha: number; beta: number };
   readonly #estimators: RainEstimator[];
   #systemPhase = new SystemPhase();
   readonly #buffers = new Cache<ReturnType<typeof buffersOf>>(64);
 
   constructor(config: Config) {
-    this.#config = config;
-    this.#losses = config.products.attenuation.method === "none" ? { alpha: 0, beta: 0 } : lossesPerDeg(config);
-    this.#estimators = [false, true].map((isDual) => rainEstimatorOf(config, isDual));
+    const { attenuation, rain } = config.products;
+    this.#settings = config.products;
+    this.#frequencyMhz = config.radar.frequency_mhz;
+    this.#freezingHeightM = freezingHeightOf(config);
+    this.#losses =
+      attenuation.method === "none" ? { alpha: 0, beta: 0 } : lossesPerDeg(attenuation, this.#frequencyMhz);
+    this.#estimators = [false, true].map((isDual) => rainEstimatorOf(rain, this.#frequencyMhz, isDual));
   }
 
   forget(): void {
@@ -61,7 +63,7 @@ export class RadialProducts {
 
   /** The result's new arrays are valid until the next call. */
   add(radial: Radial): Radial {
-    if (!this.#config.products.enabled) return radial;
+    if (!this.#settings.enabled) return radial;
     const { DBZH, SNRH, ZDR, PHIDP, RHOHV } = radial.fields;
     const buffers = this.#buffers.get(String(radial.gates), () => buffersOf(radial.gates));
     const { out, flags } = buffers;
@@ -75,7 +77,7 @@ export class RadialProducts {
     const moments = { DBZH, SNRH, ZDR, PHIDP, RHOHV };
     const { celsius, screened } = buffers;
     for (let gate = 0; gate < radial.gates; gate++) {
-      celsius[gate] = celsiusAt(this.#config, beamHeightM(gateRangeM(radial, gate), radial.elevationDeg));
+      celsius[gate] = celsiusAt(this.#freezingHeightM, beamHeightM(gateRangeM(radial, gate), radial.elevationDeg));
     }
     screen(moments, (gate) => celsius[gate] > MELTING_C[0] && celsius[gate] < MELTING_C[1], screened);
     this.#followPhase(radial, moments, buffers);
@@ -89,7 +91,7 @@ export class RadialProducts {
     moments: Moments,
     { out, profile, screened, celsius, sizes, liquidPhaseDeg }: ReturnType<typeof buffersOf>,
   ): void {
-    const { kdp: windows, attenuation } = this.#config.products;
+    const { kdp: windows, attenuation } = this.#settings;
     const { alpha, beta } = this.#losses;
     const startDeg = profile.take(moments, screened, radial.gateSpacingM, alpha);
     this.rainStart = {
@@ -117,7 +119,7 @@ export class RadialProducts {
     { DBZH, SNRH, ZDR, RHOHV }: Moments,
     { out, flags, screened, celsius, profile }: ReturnType<typeof buffersOf>,
   ): void {
-    const { radar, products } = this.#config;
+    const { attenuation } = this.#settings;
     if (profile.count === 0) out.ZDR_AC.set(ZDR);
     // The reflectivity that equals the noise at 1 m, as the last echo showed it.
     let noiseDbz = Number.NaN;
@@ -137,7 +139,7 @@ export class RadialProducts {
             out.ZDR_AC[gate],
             out.KDP[gate],
             RHOHV[gate],
-            radar.frequency_mhz,
+            this.#frequencyMhz,
           );
         }
         continue;
@@ -146,7 +148,7 @@ export class RadialProducts {
       if (isDim && Number.isNaN(noiseDbz))
         noiseDbz = DBZH[lastEcho] - SNRH[lastEcho] - 20 * Math.log10(gateRangeM(radial, lastEcho));
       const hiddenDbz = isDim ? noiseDbz + 20 * Math.log10(gateRangeM(radial, gate)) + out.PIA[gate] : Number.NaN;
-      if (hiddenDbz > products.attenuation.extinct_dbz) flags[gate] |= GateFlag.extinguished;
+      if (hiddenDbz > attenuation.extinct_dbz) flags[gate] |= GateFlag.extinguished;
       else out.PIA[gate] = Number.NaN;
     }
   }

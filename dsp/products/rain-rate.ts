@@ -21,8 +21,7 @@ export interface Gate {
 /** Writes a gate's rate, in mm/h, and its liquid water, in g/m³. Snow has a melted rate, and no liquid. */
 export type RainEstimator = (gate: Gate, out: { rate: number; water: number }) => void;
 
-export function rainEstimatorOf({ products: { rain }, radar }: Config, isDual: boolean): RainEstimator {
-  const mhz = radar.frequency_mhz;
+export function rainEstimatorOf(rain: Config["products"]["rain"], mhz: number, isDual: boolean): RainEstimator {
   const zR = typeof rain.z_r === "string" ? Z_R[rain.z_r] : rain.z_r;
   const relations = relationsOf(mhz);
   const estimator = isDual ? rain.estimator : "z";

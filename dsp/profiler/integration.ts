@@ -23,7 +23,11 @@ export interface Integrated {
 }
 
 /** Pulses, as they reach the processor, in each sample: whole sets of codes. */
-export function pulsesPerSample({ profiler, radar }: Config, prtSeconds: number, period: number): number {
+export function pulsesPerSample(
+  { profiler, radar }: Pick<Config, "profiler" | "radar">,
+  prtSeconds: number,
+  period: number,
+): number {
   const fitting = nyquistMps(wavelengthM(radar.frequency_mhz), prtSeconds) / profiler.max_velocity_mps;
   const wanted = profiler.coherent_integration ?? fitting;
   return period * Math.max(Math.floor(wanted / period), 1);

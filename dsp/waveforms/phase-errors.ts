@@ -6,7 +6,7 @@ import { RAD_PER_DEG } from "../physics/units.ts";
 const SAME_DEG = 0.01;
 
 /** Adds the shifter's measured errors to commanded phases. Phases that were themselves measured match no entry, and stay. */
-export function withPhaseErrors({ calibration: { phase_errors: table } }: Config, dwell: Dwell): Dwell {
+export function withPhaseErrors(table: Config["calibration"]["phase_errors"], dwell: Dwell): Dwell {
   if (table.length === 0) return dwell;
   const sentRad = dwell.sentRad ?? dwell.phaseRad;
   const errorsRad = sentRad.map((rad) => {

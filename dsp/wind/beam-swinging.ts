@@ -99,7 +99,7 @@ function brightnessDb(look: Look, among: Look[]): number {
 }
 
 function levelOf(
-  { profiler }: Config,
+  profiler: Config["profiler"],
   beams: Beam[],
   heightM: number,
   kind: Scatterers,
@@ -127,7 +127,7 @@ function levelOf(
   return blamed.length === 1 ? { looks: without(blamed[0]), flags: 0 } : { looks: [], flags: WindFlag.inconsistent };
 }
 
-function temperatureAt({ profiler }: Config, beams: Beam[], heightM: number): number {
+function temperatureAt(profiler: Config["profiler"], beams: Beam[], heightM: number): number {
   const temperatures = beams.flatMap((beam) => {
     const heard = beam.radials.filter(({ fields }) => fields.TV?.some(Number.isFinite));
     const agreed = (gate: number) => {
@@ -143,7 +143,7 @@ function temperatureAt({ profiler }: Config, beams: Beam[], heightM: number): nu
 }
 
 /** The wind at the heights of the most tilted beam's gates. `expected` is the number of directions that there should be. */
-export function beamProfile(config: Config, beams: Beam[], expected: number): BeamLevel[] {
+export function beamProfile(profiler: Config["profiler"], beams: Beam[], expected: number): BeamLevel[] {
   const ruling = beams.reduce((best, beam) => (directionOf(beam)[2] < directionOf(best)[2] - 1e-3 ? beam : best));
   const [geometry] = ruling.radials;
   const heightsM = Array.from(
@@ -153,7 +153,7 @@ export function beamProfile(config: Config, beams: Beam[], expected: number): Be
   return heightsM
     .filter((heightM) => heightM > 0)
     .map((heightM) => {
-      const [air, rain, any] = (["air", "rain", "any"] as const).map((kind) => levelOf(config, beams, heightM, kind));
+      const [air, rain, any] = (["air", "rain", "any"] as const).map((kind) => levelOf(profiler, beams, heightM, kind));
       // The air's own echo is best, unless only another can be checked.
       const rankOf = ({ looks }: typeof air) => Math.min(directionsIn(looks), 4);
       const [best] = [air, rain, any].sort((a, b) => rankOf(b) - rankOf(a));
@@ -164,6 +164,6 @@ export function beamProfile(config: Config, beams: Beam[], expected: number): Be
         (directionsIn(looks) < expected ? WindFlag.beamMissing : 0) |
         (directionsIn(looks) === 3 ? WindFlag.unchecked : 0);
       const flags = looks.length === 0 ? any.flags : kind | lack;
-      return { heightM, wind, residualMps, flags, looks, temperatureK: temperatureAt(config, beams, heightM) };
+      return { heightM, wind, residualMps, flags, looks, temperatureK: temperatureAt(profiler, beams, heightM) };
     });
 }

@@ -1,4 +1,3 @@
-import type { Config } from "../../config/schema/index.ts";
 import { LeastSquares } from "../algebra/least-squares.ts";
 import { meanOf } from "../algebra/statistics.ts";
 import { beamBroadeningMps, shearBroadeningMps } from "../physics/air.ts";
@@ -21,7 +20,7 @@ function shearAt(levels: BeamLevel[], at: number): number[] {
 
 /** The variance that the mean wind alone gives a beam's spectrum. */
 function broadening(
-  config: Config,
+  beamwidthDeg: number,
   { beam }: Look,
   { wind: [u, v], heightM }: BeamLevel,
   [uShear, vShear]: number[],
@@ -34,18 +33,16 @@ function broadening(
   const inPlaneMps = (u * east + v * north) * cosine - (shear * heightM * sine ** 2) / cosine;
   const acrossMps = Math.hypot(inPlaneMps, u * north - v * east);
   const depthM = unambiguousRangeM(beam.radials[0].resolutionSeconds);
-  return (
-    beamBroadeningMps(config.radar.beamwidth_deg, acrossMps) ** 2 + shearBroadeningMps(shear, zenithDeg, depthM) ** 2
-  );
+  return beamBroadeningMps(beamwidthDeg, acrossMps) ** 2 + shearBroadeningMps(shear, zenithDeg, depthM) ** 2;
 }
 
 /** The turbulent variance at one height of a profile; NaN where it is unknown. */
-export function turbulentVariance(config: Config, levels: BeamLevel[], at: number): number {
+export function turbulentVariance(beamwidthDeg: number, levels: BeamLevel[], at: number): number {
   const { looks, flags } = levels[at];
   if (looks.length === 0 || flags & NOT_AIR) return Number.NaN;
   const shear = shearAt(levels, at);
   const whole = meanOf(looks.map(({ withinM2PerS2 }) => withinM2PerS2));
-  const own = whole - meanOf(looks.map((look) => broadening(config, look, levels[at], shear)));
+  const own = whole - meanOf(looks.map((look) => broadening(beamwidthDeg, look, levels[at], shear)));
   return own > LEAST_SHARE * whole ? own : Number.NaN;
 }
 

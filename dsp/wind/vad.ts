@@ -110,8 +110,12 @@ function fitRing(samples: Sample[]) {
 }
 
 /** The wind in each layer that a PPI crosses. Values are NaN where the ring is too bare or too rough. */
-export function vadProfile(config: Config, radials: readonly Radial[]): WindLevel[] {
-  const { height_step_m: stepM, max_range_m: mostRangeM } = config.products.wind;
+export function vadProfile(
+  settings: Config["products"]["wind"],
+  freezingHeightM: number,
+  radials: readonly Radial[],
+): WindLevel[] {
+  const { height_step_m: stepM, max_range_m: mostRangeM } = settings;
   const elevationDeg = radials.reduce((sum, radial) => sum + radial.elevationDeg, 0) / radials.length;
   const [level, up] = [Math.cos(elevationDeg * RAD_PER_DEG), Math.sin(elevationDeg * RAD_PER_DEG)];
   const [first] = radials;
@@ -144,7 +148,7 @@ export function vadProfile(config: Config, radials: readonly Radial[]): WindLeve
       fit && coverage >= LEAST_COVERAGE && fit.residual <= mostResidualMps && fit.errorMps / level <= MOST_ERROR_MPS;
     const [a0, a1, b1] = isGood ? fit.values : [Number.NaN, Number.NaN, Number.NaN];
     const rangeM = (gateRangeM(first, gates[0]) + gateRangeM(first, gates[gates.length - 1])) / 2;
-    const outflowMps = a0 + fallMps(config, dbzSum / dbzCount, heightM) * up;
+    const outflowMps = a0 + fallMps(dbzSum / dbzCount, heightM, freezingHeightM) * up;
     return {
       heightM,
       uMps: b1 / level,

@@ -29,16 +29,18 @@ export interface WindCell {
 
 /** Gathers the unfolded velocities of one volume. Lengths in the fit are in km. */
 export class Vvp {
-  readonly #config: Config;
+  readonly #rangeStepM: number;
+  readonly #freezingHeightM: number;
   readonly #cells = new Map<
     number,
     { fit: LeastSquares; heightsKm: number; elevations: Set<number>; tiles: Set<number> }
   >();
   readonly #sectors: number;
 
-  constructor(config: Config) {
-    this.#config = config;
-    this.#sectors = Math.round(360 / config.products.wind.vvp_sector_deg);
+  constructor(settings: Config["products"]["wind"], freezingHeightM: number) {
+    this.#rangeStepM = settings.vvp_range_step_m;
+    this.#freezingHeightM = freezingHeightM;
+    this.#sectors = Math.round(360 / settings.vvp_sector_deg);
   }
 
   add(radial: Radial): void {
@@ -51,7 +53,7 @@ export class Vvp {
       const rangeM = gateRangeM(radial, gate);
       if (Number.isNaN(VRADDH[gate]) || rangeM <= 0) continue;
       const [groundM, heightM] = [groundRangeM(rangeM, radial.elevationDeg), beamHeightM(rangeM, radial.elevationDeg)];
-      const key = sector + this.#sectors * Math.floor(groundM / this.#config.products.wind.vvp_range_step_m);
+      const key = sector + this.#sectors * Math.floor(groundM / this.#rangeStepM);
       const cell = this.#cells.get(key) ?? {
         fit: new LeastSquares(7),
         heightsKm: 0,
@@ -63,7 +65,7 @@ export class Vvp {
       const x = (groundM * east - centreM * Math.sin(azimuthDeg * RAD_PER_DEG)) / 1000;
       const y = (groundM * north - centreM * Math.cos(azimuthDeg * RAD_PER_DEG)) / 1000;
       const z = heightM / 1000;
-      const levelMps = (VRADDH[gate] + fallMps(this.#config, DBZH?.[gate] ?? 0, heightM) * up) / level;
+      const levelMps = (VRADDH[gate] + fallMps(DBZH?.[gate] ?? 0, heightM, this.#freezingHeightM) * up) / level;
       // u₀, v₀, ∂u/∂x, ∂v/∂y, the shearing deformation, ∂u/∂z and ∂v/∂z.
       cell.fit.add([east, north, east * x, north * y, (east * y + north * x) / 2, east * z, north * z], levelMps);
       cell.heightsKm += z;
@@ -94,7 +96,7 @@ export class Vvp {
   #centreOf(key: number): { azimuthDeg: number; rangeM: number } {
     return {
       azimuthDeg: (((key % this.#sectors) + 0.5) * 360) / this.#sectors,
-      rangeM: (Math.floor(key / this.#sectors) + 0.5) * this.#config.products.wind.vvp_range_step_m,
+      rangeM: (Math.floor(key / this.#sectors) + 0.5) * this.#rangeStepM,
     };
   }
 }

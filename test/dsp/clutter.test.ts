@@ -106,10 +106,9 @@ test("a fixed regression order is obeyed", async () => {
 });
 
 test("the clutter's width grows with the scan rate", async () => {
-  const config = configOf({ radar: { frequency_mhz: 2802, beamwidth_deg: 1 } });
-  const [{ dwell }] = await simulatedDwells(config, 1);
+  const [{ dwell }] = await simulatedDwells(configOf(SMALL), 1);
   // Doviak and Zrnić's αλ√(ln 2)/2πθ is 0.28 m/s at 20°/s, and the wind adds 0.15 m/s to it in quadrature.
-  expect([0, 20].map((scanRateDegPerSecond) => clutterWidthMps(config, { ...dwell, scanRateDegPerSecond }))).toEqual([
+  expect([0, 20].map((scanRateDegPerSecond) => clutterWidthMps({ ...dwell, scanRateDegPerSecond }, 0.107, 1))).toEqual([
     0.15,
     expect.closeTo(0.32, 1),
   ]);

@@ -21,7 +21,7 @@ test("the series is that of Melnikov, Doviak and Zrnić, equation 6", () => {
   const firstBeamOf = (at) => {
     const samples = new Float32Array(40).fill(1, 2 * at, 2 * at + 1);
     const angles = new Float64Array(1);
-    const [{ dwell }] = new Demultiplexer(config).part({
+    const [{ dwell }] = new Demultiplexer(config.multiplex, config.antenna).part({
       samples,
       pulses: 1,
       channels: 2,

@@ -74,7 +74,7 @@ test.each([
   [5480, 0.072, 0.0146],
   [2800, 0.018, 0.0029],
 ])("the coefficients at %d MHz are those of its band", (frequency_mhz, alpha, beta) => {
-  const losses = lossesPerDeg(createConfig({ radar: { frequency_mhz } }));
+  const losses = lossesPerDeg(createConfig({}).products.attenuation, frequency_mhz);
   expect([losses.alpha / alpha, losses.beta / beta]).toEqual([expect.closeTo(1, 1), expect.closeTo(1, 1)]);
 });
 

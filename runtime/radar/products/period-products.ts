@@ -116,7 +116,12 @@ export class PeriodProducts {
           endSeconds: last.timeUnixSeconds + secondsOf(last) / 2,
           isComplete,
         };
-    return beamProfileOf(config, span, beamProfile(config, beams, this.#directions.length), this.#judgeBeams());
+    return beamProfileOf(
+      config,
+      span,
+      beamProfile(config.profiler, beams, this.#directions.length),
+      this.#judgeBeams(),
+    );
   }
 
   #judgeBeams(): BeamProfile["beams"] {

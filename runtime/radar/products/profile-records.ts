@@ -35,7 +35,7 @@ export function beamProfileOf(
 ): BeamProfile {
   const column = (pick: (level: BeamLevel, at: number) => number, decimals = 2) =>
     levels.map((level, at) => orNull(pick(level, at), decimals));
-  const variances = levels.map((_, at) => turbulentVariance(config, levels, at));
+  const variances = levels.map((_, at) => turbulentVariance(config.radar.beamwidth_deg, levels, at));
   const fluxes = levels.map(momentumFlux);
   return {
     ...stamp("wind_profile", span.endSeconds),

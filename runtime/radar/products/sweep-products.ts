@@ -4,6 +4,7 @@ import { wrapDeg } from "../../../dsp/physics/angles.ts";
 import { beamHeightM } from "../../../dsp/physics/propagation.ts";
 import { RAD_PER_DEG } from "../../../dsp/physics/units.ts";
 import { type AccumulationState, Accumulator } from "../../../dsp/products/accumulation.ts";
+import { freezingHeightOf } from "../../../dsp/products/temperature.ts";
 import { dealias } from "../../../dsp/wind/dealias.ts";
 import { vadProfile, type WindLevel } from "../../../dsp/wind/vad.ts";
 import { Vvp } from "../../../dsp/wind/vvp.ts";
@@ -34,8 +35,8 @@ export class SweepProducts {
   constructor(config: Config, output: ProductOutput, stored?: AccumulationState) {
     this.#config = config;
     this.#output = output;
-    this.#accumulator = new Accumulator(config, stored);
-    this.#vvp = new Vvp(config);
+    this.#accumulator = new Accumulator(config.products.accumulation, stored);
+    this.#vvp = new Vvp(config.products.wind, freezingHeightOf(config));
     this.reconfigure(config);
   }
 
@@ -51,9 +52,9 @@ export class SweepProducts {
     const isSameGrid = state.azimuthStepDeg === azimuth_step_deg && state.rangeStepM === range_step_m;
     if (!isSameGrid) this.#cutPeriodsShort();
     if (JSON.stringify(config.products.wind) !== JSON.stringify(this.#config.products.wind))
-      this.#vvp = new Vvp(config);
+      this.#vvp = new Vvp(config.products.wind, freezingHeightOf(config));
     this.#config = config;
-    this.#accumulator = new Accumulator(config, isSameGrid ? state : undefined);
+    this.#accumulator = new Accumulator(config.products.accumulation, isSameGrid ? state : undefined);
   }
 
   /** Keeps the radial, so its arrays must be its own. */
@@ -114,7 +115,7 @@ export class SweepProducts {
     this.#hasRain = false;
     if (endsPeriods) this.#cutPeriodsShort();
     const cells = endsVolume ? this.#vvp.cells() : [];
-    if (endsVolume) this.#vvp = new Vvp(config);
+    if (endsVolume) this.#vvp = new Vvp(config.products.wind, freezingHeightOf(config));
     if (cells.length > 0) product(windFieldOf(last, cells));
     if (levels.length > 0 && last.scan.fixedAngleDeg > LEAST_PROFILE_DEG) product(windProfileOf(radials, levels));
   }
@@ -128,7 +129,7 @@ export class SweepProducts {
       scan.fixedAngleDeg <= MOST_PROFILE_DEG &&
       radials.length >= LEAST_VAD_RADIALS &&
       sectors >= 6;
-    const levels = isRound ? vadProfile(this.#config, radials) : [];
+    const levels = isRound ? vadProfile(this.#config.products.wind, freezingHeightOf(this.#config), radials) : [];
     const known = levels.filter(({ uMps }) => !Number.isNaN(uMps));
     if (known.length > 0) this.#wind = { seconds, levels: known };
 

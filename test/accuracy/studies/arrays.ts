@@ -97,7 +97,9 @@ over the noise in every gate, and the other has none. The residue is what the se
       const { config, scene } = contrasted(order);
       const secondOf = (sceneOf) => {
         const { dwell } = modelOf(config, sceneOf, 0).observe(scanPlan(config).next().value, 0);
-        return new Demultiplexer(config).part(dwell)[1].dwell.samples.filter((_, at) => (at >> 1) % 100 < 90);
+        return new Demultiplexer(config.multiplex, config.antenna)
+          .part(dwell)[1]
+          .dwell.samples.filter((_, at) => (at >> 1) % 100 < 90);
       };
       const [mixed, noise] = [secondOf(scene), secondOf(() => {})];
       return 20 * Math.log10(rms([...mixed].map((value, at) => value - noise[at])) / rms([...noise]));
