@@ -1,7 +1,9 @@
 // The devices that a config uses.
+
 import type { Keyed } from "./receivers/description.ts";
 import { receiverOf } from "./receivers/index.ts";
 import type { Config } from "./schema/index.ts";
+import type { WaveformConfig } from "./schema/scan.ts";
 
 type AntennaType = Exclude<Config["antenna"]["type"], "auto"> | "perfect";
 
@@ -17,6 +19,12 @@ const PROFILE_BITS: Partial<Record<Config["phase_shifter"]["type"], number>> = {
 export const shifterBitsOf = ({ phase_shifter: { type, bits } }: Config): number => PROFILE_BITS[type] ?? bits;
 
 export const coherentSumsOf = (config: Config): number => receiverOf(config).coherentSums?.(config)[1] ?? 1;
+
+/** The waveform as the pipeline meets it, after the receiver's coherent sums. */
+export function summedWaveform(config: Config, waveform: WaveformConfig): WaveformConfig {
+  const sums = coherentSumsOf(config);
+  return { ...waveform, pulses: waveform.pulses / sums, prt_us: [waveform.prt_us].flat().map((prtUs) => prtUs * sums) };
+}
 
 function inUse<T>(config: Config, uses: Keyed<T | null | false>[]): Map<string, T> {
   const isUsed = (use: Keyed<T | null | false>): use is Keyed<T> => use[1] !== null && use[1] !== false;

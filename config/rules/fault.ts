@@ -10,6 +10,8 @@ export interface Fault {
 
 export const fault = (key: string, problem: string): Fault => ({ path: key.split("."), problem });
 
+export const percent = (share: number): string => `${Number((100 * share).toPrecision(3))}%`;
+
 /** The key that gives a cut one of its waveform's values: the cut's own, or the shared one. */
 export function waveformKey(cut: Cut, index: number, name: keyof WaveformConfig): string {
   return cut.waveform?.[name] === undefined ? `waveform.${name}` : `scan.cuts.${index}.waveform.${name}`;

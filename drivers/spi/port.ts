@@ -25,6 +25,15 @@ interface SpiSettings {
 
 export type OpenSpi = (settings: SpiSettings) => SpiPort;
 
+/** Closes the port when the work is done. */
+export function usingPort<T>(port: SpiPort, work: (port: SpiPort) => T): T {
+  try {
+    return work(port);
+  } finally {
+    port.close();
+  }
+}
+
 /** spidev's `bufsiz`. */
 export function spiMessageLimitBytes(): number {
   try {

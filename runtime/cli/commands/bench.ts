@@ -2,6 +2,7 @@ import { cpus } from "node:os";
 import { VirgaError } from "../../../config/error.ts";
 import { loadConfig, resolveConfig } from "../../../config/loading/resolve.ts";
 import { PRESET_NAMES } from "../../../config/presets.ts";
+import { receiverOf } from "../../../config/receivers/index.ts";
 import type { KernelName } from "../../../dsp/kernels/kernels.ts";
 import { selectKernels } from "../../../dsp/kernels/select.ts";
 import { type Capacity, measureCapacity, STAGES } from "../../tools/bench/capacity.ts";
@@ -67,7 +68,7 @@ function printRadars(radars: Record<string, Capacity>): void {
 export async function bench(options: BenchOptions): Promise<void> {
   if (options.soak !== undefined || options.fleet !== undefined) return benchLive(options);
   const own = flagsOf(options).length > 0 ? resolveConfig(settingsOf(options)) : undefined;
-  if (own?.receiver.type === "replay")
+  if (own && !receiverOf(own).isLive)
     throw new VirgaError("usage", "A replay's waveform is its recording's. Time it with --soak.");
   const { kernels, warning } = selectKernels(options.kernels === "auto" ? own?.processing.kernels : options.kernels);
   if (warning) console.error(`warning: ${warning}`);

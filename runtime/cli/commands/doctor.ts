@@ -1,7 +1,8 @@
 import { resolveConfig } from "../../../config/loading/resolve.ts";
+import type { Check } from "../../../drivers/check.ts";
 import { checkFeasible } from "../../radar/check/check.ts";
 import { deviceChecks } from "../../tools/doctor/devices.ts";
-import { type Check, type Finding, findingOf } from "../../tools/doctor/finding.ts";
+import { type Finding, findingOf } from "../../tools/doctor/finding.ts";
 import { hostChecks } from "../../tools/doctor/host.ts";
 import { type SettingOptions, settingsOf } from "../options.ts";
 import { printJson } from "../terminal.ts";

@@ -1,5 +1,7 @@
 import { render } from "preact";
 import { useEffect, useErrorBoundary, useState } from "preact/hooks";
+import { modeNamed } from "../../../config/modes/index.ts";
+import { receiverNamed } from "../../../config/receivers/index.ts";
 import { longestDwellSeconds } from "../../../config/waveform.ts";
 import { type KnownSite, stateOf } from "../../centre/fleet.ts";
 import { SITE_ID } from "../../messages/topics.ts";
@@ -65,8 +67,9 @@ function App() {
   const { watched } = session;
   const site = id === undefined ? undefined : sites.get(id);
   const names = Object.keys(VIEWS) as (keyof typeof VIEWS)[];
-  const isProfiler = site?.config?.config.mode === "profiler";
-  const view = names.find((name) => name.toLowerCase() === viewName) ?? (isProfiler ? "Wind" : "Sweep");
+  const homeView = modeNamed(site?.config?.config.mode)?.swingsBeams ? "Wind" : "Sweep";
+  const receiver = receiverNamed(site?.health?.receiver);
+  const view = names.find((name) => name.toLowerCase() === viewName) ?? homeView;
   const [old, alarms] = [oldness(site, watched), site?.health?.alarms ?? []];
   document.title = `${old ? "⚠ " : ""}${id ?? "Radars"} · Virga`;
   return (
@@ -76,7 +79,7 @@ function App() {
         {(sites.size > 1 || (id && !site)) && <a href="#/">All radars</a>}
         {site && <strong>{site.config?.config.site?.name || site.id}</strong>}
         {site && <State site={site} />}
-        {site?.health?.receiver === "simulator" && <span class="faint">simulated</span>}
+        {receiver?.isLive && !receiver.drivesTransmitter && <span class="faint">simulated</span>}
         {id && (
           <nav>
             {names.map((name) => (

@@ -4,17 +4,14 @@ import type { Config } from "../../../config/schema/index.ts";
 import type { Cut } from "../../../config/schema/scan.ts";
 import {
   beamsOf,
-  channelsOf,
   dwellSecondsOf,
   prtPatternSeconds,
   pulseCodeOf,
   resolutionMicroseconds,
-  sampledGatesOf,
   waveformOf,
   waveformOfDwell,
 } from "../../../config/waveform.ts";
-import { frameBytesOf } from "../../../drivers/receiver/board/protocol.ts";
-import { iioChannelsOf } from "../../../drivers/receiver/iio/receiver.ts";
+import { liveDriverOf } from "../../../drivers/receiver/index.ts";
 import { Chain } from "../../../dsp/chain.ts";
 import { durationSeconds } from "../../../dsp/data/dwell.ts";
 import { selectKernels } from "../../../dsp/kernels/select.ts";
@@ -25,28 +22,12 @@ import { thinned } from "../../messages/thinning.ts";
 import { isPathBlanked } from "../../plan/blanking.ts";
 import { beamPaths } from "../../plan/plan.ts";
 import { sensitivityOf } from "./sensitivity.ts";
-import { streamLoadShare } from "./stream-load.ts";
 import { timeRuns } from "./timing.ts";
-import { summedWaveform, trialDwells } from "./trial-dwells.ts";
+import { trialDwells } from "./trial-dwells.ts";
 
 const TIMING_SECONDS = 0.08;
 /** A time over the budget may be that of cold code on a busy machine, so it is taken again for up to this long. */
 const PATIENCE_MS = 4000;
-/** Of an SPI clock's bytes, the share that is left after commands and the gaps between messages. */
-const SPI_EFFICIENCY = 0.7;
-
-export const spiCapacityMbPerS = ({ receiver: { spi } }: Config): number =>
-  Math.min((SPI_EFFICIENCY * spi.speed_mhz) / 8, spi.most_mb_per_s);
-
-export function linkMbPerS(config: Config, cut: Cut): number | null {
-  const { type, iio } = config.receiver;
-  if (type === "iio") return (4 * iioChannelsOf(config) * iio.sample_rate_hz) / 1e6;
-  if (type !== "spi") return null;
-  const waveform = summedWaveform(config, waveformOf(config, cut));
-  return (
-    (frameBytesOf(channelsOf(config), sampledGatesOf(waveform)) * waveform.pulses) / dwellSecondsOf(waveform) / 1e6
-  );
-}
 
 export function dutyCycleOf(config: Config, cut: Cut): number {
   const waveform = waveformOf(config, cut);
@@ -78,8 +59,7 @@ export function figuresOf(config: Config): Figures {
   const chain = new Chain(config, kernels);
   const cuts: CutFigures[] = [];
   let patienceMs = PATIENCE_MS;
-  const streamShare =
-    config.receiver.type === "iio" ? streamLoadShare(config, waveformOf(config, config.scan.cuts[0])) : undefined;
+  const links = liveDriverOf(config).linkLoads?.(config);
   for (const { cuts: indices, dwell } of trialDwells(config)) {
     // The first run is the one that follows the dwell before it, as dual PRF needs.
     const [radial] = chain.process(dwell);
@@ -102,7 +82,6 @@ export function figuresOf(config: Config): Figures {
       const pattern = prtPatternSeconds(waveform);
       const longestPrtSeconds =
         radial.unfolding === "staggered" && pattern.length === 2 ? Math.max(...pattern) : Math.min(...pattern);
-      const link = linkMbPerS(config, cut);
       const [first] = beamPaths(cut);
       cuts[index] = {
         type: cut.type,
@@ -116,8 +95,8 @@ export function figuresOf(config: Config): Figures {
           ? (2 * radial.nyquistMps) / radial.spectra[0].length
           : wavelengthM(config.radar.frequency_mhz) / (2 * dwellSeconds),
         duty_cycle: dutyCycleOf(config, cut),
-        link_mb_per_s: link,
-        link_share: link === null ? null : (streamShare ?? link / spiCapacityMbPerS(config)),
+        link_mb_per_s: links?.[index].mbPerS ?? null,
+        link_share: links?.[index].share ?? null,
         radial_bytes: radialBytes,
         mqtt_kb_per_s: (radialBytes * scan.radials) / scan.duration_s / 1000,
         dsp_ms: dspMs,

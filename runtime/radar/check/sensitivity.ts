@@ -1,7 +1,10 @@
+import { coherentSumsOf } from "../../../config/devices.ts";
+import { receiverOf } from "../../../config/receivers/index.ts";
 import type { Config } from "../../../config/schema/index.ts";
 import { compressionFilterOf } from "../../../dsp/compression/filter.ts";
 import { type Dwell, gateRangeM } from "../../../dsp/data/dwell.ts";
 import type { Radial } from "../../../dsp/data/radial.ts";
+import { processingOf } from "../../../dsp/modes/index.ts";
 import { falseAlarmSnr } from "../../../dsp/moments/detection.ts";
 import {
   calibratedNoiseDbm,
@@ -54,12 +57,14 @@ function leastSpectralSnrDb({ pulses, pulseCode }: Dwell, radial: Radial, points
 }
 
 export function sensitivityOf(config: Config, dwell: Dwell, radial: Radial, elevationDeg: number): Sensitivity {
-  const { calibration, processing, receiver } = config;
+  const { calibration, processing } = config;
   const constantDb = radarConstantDb(config, radial.resolutionSeconds);
   const [calibratedDbm] = calibratedNoiseDbm(config);
-  // A board matches its filter to each pulse, and its sums average the noise down.
-  const boardDb = toDb(calibratedSeconds(config) / radial.resolutionSeconds / receiver.spi.coherent_sums);
-  const noiseDbm = calibratedDbm === null ? null : calibratedDbm + (receiver.type === "spi" ? boardDb : 0);
+  const bandwidthRatio = receiverOf(config).matchesFilterToPulse
+    ? calibratedSeconds(config) / radial.resolutionSeconds
+    : 1;
+  // Coherent sums average the noise down.
+  const noiseDbm = calibratedDbm === null ? null : calibratedDbm + toDb(bandwidthRatio / coherentSumsOf(config));
   const leastSnrDb = radial.spectra
     ? leastSpectralSnrDb(dwell, radial, radial.spectra[0].length, wavelengthM(config.radar.frequency_mhz))
     : Math.max(processing.thresholds.DBZH.snr_db, toDb(falseAlarmSnr(radial.pulses, processing.false_alarm_rate)));
@@ -85,6 +90,6 @@ export function sensitivityOf(config: Config, dwell: Dwell, radial: Radial, elev
       beam_height_m: beamHeightM(1000 * km, elevationDeg),
       ground_range_km: groundRangeM(1000 * km, elevationDeg) / 1000,
     })),
-    errors: config.mode === "weather" ? errorsOf(config, radial) : {},
+    errors: processingOf(config).usesPulsePairs ? errorsOf(config, radial) : {},
   };
 }

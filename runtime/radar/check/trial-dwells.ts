@@ -1,6 +1,6 @@
-import { coherentSumsOf } from "../../../config/devices.ts";
+import { summedWaveform } from "../../../config/devices.ts";
+import { receiverOf } from "../../../config/receivers/index.ts";
 import type { Config } from "../../../config/schema/index.ts";
-import type { WaveformConfig } from "../../../config/schema/scan.ts";
 import { waveformOf, waveformOfDwell } from "../../../config/waveform.ts";
 import { modelOf } from "../../../drivers/simulator/open.ts";
 import { uniformScene } from "../../../drivers/simulator/scenes/uniform.ts";
@@ -21,15 +21,10 @@ const BUSY = {
   rhohv: 0.98,
 };
 
-/** The waveform as the pipeline meets it, after the receiver's coherent sums. */
-export function summedWaveform(config: Config, waveform: WaveformConfig): WaveformConfig {
-  const sums = coherentSumsOf(config);
-  return { ...waveform, pulses: waveform.pulses / sums, prt_us: [waveform.prt_us].flat().map((prtUs) => prtUs * sums) };
-}
-
 /** A simulated dwell for each cut of a live radar, made as it is asked for. Cuts with one waveform share one. */
 export function* trialDwells(config: Config): Generator<{ cuts: number[]; dwell: Dwell }> {
-  if (config.receiver.type === "replay") return;
+  const receiver = receiverOf(config);
+  if (!receiver.isLive) return;
   const noiseDbm = calibratedNoiseDbm(config)[0] ?? 0;
   const trial: Config = {
     ...config,
@@ -55,7 +50,7 @@ export function* trialDwells(config: Config): Generator<{ cuts: number[]; dwell:
     for (const index of waveform.stagger === "radials" ? [0, 1] : [0]) {
       const request = { scan, waveform: waveformOfDwell(waveform, index), centre: first.centre, turn: STILL };
       const { dwell } = modelOf(trial, uniformScene(trial), 0).observe(request, 0);
-      const samples = config.receiver.type === "iio" ? Float32Array.from(dwell.samples) : dwell.samples;
+      const samples = receiver.holdsFloats(trial) ? Float32Array.from(dwell.samples) : dwell.samples;
       yield { cuts, dwell: { ...dwell, samples, scanRateDegPerSecond } };
     }
   }

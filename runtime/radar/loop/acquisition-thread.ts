@@ -1,9 +1,12 @@
 // The acquisition thread: from the receiver to the ring of dwells. It owns every SPI device, and scans one config after another.
+
 import { on } from "node:events";
 import { type MessagePort, parentPort, workerData } from "node:worker_threads";
 import { VirgaError } from "../../../config/error.ts";
 import { systemClock as clock } from "../../../drivers/clock.ts";
 import type { Platform } from "../../../drivers/platform.ts";
+import { driverOf } from "../../../drivers/receiver/index.ts";
+import type { Acquired } from "../../../drivers/receiver/source.ts";
 import { openSpi } from "../../../drivers/spi/port.ts";
 import type { Dwell } from "../../../dsp/data/dwell.ts";
 import { Channel } from "../threads/channel.ts";
@@ -61,14 +64,12 @@ function queued(made: Dwell, first: typeof next): QueuedDwell {
 }
 
 /** A recording can wait: for room, and while the radar is in standby. */
-async function replay({ settings, config }: Scan, dwells: Channel<ToDsp>, first: typeof next): Promise<void> {
+async function replay(items: AsyncIterable<Acquired>, dwells: Channel<ToDsp>, first: typeof next): Promise<void> {
   const send = async (item: ToDsp) => {
     while (!signals.get("stop") && !(signals.get("permittedUntilMs") > 0 && dwells.send(item)))
       await clock.sleep(0.002);
   };
-  // The readers bring the whole schema with them, which a live radar's thread can do without.
-  const { replayedDwells } = await import("./replay.ts");
-  for await (const item of replayedDwells(settings, config, clock)) {
+  for await (const item of items) {
     if (signals.get("stop")) return;
     if (item.kind === "notice") {
       counters.add("lostPulses", item.notice.lostPulses ?? 0);
@@ -110,11 +111,10 @@ port.on("message", async (message: ToAcquisition) => {
   }
   if (message.kind !== "scan") return;
   try {
-    await (message.config.receiver.type === "replay" ? replay : transmit)(
-      message,
-      new Channel(new Ring(message.dwellRing)),
-      next,
-    );
+    const driver = driverOf(message.config);
+    const dwells = new Channel<ToDsp>(new Ring(message.dwellRing));
+    if ("play" in driver) await replay(driver.play(message.config, message.settings, clock), dwells, next);
+    else await transmit(message, dwells, next);
     tell({ kind: "halted" });
   } catch (error) {
     if (!(error instanceof VirgaError)) throw error;

@@ -3,7 +3,7 @@ import type { Config } from "../../../config/schema/index.ts";
 import type { Antenna } from "../../../drivers/antenna/antenna.ts";
 import { openAntenna } from "../../../drivers/antenna/open.ts";
 import { closeQuietly, type Platform } from "../../../drivers/platform.ts";
-import { openReceiver } from "../../../drivers/receiver/open.ts";
+import { liveDriverOf } from "../../../drivers/receiver/index.ts";
 import type { Receiver } from "../../../drivers/receiver/receiver.ts";
 import type { Dwell } from "../../../dsp/data/dwell.ts";
 import { positionOf } from "../../plan/plan.ts";
@@ -79,7 +79,7 @@ export class Acquisition {
     let antenna: Antenna | undefined;
     try {
       // The receiver comes first, since opening it stops a transmitter that was left running.
-      receiver = await openReceiver(this.#config, platform, () => antenna?.track);
+      receiver = await liveDriverOf(this.#config).open(this.#config, platform, () => antenna?.track);
       antenna = await openAntenna(this.#config, platform);
       const scanner = new Scanner(this.#config, receiver, antenna, host);
       for (; ; this.#cuts++) {

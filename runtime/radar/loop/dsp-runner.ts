@@ -1,5 +1,6 @@
 import type { Worker } from "node:worker_threads";
 import { causeOf } from "../../../config/error.ts";
+import { receiverOf } from "../../../config/receivers/index.ts";
 import type { Config } from "../../../config/schema/index.ts";
 import { longestDwellSeconds } from "../../../config/waveform.ts";
 import { systemClock as clock } from "../../../drivers/clock.ts";
@@ -41,8 +42,7 @@ export class DspRunner {
     this.dwellRing = dwellRing;
     this.radials = new Channel(radialRing);
     this.hungMs =
-      1000 *
-      (config.receiver.type === "replay" ? HUNG_ON_RECORDING_SECONDS : HUNG_SECONDS + 3 * longestDwellSeconds(config));
+      1000 * (receiverOf(config).isLive ? HUNG_SECONDS + 3 * longestDwellSeconds(config) : HUNG_ON_RECORDING_SECONDS);
     this.#counters = counters;
     this.#signals = signals;
     this.#data = {

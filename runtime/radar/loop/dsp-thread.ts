@@ -1,5 +1,7 @@
 // The DSP thread. It waits for nothing but the next dwell.
+
 import { parentPort, receiveMessageOnPort, workerData } from "node:worker_threads";
+import { receiverOf } from "../../../config/receivers/index.ts";
 import type { Config } from "../../../config/schema/index.ts";
 import { systemClock as clock } from "../../../drivers/clock.ts";
 import { Chain } from "../../../dsp/chain.ts";
@@ -37,7 +39,7 @@ function processorFor(config: Config): DwellProcessor {
   chain = new Chain(config, kernels, chain);
   const processor = new DwellProcessor(config, chain, counters, clock.nowSeconds);
   for (const { dwell } of trialDwells(config)) processor.rehearse(dwell);
-  if (config.receiver.type !== "replay") chain.forget();
+  if (receiverOf(config).isLive) chain.forget();
   chain.onNotice = (message) => tell({ kind: "notice", message });
   tell({ kind: "config", config, kernels: kernels.name, warning });
   return processor;

@@ -1,9 +1,12 @@
+import { modeOf } from "../../../config/modes/index.ts";
+import { receiverOf } from "../../../config/receivers/index.ts";
 import { revisionOf } from "../../../config/revisions/revision.ts";
 import type { Config } from "../../../config/schema/index.ts";
 import { beamsOf } from "../../../config/waveform.ts";
 import type { Chain } from "../../../dsp/chain.ts";
 import { type Dwell, durationSeconds } from "../../../dsp/data/dwell.ts";
 import type { Radial } from "../../../dsp/data/radial.ts";
+import { processingOf } from "../../../dsp/modes/index.ts";
 import { productFieldsOf } from "../../../dsp/products/radial-products.ts";
 import type { Lap } from "../../../dsp/stages.ts";
 import type { Counters } from "../threads/shared-numbers.ts";
@@ -13,15 +16,15 @@ import { narrowed, Widener } from "./shedding.ts";
 
 /** A recording can wait for the processor, so nothing of it is shed. */
 function shedStepsOf(config: Config): ShedWork[] {
-  const { radar, receiver, products, mode } = config;
-  const isPlain = mode === "weather" && beamsOf(config) === 1;
+  const { radialProducts, canShedGates } = processingOf(config);
+  const hasOneBeam = beamsOf(config) === 1;
   const saves = {
-    products: mode === "weather" && products.enabled,
-    polarimetry: isPlain && radar.polarization === "dual",
-    "far-gates": isPlain,
+    products: radialProducts !== undefined && config.products.enabled,
+    polarimetry: hasOneBeam && modeOf(config).isPolarimetric && config.radar.polarization === "dual",
+    "far-gates": hasOneBeam && canShedGates,
     dwells: true,
   };
-  return receiver.type === "replay" ? [] : SHED_ORDER.filter((step) => saves[step]);
+  return receiverOf(config).isLive ? SHED_ORDER.filter((step) => saves[step]) : [];
 }
 
 /** The pipeline under one config, held to its budget and its deadline: a radial is due one dwell after its samples. */

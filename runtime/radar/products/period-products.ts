@@ -1,3 +1,5 @@
+import { modeOf } from "../../../config/modes/index.ts";
+import { receiverOf } from "../../../config/receivers/index.ts";
 import type { Config } from "../../../config/schema/index.ts";
 import { sameGates } from "../../../dsp/data/dwell.ts";
 import type { Radial } from "../../../dsp/data/radial.ts";
@@ -32,7 +34,7 @@ export class PeriodProducts {
   constructor(config: Config, output: ProductOutput) {
     this.#output = output;
     this.#config = config;
-    this.#isLive = config.receiver.type !== "replay";
+    this.#isLive = receiverOf(config).isLive;
     this.reconfigure(config);
   }
 
@@ -92,7 +94,7 @@ export class PeriodProducts {
 
   #profileOf(isOver: boolean): BeamProfile | undefined {
     const [config, radials] = [this.#config, this.#radials];
-    if (config.mode !== "profiler" || !config.products.enabled) return undefined;
+    if (!modeOf(config).swingsBeams || !config.products.enabled) return undefined;
     const beams: Beam[] = [];
     for (const radial of radials) {
       const isOwn = ({ radials: [first], ...beam }: Beam) =>

@@ -3,6 +3,7 @@
 import { join } from "node:path";
 import { type MessagePort, parentPort, workerData } from "node:worker_threads";
 import { causeOf } from "../../../config/error.ts";
+import { receiverOf } from "../../../config/receivers/index.ts";
 import type { AccumulationState } from "../../../dsp/products/accumulation.ts";
 import { giveWay } from "../../system/threads.ts";
 import { loadAccumulation, saveAccumulation } from "./accumulation-store.ts";
@@ -18,7 +19,7 @@ giveWay();
 const { config, stateFolder }: ProductsData = workerData;
 const port = parentPort as MessagePort;
 const tell = (message: FromProducts) => port.postMessage(message);
-const isLive = config.receiver.type !== "replay";
+const isLive = receiverOf(config).isLive;
 const path = isLive && stateFolder !== undefined ? join(stateFolder, "accumulation.json") : undefined;
 
 let stored: AccumulationState | undefined;

@@ -1,3 +1,4 @@
+import { modeOf } from "../../../config/modes/index.ts";
 import type { Config } from "../../../config/schema/index.ts";
 import type { Radial } from "../../../dsp/data/radial.ts";
 import type { AccumulationState } from "../../../dsp/products/accumulation.ts";
@@ -16,7 +17,7 @@ export class Products {
   constructor(config: Config, output: ProductOutput, stored?: AccumulationState) {
     this.#output = output;
     this.#sweeps = new SweepProducts(config, output, stored);
-    this.#periods = config.mode === "weather" ? undefined : new PeriodProducts(config, output);
+    this.#periods = modeOf(config).gathers === "periods" ? new PeriodProducts(config, output) : undefined;
   }
 
   get accumulation(): AccumulationState {
@@ -30,8 +31,12 @@ export class Products {
   reconfigure(config: Config): void {
     this.#sweeps.reconfigure(config);
     this.#periods?.reconfigure(config);
-    if (config.mode === "weather") this.#periods?.finish();
-    this.#periods = config.mode === "weather" ? undefined : (this.#periods ?? new PeriodProducts(config, this.#output));
+    if (modeOf(config).gathers === "periods") {
+      this.#periods ??= new PeriodProducts(config, this.#output);
+    } else {
+      this.#periods?.finish();
+      this.#periods = undefined;
+    }
   }
 
   /** Keeps the radial, so its arrays must be its own. */

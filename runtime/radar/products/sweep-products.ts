@@ -1,4 +1,5 @@
 import type { Config } from "../../../config/schema/index.ts";
+import { beamsOf } from "../../../config/waveform.ts";
 import type { Radial } from "../../../dsp/data/radial.ts";
 import { wrapDeg } from "../../../dsp/physics/angles.ts";
 import { beamHeightM } from "../../../dsp/physics/propagation.ts";
@@ -102,7 +103,7 @@ export class SweepProducts {
     if (!last) return;
     // Two beams take turns, and neighbours must lie side by side.
     const [{ azimuthDeg: startDeg }] = radials;
-    if (config.multiplex.separation_deg !== null)
+    if (beamsOf(config) > 1)
       radials.sort((a, b) => wrapDeg(a.azimuthDeg - startDeg) - wrapDeg(b.azimuthDeg - startDeg));
     const levels = config.products.enabled ? this.#findWind(radials, last) : [];
     this.#output.sweep(radials, config, []);

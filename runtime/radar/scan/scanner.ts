@@ -1,4 +1,5 @@
 import { VirgaError } from "../../../config/error.ts";
+import { receiverOf } from "../../../config/receivers/index.ts";
 import type { Config } from "../../../config/schema/index.ts";
 import type { Cut, WaveformConfig } from "../../../config/schema/scan.ts";
 import { dwellSecondsOf, resolutionMicroseconds, waveformOf, waveformOfDwell } from "../../../config/waveform.ts";
@@ -81,9 +82,8 @@ export class Scanner {
       });
       this.#assemblers.set(key, assembler);
     }
-    // A board matches its filter to the pulse, so a shorter one lets in more noise.
     const shorterDb = toDb(resolutionMicroseconds(this.#config.waveform) / resolutionMicroseconds(waveform));
-    const noiseGainDb = this.#config.receiver.type === "spi" ? shorterDb : 0;
+    const noiseGainDb = receiverOf(this.#config).matchesFilterToPulse ? shorterDb : 0;
     this.#cut = {
       waveform,
       assembler,
@@ -228,9 +228,9 @@ export class Scanner {
     assembler.advance();
     if (assembler.goodFrames > goodFrames) this.#silentSeconds = 0;
     else if (isExpecting) this.#silentSeconds += Math.min(clock.nowSeconds() - startSeconds, LONGEST_LOOK_SECONDS);
-    const { silence_s: silenceSeconds, type } = this.#config.receiver;
+    const silenceSeconds = this.#config.receiver.silence_s;
     if (this.#silentSeconds < silenceSeconds + dwellSeconds) return;
-    const mend = type === "iio" ? "waveform.prt_us and receiver.stream" : "receiver.least_burst_dbfs";
+    const mend = receiverOf(this.#config).silenceKeys ?? "receiver.least_burst_dbfs";
     throw new VirgaError(
       "device",
       `No good pulse has come for ${silenceSeconds} s. Check the transmitter, and ${mend}.`,

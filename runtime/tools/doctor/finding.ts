@@ -1,4 +1,5 @@
 import { causeOf } from "../../../config/error.ts";
+import { type Check, Warning } from "../../../drivers/check.ts";
 
 export interface Finding {
   check: string;
@@ -7,12 +8,6 @@ export interface Finding {
   /** What was found, and how to mend it. */
   message: string;
 }
-
-/** Thrown by a check whose finding does not stop the radar. */
-export class Warning extends Error {}
-
-/** A check returns what it found in order, or throws what is wrong. */
-export type Check = [name: string, run: () => string | Promise<string>];
 
 export async function findingOf([check, run]: Check): Promise<Finding> {
   try {

@@ -4,10 +4,10 @@ import { createServer } from "node:net";
 import { dirname, resolve } from "node:path";
 import { causeOf } from "../../../config/error.ts";
 import type { Config } from "../../../config/schema/index.ts";
+import { type Check, Warning } from "../../../drivers/check.ts";
 import { selectKernels } from "../../../dsp/kernels/select.ts";
 import { tryBroker } from "../../mqtt/connection.ts";
 import { LOOPBACK, listen } from "../../system/listen.ts";
-import { type Check, Warning } from "./finding.ts";
 
 /** A board with no clock battery starts earlier than any release of Virga. */
 const EARLIEST_YEAR = 2026;

@@ -1,4 +1,5 @@
 import { useEffect, useMemo, useState } from "preact/hooks";
+import { modeNamed } from "../../../../config/modes/index.ts";
 import { GateFlag } from "../../../../dsp/data/radial.ts";
 import type { Accumulation } from "../../../messages/products.ts";
 import type { Response } from "../../../messages/requests.ts";
@@ -39,13 +40,14 @@ function useTotals(minutes: number | undefined): Response<"totals"> | undefined 
 
 export function RainView({ watched: { site, products } }: { watched: Watched }) {
   const config = session.fleet.sites.get(site)?.config?.config;
-  const periods = config?.mode === "weather" ? config.products.accumulation.periods_min : [];
+  const mapsRain = modeNamed(config?.mode)?.gathers === "sweeps";
+  const periods = config && mapsRain ? config.products.accumulation.periods_min : [];
   const [chosen, choose] = useState<string>();
   const period = chosen ?? (periods.length > 0 ? `${periods[0]}` : "");
   const answer = useTotals(period ? Number(period) : undefined);
   const [total, { rain }] = [answer?.accumulation ?? products.accumulation, products];
   const sweep = useMemo(() => total && mapOf(total), [total]);
-  if (config?.mode !== "weather") return <p>Only a weather radar maps rain.</p>;
+  if (!config || !mapsRain) return <p>Only a weather radar maps rain.</p>;
   const options = periods.map((minutes): [string, string] => [`${minutes}`, `These ${minutes} min, so far`]);
   const captions = () => ({
     left: total ? `${clockOf(total.start_time).slice(0, 5)} to ${clockOf(total.time).slice(0, 5)} UTC` : "",

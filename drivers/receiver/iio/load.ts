@@ -1,16 +1,18 @@
+import { type Fault, fault, percent } from "../../../config/rules/fault.ts";
 import type { Config } from "../../../config/schema/index.ts";
 import type { WaveformConfig } from "../../../config/schema/scan.ts";
-import { prtPatternSeconds } from "../../../config/waveform.ts";
-import { iioChannelsOf } from "../../../drivers/receiver/iio/receiver.ts";
-import { PulseCutter } from "../../../drivers/receiver/stream/cutter.ts";
-import { interleavedFormat } from "../../../drivers/receiver/stream/format.ts";
-import { channelRolesOf } from "../../../drivers/receiver/stream/gates.ts";
+import { prtPatternSeconds, waveformOf } from "../../../config/waveform.ts";
+import type { LinkLoad } from "../driver.ts";
+import { PulseCutter } from "../stream/cutter.ts";
+import { interleavedFormat } from "../stream/format.ts";
+import { channelRolesOf } from "../stream/gates.ts";
+import { iioChannelsOf } from "./receiver.ts";
 
 const LEAST_SCANS = 1 << 16;
 const RUNS = 12;
 
 /** The share of a core that cutting an IIO stream takes on this machine, at best. */
-export function streamLoadShare(config: Config, waveform: WaveformConfig): number {
+function cuttingShare(config: Config, waveform: WaveformConfig): number {
   const rateHz = config.receiver.iio.sample_rate_hz;
   const channels = iioChannelsOf(config);
   const spacings = prtPatternSeconds(waveform).map((seconds) => Math.round(seconds * rateHz));
@@ -33,4 +35,20 @@ export function streamLoadShare(config: Config, waveform: WaveformConfig): numbe
     return performance.now() - startMs;
   });
   return (Math.min(...timesMs) / 1000) * (rateHz / scans);
+}
+
+/** The stream never rests, so every cut has the same load. */
+export function linkLoads(config: Config): LinkLoad[] {
+  const mbPerS = (4 * iioChannelsOf(config) * config.receiver.iio.sample_rate_hz) / 1e6;
+  const share = cuttingShare(config, waveformOf(config, config.scan.cuts[0]));
+  return config.scan.cuts.map(() => ({ mbPerS, share }));
+}
+
+export function* loadFaults({ loop, receiver }: Config, share: number): Generator<Fault> {
+  if (share <= loop.budget_share) return;
+  const mostHz = Number(((receiver.iio.sample_rate_hz * loop.budget_share) / share).toPrecision(1)) / 2;
+  yield fault(
+    "receiver.iio.sample_rate_hz",
+    `makes cutting the stream take ${percent(share)} of a core on this machine: use at most ${mostHz} Hz`,
+  );
 }

@@ -1,9 +1,9 @@
 import type { Settings } from "../../../config/loading/resolve.ts";
 import type { Config } from "../../../config/schema/index.ts";
-import type { Clock } from "../../../drivers/clock.ts";
-import type { Acquired } from "../../../drivers/receiver/source.ts";
-import { openRecording } from "../../../drivers/recordings/open.ts";
 import { durationSeconds } from "../../../dsp/data/dwell.ts";
+import type { Clock } from "../../clock.ts";
+import { openRecording } from "../../recordings/open.ts";
+import type { Acquired } from "../source.ts";
 
 /** A replay that falls this far behind stops trying to catch up. */
 const MAX_LAG_SECONDS = 1;

@@ -1,12 +1,12 @@
-import type { Config } from "../../config/schema/index.ts";
-import type { WaveformConfig } from "../../config/schema/scan.ts";
-import { type Dwell, durationSeconds } from "../../dsp/data/dwell.ts";
-import type { Track } from "../antenna/track.ts";
-import type { Clock } from "../clock.ts";
-import type { Model } from "../simulator/model.ts";
-import { openModel } from "../simulator/open.ts";
-import type { FrameSink, PulseTable, Receiver, Sampling } from "./receiver.ts";
-import { plannedTrain } from "./source.ts";
+import type { Config } from "../../../config/schema/index.ts";
+import type { WaveformConfig } from "../../../config/schema/scan.ts";
+import { type Dwell, durationSeconds } from "../../../dsp/data/dwell.ts";
+import type { Track } from "../../antenna/track.ts";
+import type { Clock } from "../../clock.ts";
+import type { Model } from "../../simulator/model.ts";
+import { openModel } from "../../simulator/open.ts";
+import type { FrameSink, PulseTable, Receiver, Sampling } from "../receiver.ts";
+import { plannedTrain } from "../source.ts";
 
 const LONGEST_WAIT_SECONDS = 0.01;
 const NOWHERE = { azimuthDeg: 0, elevationDeg: 0 };
