@@ -25,8 +25,8 @@ const SECTION = `(?:${Object.keys(RECEIVERS)
   .filter((name) => RECEIVERS[name].keys)
   .join("|")})`;
 const WAYS_TO_ASK = [
-  // Any use of a name but to choose it (`type: "replay"`), as a key, or to pick a type (`Config["simulator"]`).
-  `(?<!\\b(?:type|mode): |\\.default\\(|\\w\\[)${NAME}(?!:)`,
+  // Any use of a name but to choose it (`type: "replay"`), as a key, or to pick part of the type `Config`.
+  `(?<!\\b(?:type|mode): |\\.default\\(|Config\\[|<Config,[^>]*)${NAME}(?!:)`,
   `case ${NAME}`,
   `receiver(?:\\\\?\\.|\\?\\.|\\[")${SECTION}\\b`,
   `receiver: \\{[^{}]*\\b${SECTION}\\b(?!["'])`,
