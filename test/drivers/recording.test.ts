@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
 import { processingOf } from "../fuzz/recording.ts";
-import { simulated } from "../support/files.ts";
+import { recordingOf } from "../support/commands.ts";
 import { metadata, pulses } from "../support/iwrf-bytes.ts";
 import { scratchFile } from "../support/scratch.ts";
 
@@ -12,7 +12,7 @@ test("a weather radar's recording with no noise level is warned of", () => {
 test.each([
   ["profiler", 8192],
   ["spaced-antenna", 1000],
-])("a recording of the %s preset is not, since that mode measures its own", (preset, count) => {
-  const path = simulated("--preset", preset, "--radials", "1", "--set", `waveform.pulses=${count}`);
+])("a recording of the %s preset is not, since that mode measures its own", async (preset, count) => {
+  const path = await recordingOf("--preset", preset, "--radials", "1", "--set", `waveform.pulses=${count}`);
   expect(processingOf(path, ["calibration.noise_h_dbm=null"]).value).toEqual({ radials: 1, notices: [] });
 });

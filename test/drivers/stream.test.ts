@@ -6,7 +6,8 @@ import { decodeScalar } from "../../drivers/receiver/stream/format.ts";
 import { openRecording } from "../../drivers/recordings/open.ts";
 import { GateFlag } from "../../dsp/data/radial.ts";
 import { Pipeline } from "../../dsp/pipeline.ts";
-import { readRecords, virga } from "../support/cli.ts";
+import { readRecords } from "../support/cli.ts";
+import { virgaInProcess } from "../support/commands.ts";
 import { asInt16, radarStream, SAMPLE_M, TARGETS, writeSigmf } from "../support/stream.ts";
 
 function read(path, ...set) {
@@ -147,10 +148,10 @@ test.each([
   expect(() => read(write(), ...set)).toThrow(message);
 });
 
-test("virga process reads metadata as Windows saves it", () => {
+test("virga process reads metadata as Windows saves it", async () => {
   const path = writeSigmf(asInt16(radarStream()));
   writeFileSync(path, `\ufeff${readFileSync(path, "utf8")}\r\n`, "utf16le");
-  const { status, stderr } = virga("process", path, "--out", `${path}.jsonl`);
+  const { status, stderr } = await virgaInProcess("process", path, "--out", `${path}.jsonl`);
   expect([status, stderr]).toEqual([0, expect.stringMatching(/pulses come every 500 µs/)]);
   expect(readRecords(`${path}.jsonl`)[0].fields.VRADH[9]).toBeCloseTo(4, 1);
 });

@@ -7,8 +7,10 @@ import { LIMITS } from "../../config/limits.ts";
 /** The largest dwell, as floats. No input may ask for more at once. */
 const MOST_ARRAY_BYTES = 8 * LIMITS.dwellSamples;
 const MOST_GROWTH_BYTES = 200 << 20;
+/** Of the processor's time, which a busy machine does not stretch. */
+const MOST_CPU_MS = 10_000;
 /** The test runner cannot interrupt a loop, and would never say which input it was. */
-const HANG_MS = 10_000;
+const HANG_MS = 55_000;
 const ARRAYS = [Uint8Array, Int16Array, Uint16Array, Int32Array, Float32Array, Float64Array];
 
 const [context, script] = [createContext({}), new Script("work()")];
@@ -30,13 +32,15 @@ const checkedArray = (Kind) =>
   });
 
 export function bounded(work) {
-  const beforeBytes = peakBytes();
+  const [beforeBytes, beforeCpu] = [peakBytes(), process.cpuUsage()];
   for (const Kind of ARRAYS) globalThis[Kind.name] = checkedArray(Kind);
   try {
     return script.runInContext(Object.assign(context, { work }), { timeout: HANG_MS });
   } finally {
     for (const Kind of ARRAYS) globalThis[Kind.name] = Kind;
     expect(peakBytes() - beforeBytes, "growth in bytes").toBeLessThan(MOST_GROWTH_BYTES);
+    const { user, system } = process.cpuUsage(beforeCpu);
+    expect((user + system) / 1000, "processor time in ms").toBeLessThan(MOST_CPU_MS);
   }
 }
 

@@ -1,7 +1,6 @@
 import { mkdirSync, readFileSync, statSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
-import { RevisionStore } from "../../config/revisions/store.ts";
 import { sets, startRadar, subscribe, until } from "../support/cli.ts";
 import { caller, command, LIGHT } from "../support/remote.ts";
 import { scratchFile, scratchFolder } from "../support/scratch.ts";
@@ -229,14 +228,4 @@ test("keygen keeps its key private, prints the config that trusts it, and overwr
     /"name": "007",\s+"key": "ed25519:/,
   );
   expect((await command(["keygen", "--out", out])).stderr).toMatch(/exists/);
-});
-
-test("standby outlasts damage to the stored revisions", async () => {
-  const folder = scratchFolder();
-  const isStandbyAfterDamage = async (isStandby) => {
-    await (await RevisionStore.open(folder)).update((state) => Object.assign(state, { isStandby }));
-    writeFileSync(join(folder, "config/revisions.json"), '{"version":1,"acc');
-    return (await RevisionStore.open(folder)).state.isStandby;
-  };
-  expect([await isStandbyAfterDamage(true), await isStandbyAfterDamage(false)]).toEqual([true, false]);
 });

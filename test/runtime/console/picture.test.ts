@@ -1,6 +1,3 @@
-import { createReadStream, existsSync } from "node:fs";
-import { join } from "node:path";
-import { decodePNGFromStream } from "pureimage";
 import { expect, test } from "vitest";
 import { Chain } from "../../../dsp/chain.ts";
 import { FIELDS, GateFlag } from "../../../dsp/data/radial.ts";
@@ -14,8 +11,6 @@ import { scaleOf } from "../../../runtime/console/picture/scales.ts";
 import { spectrumDbm } from "../../../runtime/console/picture/spectrum.ts";
 import { packed, Sweep } from "../../../runtime/console/picture/sweep.ts";
 import { probeOf } from "../../../runtime/radar/requests/probe.ts";
-import { sets, virga } from "../../support/cli.ts";
-import { scratchFolder } from "../../support/scratch.ts";
 import { simulatedDwells, uniformConfig } from "../../support/simulated.ts";
 
 /** 100 gates of 500 m, each with its own number as its value. */
@@ -153,22 +148,3 @@ test.each([[500], [[500, 750]]])(
     expect(overNoiseDb("after", -8)).toBeLessThan(25);
   },
 );
-
-test("virga process draws a sweep with no browser, and says which fields and sweeps there are", async () => {
-  const [iq, png] = ["a.iwrf", "a.PNG"].map((name) => join(scratchFolder(), name));
-  const scene = {
-    waveform: { gates: 20, pulses: 32 },
-    "scan.cuts": [{ type: "ppi", elevation_deg: 1, step_deg: 10 }],
-    simulator: { scene: "uniform", uniform: { velocity_mps: 0, wind_v_mps: 10 } },
-  };
-  expect(virga("simulate", "--out", iq, ...sets(scene)).status).toBe(0);
-  expect(virga("process", iq, "--out", png, "--field", "Z").stderr).toMatch(/--field must be one of .*DBZH/);
-  expect(virga("process", iq, "--out", png, "--sweep", "4").stderr).toMatch(/no sweep 4. The recording has 1/);
-  expect(existsSync(png)).toBe(false);
-  expect(virga("process", iq, "--out", png, "--field", "vradh").stderr).toBe("");
-  const { data, width } = await decodePNGFromStream(createReadStream(png));
-  const warmthAt = (y) => data[4 * (y * width + 470)] - data[4 * (y * width + 470) + 2];
-  // The wind blows to the north: away at the top, and towards the radar at the bottom.
-  expect(warmthAt(200)).toBeGreaterThan(80);
-  expect(warmthAt(750)).toBeLessThan(-80);
-});

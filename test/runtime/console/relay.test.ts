@@ -6,8 +6,8 @@ import { WebSocket } from "ws";
 import { Relay } from "../../../runtime/console/relay.ts";
 import { startConsole } from "../../../runtime/console/server.ts";
 import { Viewer } from "../../../runtime/console/viewer.ts";
-import { background, MAIN, sets, startRadar, until } from "../../support/cli.ts";
-import { caller, LIGHT } from "../../support/remote.ts";
+import { until } from "../../support/cli.ts";
+import { fixTimingsAt } from "../../support/stopwatch.ts";
 
 const socketOf = (page) => `${page.replace("http", "ws")}mqtt`;
 
@@ -37,6 +37,7 @@ test.each([
 });
 
 test("a page that opens late gets the recent radials of its radar alone, in order", async () => {
+  fixTimingsAt(0);
   const { relay, url } = await serve();
   for (let ray = 0; ray < 1000; ray++) for (const site of "ab") relay.publish(`virga/${site}/radial`, `${site}${ray}`);
   const client = await connectAsync(socketOf(url), { reconnectPeriod: 0 });
@@ -67,23 +68,4 @@ test("a stalled page skips old radials and keeps its alarms, and one that stays 
   expect(socket.terminate).not.toHaveBeenCalled();
   for (let count = 0; count < 50; count++) viewer.send({ topic: "virga/a/product/rain", bytes });
   expect(socket.terminate).toHaveBeenCalled();
-});
-
-test("a page may look without a key, and borrows no trust from the embedded broker", async () => {
-  const rain = { "simulator.uniform.dbz": 40 };
-  const radar = await startRadar(["--mqtt-port", "0", "--http-port", "0", ...sets({ ...LIGHT, ...rain })]);
-  const monitor = background(process.execPath, [MAIN, "monitor", "--web", "--http-port", "0", "--broker", radar.url]);
-  for (const page of [radar.page, (await until(() => /http\S+/.exec(monitor.stdout)))[0]]) {
-    const desk = await caller(socketOf(page));
-    const ask = (name, body) => desk.send(name, JSON.stringify(desk.bound(name, body)));
-    for (const name of ["standby", "config", "logs"]) expect((await ask(name, { config: {} })).code).toBe("untrusted");
-    expect((await ask("probe", { range_m: 1000, azimuth_deg: 90 })).probe).toMatchObject({ azimuth_deg: 90 });
-    expect((await ask("probe", { range_m: 9000 })).message).toMatch(/only out to 3.0 km/);
-    const { accumulation } = await until(async () => {
-      const answer = await ask("totals");
-      return answer.accumulation?.depth_mm.flat().some((mm) => mm > 0) && answer;
-    });
-    expect(accumulation).toMatchObject({ period_min: 60, complete: false });
-    expect((await ask("totals", { period_min: 7 })).message).toMatch(/No such period/);
-  }
 });

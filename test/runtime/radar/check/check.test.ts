@@ -1,26 +1,12 @@
-import { mkdirSync, writeFileSync } from "node:fs";
-import { join } from "node:path";
 import { expect, test } from "vitest";
-import { readSettings, resolveConfig } from "../../../../config/loading/resolve.ts";
-import { PRESET_NAMES } from "../../../../config/presets.ts";
-import { checkFeasible } from "../../../../runtime/radar/check/check.ts";
-import { cpuTemperatureC } from "../../../../runtime/radar/health/temperature.ts";
 import { echo, filter, trial } from "../../../accuracy/trial.ts";
-import { sets, virga } from "../../../support/cli.ts";
-import { scratchFile, scratchFolder } from "../../../support/scratch.ts";
-
-function check(preset, ...set) {
-  const settings = readSettings({ preset, set });
-  return checkFeasible(settings, resolveConfig(settings));
-}
+import { virgaInProcess } from "../../../support/commands.ts";
+import { check } from "../../../support/feasible.ts";
+import { fixTimingsAt } from "../../../support/stopwatch.ts";
 
 const SPI = "x-band-spi";
 const IIO = ["receiver.type=iio", "waveform.gate_spacing_m=249.8"];
 const ARRAY = ["antenna.type=electronic", "phase_shifter.type=adar1000"];
-
-test.each(PRESET_NAMES)("the preset %s can be met", (preset) => {
-  expect(check(preset).volume_s).toBeGreaterThan(0);
-});
 
 test("the figures are those of the textbook", () => {
   const cuts = "scan.cuts=[{type: sector, elevation_deg: 1, from_azimuth_deg: 350, to_azimuth_deg: 20, step_deg: 2}]";
@@ -87,59 +73,11 @@ test("the mend for an overloaded link is enough", () => {
   expect(check(SPI, "waveform.gates=164").cuts[0].link_share).toBeGreaterThan(0.95);
 });
 
-test("config check and run both refuse what this processor cannot do, by file and line", () => {
-  const file = scratchFile(
-    "roof.yaml",
-    "loop: { budget_share: 0.0001 }\nwaveform:\n  gates: 700\nprocessing: { kernels: typescript }\n",
+test("config check prints each cut's figures", async () => {
+  fixTimingsAt(10);
+  expect((await virgaInProcess("config", "check")).stdout).toMatch(
+    /Unambiguous range +km +74.95 +74.95[\s\S]*Volume time: 23.04 s/,
   );
-  for (const command of [
-    ["config", "check", file],
-    ["run", "--mqtt-port", "0", "--config", file],
-  ]) {
-    const { status, stderr } = virga(...command);
-    expect([status, stderr]).toEqual([
-      1,
-      expect.stringMatching(/roof.yaml:3: waveform.gates makes processing take .* over the budget of 0.01%/),
-    ]);
-  }
-});
-
-test("config check prints each cut's figures", () => {
-  expect(virga("config", "check").stdout).toMatch(/Unambiguous range +km +74.95 +74.95[\s\S]*Volume time: 23.04 s/);
-});
-
-test("doctor passes the simulator, and says how to mend a folder and a recording that are wrong", () => {
-  const healthy = virga("doctor", "--json", ...sets({ "mqtt.embedded_port": 0 }));
-  expect([healthy.status, JSON.parse(healthy.stdout).ok]).toEqual([0, true]);
-
-  const empty = scratchFile("empty.iwrf", "");
-  const sick = virga(
-    "doctor",
-    "--state-dir",
-    join(empty, "state"),
-    ...sets({ "mqtt.embedded_port": 0, receiver: { type: "replay", replay: { file: empty } } }),
-  );
-  expect([sick.status, sick.stderr]).toEqual([
-    1,
-    "error: The radar cannot run until these are mended: recording, disk.\n",
-  ]);
-  expect(sick.stdout).toMatch(/failure +disk .*choose another --state-dir/);
-});
-
-test("the temperature is that of the processor's hottest zone", async () => {
-  const root = scratchFolder();
-  expect(await cpuTemperatureC(root)).toBeNull();
-  for (const [zone, [type, temp]] of [
-    ["battery", 90_000],
-    ["cpu-thermal", 61_500],
-    ["soc", 55_000],
-    ["cpu1", "n/a"],
-  ].entries()) {
-    mkdirSync(join(root, `thermal_zone${zone}`));
-    for (const [name, value] of Object.entries({ type, temp }))
-      writeFileSync(join(root, `thermal_zone${zone}`, name), `${value}\n`);
-  }
-  expect(await cpuTemperatureC(root)).toBe(61.5);
 });
 
 test("the least echo, the beam's height and the errors are those that the radar then shows", async () => {

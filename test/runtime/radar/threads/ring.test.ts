@@ -10,7 +10,7 @@ test("a ring is a queue, and has room for the records it was sized for", () => {
     const model = [];
     for (const [step, size] of sizes.entries()) {
       if (size === null) {
-        expect(ring.peek()).toEqual(model.shift());
+        expect(ring.peek()?.toString("hex")).toBe(model.shift()?.toString("hex"));
         ring.release();
       } else if (ring.write(size, (record) => record.fill(step))) {
         model.push(Buffer.alloc(size, step));
