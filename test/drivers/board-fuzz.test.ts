@@ -78,7 +78,7 @@ test("whatever a board says of itself, the driver makes sound dwells or names a 
       const rig = rigWith(list, { phase_code });
       // A board that is silent is a fault only after some time.
       rig.onTick = () => {
-        if (rig.dwells.length >= 4 || rig.faults().length > 0) rig.endSeconds = 0;
+        if (rig.dwells.length >= 4 || rig.faults().length > 0) rig.signals.set("stop", 1);
       };
       await rig.runFor(5);
       for (const dwell of rig.dwells) expectSoundDwell(dwell);

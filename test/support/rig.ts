@@ -7,6 +7,9 @@ import { uniformConfig } from "./simulated.ts";
 
 export const FIXED = { type: "fixed", azimuth_deg: 40, elevation_deg: 2, radials: 100 };
 
+/** A scan that never ends would hang the test runner, whose time-outs need the real clock. */
+const GRACE_SECONDS = 20;
+
 export const boardConfig = (more = {}, uniform = {}) =>
   uniformConfig(uniform, {
     scan: { cuts: [FIXED] },
@@ -22,7 +25,9 @@ export function startRig(config, boardOptions = {}) {
     nowSeconds: () => clock.seconds,
     async sleep(seconds) {
       clock.seconds += Math.max(seconds, 1e-4);
-      rig.onTick();
+      if (clock.seconds > rig.endSeconds + GRACE_SECONDS) throw new Error("The scan does not stop when it is told to.");
+      if (rig.isEnabled) rig.enabledSeconds.push(clock.seconds);
+      for (const tick of [...rig.ticking, rig.onTick]) tick();
       if (clock.seconds > rig.endSeconds) signals.set("stop", 1);
     },
   };
@@ -41,11 +46,28 @@ export function startRig(config, boardOptions = {}) {
     radials: [],
     told: [],
     isEnabled: false,
+    /** Each tick at which the enable line was on. */
+    enabledSeconds: [],
+    /** What models do at each tick of the clock. */
+    ticking: new Set(),
+    openPaths: new Set(),
     onTick() {},
+    onEnable() {},
     onDwell() {},
     onLine() {},
-    endSeconds: 0,
+    endSeconds: clock.seconds,
     faults: () => rig.told.filter(({ kind }) => kind === "fault").map(({ message }) => message),
+    /** When anything went out: a pulse of the board's, or of a transmitter that runs while the enable line is on. */
+    sentSeconds() {
+      board.run();
+      return [...board.firedSeconds, ...rig.enabledSeconds].sort((a, b) => a - b);
+    },
+    /** Does something once, at the first tick from that time on. */
+    at(seconds, work) {
+      const tick = () => clock.seconds >= seconds && rig.ticking.delete(tick) && work();
+      rig.ticking.add(tick);
+      return rig;
+    },
     async runFor(seconds) {
       rig.endSeconds = clock.seconds + seconds;
       await new Acquisition(config, host).run();
@@ -54,17 +76,20 @@ export function startRig(config, boardOptions = {}) {
   };
   const platform = {
     clock,
-    openSpi: ({ path, mode }) => ({
-      path,
-      mostBytes: rig.mostBytes,
-      transfer(bytes) {
-        if (bytes.length > rig.mostBytes) throw new Error("EMSGSIZE");
-        return rig.chips.get(path)?.(bytes, mode) ?? Buffer.alloc(bytes.length, 0xff);
-      },
-      close() {},
-    }),
+    openSpi({ path, mode }) {
+      rig.openPaths.add(path);
+      return {
+        path,
+        mostBytes: rig.mostBytes,
+        transfer(bytes) {
+          if (bytes.length > rig.mostBytes) throw new Error("EMSGSIZE");
+          return rig.chips.get(path)?.(bytes, mode) ?? Buffer.alloc(bytes.length, 0xff);
+        },
+        close: () => rig.openPaths.delete(path),
+      };
+    },
     writeLines: async (steps) => {
-      for (const [line, level] of steps) rig.onLine(line, level);
+      for (const [line, level] of steps) await rig.onLine(line, level);
     },
     dataReady: clock.sleep,
     count: (name) => counters.add(name),
@@ -76,6 +101,7 @@ export function startRig(config, boardOptions = {}) {
     tell: (message) => rig.told.push({ ...message, seconds: clock.seconds }),
     enable: async (isOn) => {
       rig.isEnabled = isOn;
+      rig.onEnable(isOn);
     },
     dwell(dwell) {
       rig.dwells.push({ ...structuredClone(dwell), seconds: clock.seconds });

@@ -1,15 +1,14 @@
 import fc from "fast-check";
-import { expect, test, vi } from "vitest";
+import { expect, test } from "vitest";
 import { createConfig } from "../../../../config/index.ts";
 import { readSettings, refuseFaults, resolveConfig, withOverride } from "../../../../config/loading/resolve.ts";
 import { lockFaults } from "../../../../config/revisions/locks.ts";
 import { revisionOf } from "../../../../config/revisions/revision.ts";
-import { RevisionStore } from "../../../../config/revisions/store.ts";
 import { seal } from "../../../../runtime/messages/sealing.ts";
 import { checkLimits } from "../../../../runtime/radar/check/check.ts";
-import { RequestDispatcher } from "../../../../runtime/radar/requests/dispatcher.ts";
 import { ACCIDENT, bounded, seeded } from "../../../fuzz/guard.ts";
 import { changedJson, changesIn, oneOf, rareSplices, spliced } from "../../../fuzz/mutations.ts";
+import { openDispatcher } from "../../../support/dispatcher.ts";
 import { engineer } from "../../../support/remote.ts";
 
 const signer = engineer();
@@ -42,34 +41,15 @@ function checked(values) {
   return { state: "checked", message: "" };
 }
 
-/** The answers of a real dispatcher, before a radar that does nothing. `payloadOf` is given what the dispatcher has announced. */
+/** `payloadOf` is given what the dispatcher has announced. */
 async function repliesTo(name, isLocal, payloadOf) {
-  const link = { retain: vi.fn(), reconfigure() {}, room() {} };
-  const dispatcher = new RequestDispatcher({
-    radar: { config, link, counters: { add() {} }, outputs: { record() {} }, probe: () => "replaced" },
-    supervisor: {
-      inForce: { config, number: 0 },
-      push: checked,
-      rollback: () => ({ message: "" }),
-      look() {},
-      close() {},
-      forgiveStarts() {},
-    },
-    store: await RevisionStore.open(undefined),
-    log: { warn() {}, info() {}, recent: () => [] },
-  });
-  const replies = [];
+  const dispatcher = await openDispatcher(config, checked);
   try {
-    const payload = payloadOf(link.retain.mock.lastCall[1]);
-    await bounded(() =>
-      dispatcher.take(name, payload, isLocal ? "embedded" : "broker", async (reply) =>
-        replies.push(JSON.parse(JSON.stringify(reply))),
-      ),
-    );
+    const payload = payloadOf(dispatcher.announced());
+    return await bounded(() => dispatcher.repliesTo(name, payload, isLocal ? "embedded" : "broker"));
   } finally {
     dispatcher.close();
   }
-  return replies;
 }
 
 const requestOf = (name, nonce = "") => ({
