@@ -30,7 +30,7 @@ export function installUnit(environment, moreFlags) {
     configFile,
     stateFolder,
     runtimeFolder,
-    start: () => spawn([...unitValues("ExecStart"), ...moreFlags].join(" ")),
+    start: (...flags) => spawn([...unitValues("ExecStart"), ...moreFlags, ...flags].join(" ")),
     /** Runs a key's commands in turn, and returns each one's status and standard error. */
     async run(key) {
       const outcomes = [];

@@ -4,8 +4,10 @@ import { copyFileSync, mkdirSync, readdirSync, renameSync, rmSync, writeFileSync
 import { join } from "node:path";
 import { expect, test } from "vitest";
 import { installUnit, unitValues } from "../emulator/unit.ts";
-import { until } from "../support/cli.ts";
+import { sets, startRadar, until } from "../support/cli.ts";
+import { command } from "../support/remote.ts";
 import { startSite } from "./hardware.ts";
+import { startMosquitto } from "./support.ts";
 
 const LINE = 17;
 const PIN = "/sys/class/gpio/gpio529";
@@ -81,4 +83,31 @@ test("a radar that cannot leave word of its line does not transmit, and says why
   site.unit.start();
   expect((await site.event("gpio", "raised")).message).toMatch(/Cannot write .*enable-line: it is a folder/);
   expect([site.kernel.output(LINE), site.board.tablesTaken]).toEqual([0, []]);
+});
+
+test.each(["high", "low"])("a radar that fails to start first turns off an active-%s line", async (on) => {
+  const { unit, isOn, killBoth } = await installedSite(on);
+  await killBoth();
+  rmSync(unit.stateFolder, { recursive: true });
+  writeFileSync(unit.stateFolder, "in the way");
+  // Its console's port is taken too, so it gets nowhere near its loop.
+  const { port } = await startMosquitto();
+  expect(await unit.start("--http-port", port).exit).toBe(1);
+  expect(isOn()).toBe(false);
+});
+
+test("a second radar is refused an SDR by its other name, and leaves the enable line alone", async () => {
+  const { kernel, flags } = await startSite({ transmitter: { enable_line: LINE } });
+  kernel.put("/sys/bus/iio/devices/iio:device7/name", "sdr");
+  const on = (device) => [...flags, ...sets({ "receiver.type": "iio", "receiver.iio.device": device })];
+  const first = await startRadar(on("sdr"), { env: kernel.env });
+  await until(() => first.stderr.includes('"alarm":"device"'));
+  const claims = () => kernel.writes.filter((write) => write.startsWith(`${PIN}/direction`)).length;
+  const before = claims();
+  const second = await command(["run", ...on("iio:device7")], kernel.env);
+  expect(second).toMatchObject({
+    status: 1,
+    stderr: "error: Another Virga is running on iio:device7. Stop it first.\n",
+  });
+  expect(claims()).toBe(before);
 });

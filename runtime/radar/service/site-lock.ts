@@ -1,24 +1,76 @@
 import { createHash } from "node:crypto";
 import { once } from "node:events";
-import { createServer, type Server } from "node:net";
+import { closeSync, fstatSync, openSync, statSync } from "node:fs";
+import { createServer } from "node:net";
 import { resolve } from "node:path";
-import { VirgaError } from "../../../config/error.ts";
+import { causeOf, systemCodeOf, VirgaError } from "../../../config/error.ts";
+import { receiverOf } from "../../../config/receivers/index.ts";
+import { makeFolderSync } from "../../../config/replace-file.ts";
 import type { Config } from "../../../config/schema/index.ts";
+import { turnEnableLineOff } from "../../../drivers/gpio/enable-line.ts";
+import { IioDevice } from "../../../drivers/receiver/iio/device.ts";
 
-/** Keeps a second radar off the same receiver and state. A lock is an abstract socket, so it goes with the process, however that ends. */
-export async function lockSite({ receiver }: Config, stateFolder: string | undefined): Promise<() => void> {
-  const device = { spi: receiver.spi.device, iio: receiver.iio.device, simulator: undefined, replay: undefined }[
-    receiver.type
-  ];
-  const servers: Server[] = [];
-  for (const name of [device, stateFolder && resolve(stateFolder)].filter((each) => each !== undefined)) {
+/** What cannot be looked up is locked by its name alone. Whatever uses it next reports the fault. */
+function ifPossible<T>(lookUp: () => T): T | undefined {
+  try {
+    return lookUp();
+  } catch {
+    return undefined;
+  }
+}
+
+/** spidev01.0 opens spidev1.0, an IIO device has a name and a number, and a node may be a link or a copy. */
+function identitiesOfDevice(name: string): (string | undefined)[] {
+  const node = name.startsWith("/")
+    ? name.replace(/(?<=spidev|spidev\d+\.)0+(?=\d)/g, "")
+    : ifPossible(() => `/dev/${new IioDevice(name).id}`);
+  const status = ifPossible(() => statSync(node ?? "", { bigint: true }));
+  return [name, node, status?.isCharacterDevice() ? `device ${status.rdev}` : undefined];
+}
+
+/** A folder is known by its inode, whatever links and mounts lead to it. Holding it open keeps that number its own. */
+function identitiesOfFolder(folder: string, closers: (() => void)[]): (string | undefined)[] {
+  const inode = ifPossible(() => {
+    ifPossible(() => makeFolderSync(folder));
+    const descriptor = openSync(folder, "r");
+    closers.push(() => closeSync(descriptor));
+    const { dev, ino } = fstatSync(descriptor, { bigint: true });
+    return `inode ${dev}:${ino}`;
+  });
+  return [folder, inode];
+}
+
+/** A lock is an abstract socket, so it goes with the process, however that ends. */
+async function lock(name: string, identities: (string | undefined)[], closers: (() => void)[]): Promise<void> {
+  for (const identity of new Set(identities.filter((each) => each !== undefined))) {
     const server = createServer((socket) => socket.destroy()).unref();
-    await once(server.listen(`\0virga ${createHash("sha256").update(name).digest("hex")}`), "listening").catch(() => {
+    const address = `\0virga ${createHash("sha256").update(identity).digest("hex")}`;
+    await once(server.listen(address), "listening").catch((error) => {
+      if (systemCodeOf(error) !== "EADDRINUSE")
+        throw new VirgaError("device", `Cannot lock ${name}: ${causeOf(error)}.`);
       throw new VirgaError("device", `Another Virga is running on ${name}. Stop it first.`);
     });
-    servers.push(server);
+    closers.push(() => server.close());
   }
-  return () => {
-    for (const server of servers) server.close();
+}
+
+/**
+ * Keeps a second radar off the same receiver and state. As soon as the receiver is ours, and before the disk is touched,
+ * it turns off an enable line that the last radar left on. Returns what lets go.
+ */
+export async function lockSite(config: Config, stateFolder: string | undefined): Promise<() => void> {
+  const [device, folder] = [receiverOf(config).lockedDevice(config), stateFolder && resolve(stateFolder)];
+  const closers: (() => void)[] = [];
+  const unlock = () => {
+    for (const close of closers.splice(0)) close();
   };
+  try {
+    if (device) await lock(device, identitiesOfDevice(device), closers);
+    ifPossible(() => turnEnableLineOff(config));
+    if (folder) await lock(folder, identitiesOfFolder(folder, closers), closers);
+  } catch (error) {
+    unlock();
+    throw error;
+  }
+  return unlock;
 }
