@@ -1,7 +1,7 @@
-import { readFile, rename } from "node:fs/promises";
+import { readFile } from "node:fs/promises";
 import { z } from "zod";
 import { causeOf, fileError, systemCodeOf, VirgaError } from "../../../config/error.ts";
-import { replaceFile } from "../../../config/replace-file.ts";
+import { renameDurably, replaceFile } from "../../../config/replace-file.ts";
 import type { AccumulationState } from "../../../dsp/products/accumulation.ts";
 
 const FORMAT_VERSION = 1;
@@ -42,7 +42,7 @@ export async function loadAccumulation(path: string): Promise<AccumulationState 
   } catch (error) {
     if (systemCodeOf(error) === "ENOENT") return undefined;
     const aside = `${path}.${Date.now()}.unreadable`;
-    await rename(path, aside).catch((failure) => Promise.reject(fileError("write", aside, failure)));
+    await renameDurably(path, aside).catch((failure) => Promise.reject(fileError("write", aside, failure)));
     const cause = systemCodeOf(error) ? causeOf(error) : "it is damaged, or of a later version";
     throw new VirgaError(
       "file",

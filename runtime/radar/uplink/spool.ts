@@ -1,9 +1,9 @@
-import { mkdirSync, readdirSync, rmSync, statSync } from "node:fs";
+import { readdirSync, rmSync, statSync } from "node:fs";
 import { readFile, rm } from "node:fs/promises";
 import { join } from "node:path";
 import { z } from "zod";
 import { causeOf } from "../../../config/error.ts";
-import { replaceFile } from "../../../config/replace-file.ts";
+import { makeFolderSync, replaceFile } from "../../../config/replace-file.ts";
 
 const FORMAT_VERSION = 1;
 /** What may wait in memory: all of it where there is no disk, or none that works. */
@@ -53,7 +53,7 @@ export class Spool {
     this.mostBytes = mostBytes;
     if (folder === undefined) return;
     try {
-      mkdirSync(folder, { recursive: true });
+      makeFolderSync(folder);
       for (const name of readdirSync(folder).sort()) {
         if (name.endsWith(".partial")) rmSync(join(folder, name));
         if (!FILE_NAME.test(name)) continue;
