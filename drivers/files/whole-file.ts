@@ -1,7 +1,7 @@
-import { randomUUID } from "node:crypto";
 import { closeSync, fsyncSync, openSync, renameSync, rmSync, statSync, writeFileSync } from "node:fs";
 import { basename, dirname, join } from "node:path";
 import { fileError, VirgaError } from "../../config/error.ts";
+import { draftNameOf } from "./drafts.ts";
 
 /** A file that appears whole or not at all: it is written beside its place, flushed, and then renamed. */
 export class WholeFile {
@@ -12,7 +12,7 @@ export class WholeFile {
 
   constructor(path: string) {
     this.path = path;
-    this.draftPath = join(dirname(path), `.${basename(path).slice(0, 60)}.${randomUUID().slice(0, 8)}.partial`);
+    this.draftPath = join(dirname(path), draftNameOf(basename(path)));
     this.#descriptor = this.guarded(() => {
       if (statSync(path, { throwIfNoEntry: false })?.isFile() === false) {
         throw new VirgaError("file", `Cannot write ${path}: it is not an ordinary file.`);

@@ -1,20 +1,19 @@
-import { existsSync, mkdirSync, readdirSync, rmSync, statfsSync, statSync } from "node:fs";
-import { join } from "node:path";
+import { existsSync, readdirSync, rmSync, statfsSync, statSync } from "node:fs";
+import { basename, join } from "node:path";
 import { causeOf, fileError, VirgaError } from "../../config/error.ts";
+import { makeFolderSync } from "../../config/replace-file.ts";
+import { liveDrafts } from "../../drivers/files/drafts.ts";
+import { ownDrafts, ownNames, stemOf } from "./own-names.ts";
 
 /** Left free for the log, the stored state and the system. */
 const RESERVE_BYTES = 32e6;
-
-export const ownNames = (site: string, extensions: string[]): RegExp =>
-  new RegExp(`^${site.replaceAll(".", "\\.")}_\\d{8}T\\d{6}\\.\\d{3}Z[\\w-]*\\.(${extensions.join("|")})$`);
 
 /** A folder of the radar's own files, named by time, whose oldest are removed to keep within a quota. Other files are left alone. */
 export class QuotaFolder {
   quotaMb: number;
   readonly #folder: string;
   readonly #site: string;
-
-  readonly #isOurs: RegExp;
+  readonly #extensions: string[];
   /** Oldest first. Undefined until the folder has been read. */
   #files: { name: string; bytes: number }[] | undefined;
   #bytes = 0;
@@ -23,40 +22,63 @@ export class QuotaFolder {
     this.#folder = folder;
     this.#site = site;
     this.quotaMb = quotaMb;
-    this.#isOurs = ownNames(site, extensions);
+    this.#extensions = extensions;
   }
 
-  /** Makes room for about that many bytes, and returns a path that no file has. Throws if the disk has none. */
-  claim(unixSeconds: number, label: string, extension: string, bytes: number): string {
+  /**
+   * Makes room for about that many bytes, and returns a path that no file has. Throws if the disk has none. `coming` are
+   * files that have been claimed and written, and not yet entered.
+   */
+  claim(
+    unixSeconds: number,
+    label: string,
+    extension: string,
+    bytes: number,
+    coming: { path: string; bytes: number }[] = [],
+  ): string {
     try {
-      mkdirSync(this.#folder, { recursive: true });
-      this.#trim(bytes);
+      makeFolderSync(this.#folder);
+      this.#files ??= this.#read();
+      const uncounted = coming.filter(({ path }) => !this.#has(path));
+      this.#trim(uncounted.reduce((sum, file) => sum + file.bytes, bytes));
       const { bavail, bsize } = statfsSync(this.#folder);
       if (bavail * bsize < bytes + RESERVE_BYTES) throw Object.assign(new Error(), { code: "ENOSPC" });
     } catch (error) {
-      this.#files = undefined;
+      this.forget();
       throw fileError("write", this.#folder, error);
     }
-    const stem = `${this.#site}_${new Date(Math.round(1000 * unixSeconds)).toISOString().replace(/[-:]/g, "")}${label}`;
+    const stem = stemOf(this.#site, unixSeconds) + label;
     for (let repeat = 0; ; repeat++) {
       const path = join(this.#folder, `${stem}${repeat > 0 ? `-${repeat}` : ""}.${extension}`);
-      if (!existsSync(path)) return path;
+      if (!existsSync(path) && !coming.some((file) => file.path === path)) return path;
     }
   }
 
   /** Counts a file that has been written. */
   enter(path: string): void {
     const { size: bytes } = statSync(path);
-    this.#files?.push({ name: path.slice(path.lastIndexOf("/") + 1), bytes });
-    this.#bytes += bytes;
+    if (!this.#has(path)) {
+      this.#files?.push({ name: basename(path), bytes });
+      this.#bytes += bytes;
+    }
     this.#trim(0);
     if (bytes > 1e6 * this.quotaMb)
       throw new VirgaError("file", `One file is larger than the quota of ${this.#folder}. Raise quota_mb.`);
   }
 
+  /** Has the folder read again, since it may hold other files than were entered. */
+  forget(): void {
+    this.#files = undefined;
+  }
+
   /** The same for every file, so that a lasting fault is one event. */
   describe(error: unknown): string {
     return causeOf(error).replace(new RegExp(`/${this.#site.replaceAll(".", "\\.")}_\\d{8}T[^:]*`), "");
+  }
+
+  #has(path: string): boolean {
+    const wanted = basename(path);
+    return this.#files?.some(({ name }) => name === wanted) ?? false;
   }
 
   #trim(spareBytes: number): void {
@@ -73,14 +95,15 @@ export class QuotaFolder {
   }
 
   #read(): { name: string; bytes: number }[] {
-    const names = readdirSync(this.#folder).sort();
+    const entries = readdirSync(this.#folder, { withFileTypes: true });
+    const names = entries.flatMap((entry) => (entry.isDirectory() ? [] : entry.name)).sort();
     // A power cut leaves drafts behind.
-    for (const name of names) {
-      if (this.#isOurs.test(/^\.(.*)\.\w{8}\.partial$/.exec(name)?.[1] ?? ""))
-        rmSync(join(this.#folder, name), { force: true });
-    }
+    const drafts = ownDrafts(names, this.#site, this.#extensions);
+    const live = drafts.length > 0 ? liveDrafts() : undefined;
+    for (const name of drafts) if (!live?.has(name)) rmSync(join(this.#folder, name), { force: true });
+    const isOwn = ownNames(this.#site, this.#extensions);
     const files = names
-      .filter((name) => this.#isOurs.test(name))
+      .filter((name) => isOwn.test(name))
       .map((name) => ({ name, bytes: statSync(join(this.#folder, name)).size }));
     this.#bytes = files.reduce((sum, { bytes }) => sum + bytes, 0);
     return files;

@@ -2,7 +2,7 @@ import { open, readdir, stat } from "node:fs/promises";
 import { join } from "node:path";
 import { causeOf } from "../../../config/error.ts";
 import type { Config } from "../../../config/schema/index.ts";
-import { ownNames } from "../../files/quota-folder.ts";
+import { ownNames } from "../../files/own-names.ts";
 import { Refusal } from "../../messages/refusal.ts";
 import type { Results } from "../../messages/requests.ts";
 import { storageFolder } from "../service/outputs.ts";
