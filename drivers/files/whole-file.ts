@@ -1,6 +1,8 @@
-import { closeSync, fsyncSync, openSync, renameSync, rmSync, statSync, writeFileSync } from "node:fs";
+import { closeSync, fsync, openSync, rmSync, statSync, writeFileSync } from "node:fs";
 import { basename, dirname, join } from "node:path";
+import { promisify } from "node:util";
 import { fileError, VirgaError } from "../../config/error.ts";
+import { renameDurably } from "../../config/replace-file.ts";
 import { draftNameOf } from "./drafts.ts";
 
 /** A file that appears whole or not at all: it is written beside its place, flushed, and then renamed. */
@@ -25,11 +27,14 @@ export class WholeFile {
     this.guarded(() => writeFileSync(this.#descriptor ?? -1, data));
   }
 
-  commit(): void {
-    this.guarded(() => {
-      fsyncSync(this.#descriptor ?? -1);
-      renameSync(this.draftPath, this.path);
-    });
+  /** A slow card takes many seconds over this, in which the thread is free. */
+  async commit(): Promise<void> {
+    try {
+      await promisify(fsync)(this.#descriptor ?? -1);
+      await renameDurably(this.draftPath, this.path);
+    } catch (error) {
+      throw fileError("write", this.path, error);
+    }
     this.discard();
   }
 

@@ -19,7 +19,7 @@ export class JsonLinesWriter implements RadialWriter {
   }
 
   async commit(): Promise<void> {
-    this.#file.commit();
+    await this.#file.commit();
   }
 
   discard(): void {

@@ -99,7 +99,7 @@ export class CfRadialWriter implements RadialWriter {
       scratch.close();
       this.#output.guarded(() => hdf5.close());
     }
-    this.#output.commit();
+    await this.#output.commit();
     this.discard();
   }
 

@@ -100,7 +100,7 @@ export class OdimWriter implements RadialWriter {
       this.#file = undefined;
       file.close();
     });
-    this.#output.commit();
+    await this.#output.commit();
   }
 
   discard(): void {

@@ -71,7 +71,7 @@ export const fetchFile = (file: string, options: RemoteOptions & { out?: string 
           [offset, whole] = [offset + piece.length, bytes];
           line.showProgress(offset / whole, file);
         }
-        output.commit();
+        await output.commit();
       },
     );
     line.clear();

@@ -48,7 +48,7 @@ export async function simulate(options: SimulateOptions): Promise<void> {
       radials += beams.length;
       await breathe();
     }
-    for (const file of files) file.commit();
+    for (const file of files) await file.commit();
   });
   if (options.json) printJson({ out, truth: truthPath, radials });
   else console.log(`Wrote ${counted(radials, "radial")} of I/Q to ${out}, and their truth to ${truthPath}.`);

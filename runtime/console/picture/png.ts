@@ -109,7 +109,7 @@ export class PngWriter implements RadialWriter {
     const stream = new PassThrough();
     const [png] = await Promise.all([buffer(stream), encodePNGToStream(shrunk(bitmap), stream)]);
     this.#file.write(png);
-    this.#file.commit();
+    await this.#file.commit();
   }
 
   discard(): void {

@@ -5,14 +5,14 @@ import type { Config } from "../../../config/schema/index.ts";
 import { ownNames } from "../../files/own-names.ts";
 import { Refusal } from "../../messages/refusal.ts";
 import type { Results } from "../../messages/requests.ts";
-import { storageFolder } from "../service/outputs.ts";
+import { EXTENSIONS, storageFolder } from "../storage/folders.ts";
 
 const MOST_LISTED = 1000;
 
 function placesOf(config: Config, stateFolder: string | undefined) {
   return (["archive", "recorder"] as const).flatMap((name) => {
     const folder = storageFolder(config, name, stateFolder);
-    return folder ? [{ folder, isOwn: ownNames(config.site.id, name === "archive" ? ["nc", "h5"] : ["iwrf"]) }] : [];
+    return folder ? [{ folder, isOwn: ownNames(config.site.id, EXTENSIONS[name]) }] : [];
   });
 }
 

@@ -1,4 +1,3 @@
-import { join } from "node:path";
 import { VirgaError } from "../../../config/error.ts";
 import { type Fault, fault } from "../../../config/rules/fault.ts";
 import type { Config } from "../../../config/schema/index.ts";
@@ -7,14 +6,13 @@ import { copyOf, type Radial } from "../../../dsp/data/radial.ts";
 import type { Accumulation } from "../../messages/products.ts";
 import type { Alarms } from "../alarms/alarms.ts";
 import type { LiveLoop } from "../loop/live-loop.ts";
-import type { FromProducts, ProductsData, Sweep, ToProducts } from "../products/protocol.ts";
-import type { RecorderData, StorageData } from "../storage/protocol.ts";
-import type { FromHelper } from "../threads/helper-protocol.ts";
+import type { FromProducts, ProductsData, ToProducts } from "../products/protocol.ts";
+import { storageFolder } from "../storage/folders.ts";
+import { Storage } from "../storage/storage.ts";
 import { HelperThread } from "../threads/helper-thread.ts";
 
 /** Radials that may wait for the products thread: about half a minute of the default preset. */
 const WAITING_RADIALS = 1000;
-const WAITING_SWEEPS = 3;
 const TOTALS_MS = 10_000;
 
 interface OutputHost {
@@ -24,14 +22,6 @@ interface OutputHost {
   notice(message: string): void;
 }
 
-/** Where the archive or the recorder writes, if it has anywhere. */
-export const storageFolder = (
-  config: Config,
-  name: "archive" | "recorder",
-  stateFolder: string | undefined,
-): string | undefined =>
-  config[name].folder ?? (stateFolder && join(stateFolder, name === "archive" ? "archive" : "iq"));
-
 export function* storageFaults(config: Config, stateFolder: string | undefined): Generator<Fault> {
   const problem = (name: string) => `has nowhere to write: set ${name}.folder, or run with --state-dir`;
   if (config.archive.formats.length > 0 && !storageFolder(config, "archive", stateFolder))
@@ -40,17 +30,12 @@ export function* storageFaults(config: Config, stateFolder: string | undefined):
     yield fault("recorder.enabled", problem("recorder"));
 }
 
-const urlOf = (path: string) => new URL(`../${path}-thread.js`, import.meta.url);
-
-/** What is done with radials and dwells beside the loop: the products, the archive and the recorder. Each gets a thread when it has work. */
+/** What is done with radials and dwells beside the loop: the products on one thread, and the archive and the recorder on another. */
 export class Outputs {
   readonly #host: OutputHost;
   readonly #stateFolder: string | undefined;
   readonly #products: HelperThread<ToProducts, FromProducts>;
-  readonly #archive: HelperThread<Sweep, FromHelper>;
-  #recorder: HelperThread<never, FromHelper> | undefined;
-  /** Recorders that are closing their last file. */
-  #closing: Promise<unknown> = Promise.resolve();
+  readonly #storage: Storage;
   #recordUntilSeconds = 0;
   #onTotals: ((accumulation: Accumulation | null) => void) | undefined;
   #config: Config;
@@ -60,42 +45,21 @@ export class Outputs {
     this.#stateFolder = stateFolder;
     this.#host = host;
     const data = (): ProductsData => ({ config: this.#config, stateFolder });
-    this.#products = new HelperThread(urlOf("products/products"), data, WAITING_RADIALS, (message) =>
-      this.#hear("products", message),
-    );
-    this.#archive = new HelperThread(
-      urlOf("storage/archive"),
-      () => this.#storageData("archive"),
-      WAITING_SWEEPS,
-      (message) => this.#hear("archive", message),
-    );
+    const url = new URL("../products/products-thread.js", import.meta.url);
+    this.#products = new HelperThread(url, data, WAITING_RADIALS, (message) => this.#hear(message));
+    this.#storage = new Storage(() => this.#config, stateFolder, host.loop.counters, host.alarms);
   }
 
   get isRecording(): boolean {
-    return this.#recorder !== undefined;
+    return this.#storage.isRecording;
   }
 
   /** Starts each thread that is needed and not running, and ends a recording whose time is up. */
   look(): void {
     if (this.#config.products.enabled) this.#products.revive();
-    if (!this.#config.recorder.enabled && clock.nowSeconds() >= this.#recordUntilSeconds) {
-      this.stopRecorder();
-      return;
-    }
-    if (!this.#recorder) {
-      const data: RecorderData = {
-        ...this.#storageData("recorder"),
-        ring: new SharedArrayBuffer(2 * this.#host.loop.dwellRingBytes),
-      };
-      this.#recorder = new HelperThread(
-        urlOf("storage/recorder"),
-        () => data,
-        0,
-        (message) => this.#hear("recorder", message),
-      );
-      this.#host.loop.recordInto(data.ring);
-    }
-    this.#recorder.revive();
+    if (!this.#config.recorder.enabled && clock.nowSeconds() >= this.#recordUntilSeconds) this.stopRecorder();
+    else if (!this.isRecording) this.#recordInto(new SharedArrayBuffer(2 * this.#host.loop.dwellRingBytes));
+    this.#storage.look();
   }
 
   /** Until that time of the monotonic clock. */
@@ -119,10 +83,7 @@ export class Outputs {
   }
 
   stopRecorder(): void {
-    if (!this.#recorder) return;
-    this.#host.loop.recordInto(undefined);
-    this.#closing = Promise.all([this.#closing, this.#recorder.finish()]).then(() => {});
-    this.#recorder = undefined;
+    if (this.isRecording) this.#recordInto(undefined);
   }
 
   reconfigure(config: Config): void {
@@ -143,23 +104,25 @@ export class Outputs {
 
   async finish(): Promise<void> {
     this.stopRecorder();
-    await Promise.all([this.#products.finish().then(() => this.#archive.finish()), this.#closing]);
+    // The last sweep comes as the products finish.
+    await this.#products.finish();
+    await this.#storage.finish();
   }
 
-  #storageData(name: "archive" | "recorder"): StorageData {
-    const folder = storageFolder(this.#config, name, this.#stateFolder) ?? "";
-    return { config: this.#config, folder, counters: this.#host.loop.counters.memory };
+  #recordInto(ring: SharedArrayBuffer | undefined): void {
+    this.#host.loop.recordInto(ring);
+    this.#storage.record(ring);
   }
 
-  #hear(name: "products" | "archive" | "recorder", message: FromProducts): void {
-    const { alarms, loop, notice, publish } = this.#host;
+  #hear(message: FromProducts): void {
+    const { alarms, notice, publish } = this.#host;
     if (message.kind === "totals") this.#onTotals?.(message.accumulation);
     if (message.kind === "notice") notice(message.message);
     if (message.kind === "product" && (this.#config.mqtt.products?.includes(message.name) ?? true))
       publish(message.name, message.payload);
-    if (message.kind === "sweep" && !this.#archive.send(message)) loop.counters.add("unarchivedSweeps");
+    if (message.kind === "sweep") this.#storage.archive(message);
     if (message.kind !== "storage" && message.kind !== "beam") return;
-    const alarm = message.kind === "beam" ? "beam" : name;
+    const alarm = message.kind === "beam" ? "beam" : "products";
     if (message.failure === null) alarms.clear(alarm);
     else alarms.raise(alarm, message.failure);
   }

@@ -1,59 +1,59 @@
-import type { Config } from "../../../config/schema/index.ts";
-import { WholeFile } from "../../../drivers/files/whole-file.ts";
-import { IwrfWriter } from "../../../drivers/recordings/iwrf/writer.ts";
-import { type Dwell, durationSeconds } from "../../../dsp/data/dwell.ts";
+import { setImmediate } from "node:timers/promises";
+import type { Clock } from "../../../drivers/clock.ts";
 import type { QuotaFolder } from "../../files/quota-folder.ts";
+import type { ToDsp } from "../loop/protocol.ts";
+import { Channel } from "../threads/channel.ts";
+import { Ring } from "../threads/ring.ts";
+import { IqFiles, type RecorderListener } from "./iq-files.ts";
+import type { Recording } from "./protocol.ts";
 
-/** With each file at most this share of the quota, most of the quota holds finished files. */
-const FILE_SHARE = 0.25;
-const PULSE_HEADER_BYTES = 256;
+const LOOK_MS = 100;
+const LEAST_TURN_SECONDS = 0.02;
+/** A recorder that is behind works this many times as long as it has waited, which leaves the archive a quarter of the thread. */
+const TURN_PER_WAIT = 3;
 
-/** Writes dwells into IWRF files, each of which opens with its metadata and appears whole. */
+/** Empties one recording's ring after another into files, in turns that leave the thread to others. */
 export class Recorder {
-  readonly #folder: QuotaFolder;
-  #config: Config;
-  #open: { file: WholeFile; writer: IwrfWriter; bytesLeft: number; dwells: number } | undefined;
+  readonly #files: IqFiles;
+  readonly #clock: Clock;
+  #current: Recording | undefined;
+  #emptying: Promise<void> = Promise.resolve();
 
-  constructor(config: Config, folder: QuotaFolder) {
-    this.#config = config;
-    this.#folder = folder;
+  constructor(folder: QuotaFolder, clock: Clock, listener: RecorderListener) {
+    this.#files = new IqFiles(folder, clock, listener);
+    this.#clock = clock;
   }
 
-  reconfigure(config: Config): void {
-    this.close();
-    this.#config = config;
+  /** Ends the recording under way, and resolves when it is on the disk. The next does not wait for that. */
+  switchTo(recording: Recording | undefined): Promise<void> {
+    const ended = this.#emptying.then(() => this.#files.flushed);
+    this.#current = recording;
+    if (recording) this.#emptying = this.#emptying.then(() => this.#empty(recording));
+    return ended;
   }
 
-  /** Returns whether that finished a file. */
-  add(dwell: Dwell): boolean {
-    const bytes = dwell.samples.byteLength + PULSE_HEADER_BYTES * dwell.pulses;
-    if (!this.#open) {
-      const { file_s: seconds, quota_mb: quotaMb } = this.#config.recorder;
-      const bytesLeft = Math.min((bytes * seconds) / durationSeconds(dwell), 1e6 * FILE_SHARE * quotaMb);
-      const file = new WholeFile(this.#folder.claim(dwell.startUnixSeconds, "", "iwrf", bytesLeft + bytes));
-      this.#open = { file, writer: new IwrfWriter(this.#config, (packet) => file.write(packet)), bytesLeft, dwells: 0 };
+  async #empty(recording: Recording): Promise<void> {
+    const [dwells, files, clock] = [new Channel<ToDsp>(new Ring(recording.ring)), this.#files, this.#clock];
+    let { config } = recording;
+    files.restart(config.recorder.quota_mb);
+    while (this.#current === recording || dwells.ring.fill > 0) {
+      await files.backlog;
+      const pausedSeconds = clock.nowSeconds();
+      await dwells.ring.arrival(LOOK_MS);
+      await setImmediate();
+      const startSeconds = clock.nowSeconds();
+      const endSeconds = startSeconds + Math.max(TURN_PER_WAIT * (startSeconds - pausedSeconds), LEAST_TURN_SECONDS);
+      while (!files.backlog && clock.nowSeconds() < endSeconds) {
+        const item = dwells.peek();
+        if (!item) break;
+        if (item.kind === "dwell") files.add(item.dwell, config);
+        if (item.kind === "config") {
+          files.close();
+          config = item.config;
+        }
+        dwells.ring.release();
+      }
     }
-    this.#open.writer.add(dwell);
-    this.#open.dwells++;
-    this.#open.bytesLeft -= bytes;
-    if (this.#open.bytesLeft > 1) return false;
-    this.close();
-    return true;
-  }
-
-  close(): void {
-    if (!this.#open) return;
-    const { file } = this.#open;
-    file.commit();
-    this.#open = undefined;
-    this.#folder.enter(file.path);
-  }
-
-  /** After a failure: gives the open file up, and returns how many dwells it held. */
-  abandon(): number {
-    const open = this.#open;
-    this.#open = undefined;
-    open?.file.discard();
-    return open?.dwells ?? 0;
+    files.close();
   }
 }

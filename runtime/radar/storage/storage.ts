@@ -1,0 +1,77 @@
+import type { Config } from "../../../config/schema/index.ts";
+import type { Alarms } from "../alarms/alarms.ts";
+import type { Sweep } from "../products/protocol.ts";
+import type { FromHelper } from "../threads/helper-protocol.ts";
+import { HelperThread } from "../threads/helper-thread.ts";
+import type { Counters } from "../threads/shared-numbers.ts";
+import { storageFolder } from "./folders.ts";
+import type { FromStorage, Recording, StorageData, ToStorage } from "./protocol.ts";
+
+const WAITING_SWEEPS = 3;
+
+/** The main thread's end of the storage thread, which runs only while the archive or the recorder has use for it. */
+export class Storage {
+  readonly #thread: HelperThread<ToStorage, FromStorage>;
+  readonly #config: () => Config;
+  readonly #counters: Counters;
+  readonly #alarms: Alarms;
+  #recording: Recording | undefined;
+  #waitingSweeps = 0;
+
+  constructor(config: () => Config, stateFolder: string | undefined, counters: Counters, alarms: Alarms) {
+    this.#config = config;
+    this.#counters = counters;
+    this.#alarms = alarms;
+    const data = (): StorageData => ({
+      config: config(),
+      folders: {
+        archive: storageFolder(config(), "archive", stateFolder) ?? "",
+        recorder: storageFolder(config(), "recorder", stateFolder) ?? "",
+      },
+      counters: counters.memory,
+      recording: this.#recording,
+    });
+    const url = new URL("./storage-thread.js", import.meta.url);
+    this.#thread = new HelperThread(url, data, Number.POSITIVE_INFINITY, (message) => this.#hear(message));
+  }
+
+  get isRecording(): boolean {
+    return this.#recording !== undefined;
+  }
+
+  archive(sweep: Sweep): void {
+    if (this.#waitingSweeps < WAITING_SWEEPS && this.#thread.send(sweep)) this.#waitingSweeps++;
+    else this.#counters.add("unarchivedSweeps");
+  }
+
+  /** Records what comes through that ring, or nothing. An earlier recording is finished first. */
+  record(ring: SharedArrayBuffer | undefined): void {
+    this.#recording = ring && { ring, config: this.#config() };
+    if (this.#thread.isRunning) this.#thread.send({ kind: "record", recording: this.#recording });
+  }
+
+  /** Starts the thread if a recording needs it, and ends it if nothing does. */
+  look(): void {
+    if (this.#recording) this.#thread.revive();
+    else if (this.#config().archive.formats.length === 0) this.#thread.endIfIdle();
+  }
+
+  finish(): Promise<void> {
+    return this.#thread.finish();
+  }
+
+  #hear(message: FromStorage | FromHelper): void {
+    if (message.kind === "outcome") {
+      if (message.user === "archive") this.#waitingSweeps--;
+      if (message.failure === null) this.#alarms.clear(message.user);
+      else this.#alarms.raise(message.user, message.failure);
+    } else if (message.kind === "storage" && message.failure !== null) {
+      // The thread has stopped. Each alarm is raised only if its own work went with it.
+      if (this.#waitingSweeps > 0) this.#alarms.raise("archive", message.failure);
+      if (this.#recording || this.#thread.waiting > this.#waitingSweeps)
+        this.#alarms.raise("recorder", message.failure);
+      this.#counters.add("unarchivedSweeps", this.#waitingSweeps);
+      this.#waitingSweeps = 0;
+    }
+  }
+}
