@@ -4,7 +4,7 @@ import * as builders from "./keys.ts";
 
 export type KeyBuilders = typeof builders;
 
-/** Makes a section. It is handed the builders, since the console's page and the threads load descriptions but not zod. */
+/** Makes a section. It is handed the builders, since the loop's threads load descriptions but not zod. */
 export type OwnKeys = (builders: KeyBuilders) => z.ZodType;
 
 type Registry = Record<string, { keys: OwnKeys | undefined }>;
