@@ -39,13 +39,19 @@ describe("where V is noisier than H, weak weather keeps its ZDR and RHOHV", () =
     ["clean-ap", {}],
     ["auto", STAGGER],
     ["sachi", STAGGER],
-    ["auto", { pulses: 256, gates: 150 }],
   ])("under clutter, with %s on %j", async (name, waveform) => {
     const result = await noisyV(1, filter(name), echo({ clutter_to_noise_db: 50 }), {
       waveform: { gates: 600, first_gate_m: 38_000, gate_spacing_m: 50, ...waveform },
     });
     expect(median(present(result.gates.map(({ got }) => got.CCORH)))).toBeLessThan(-25);
     expectTruePolarimetry(result);
+  });
+
+  // Only the noise in the notch is at stake here, so the clutter is wide.
+  test("in a long dwell, which is filtered in parts", async () => {
+    const clutter = { width_mps: 0.8 };
+    const wide = { waveform: { pulses: 256, gates: 200 }, processing: { clutter }, simulator: { clutter } };
+    expectTruePolarimetry(await noisyV(1, wide, echo({ clutter_to_noise_db: 50, velocity_mps: 13 })));
   });
 
   test("under clutter and a stagger's overlay", async () => {
