@@ -46,7 +46,7 @@ test("docs/accuracy.md", async () => {
 
 Made by \`npm run accuracy\`, which needs Debian's python3-matplotlib and the radar data. Apart from the first two sections, all
 of it is **simulated**, with Gaussian spectra and a perfect transmitter. Most figures rest on ${RADIALS} radials of 1000
-gates or more, and \`npm test\` holds a tenth of that to the same bounds. A power bias is that of the mean power, as a rain
+gates or more, and \`npm run test:system\` holds a tenth of that to the same bounds. A power bias is that of the mean power, as a rain
 rate sees it. The peers' figures were not measured here.
 
 ${missed.length === 0 ? "Every figure is within its bound." : `These fall short:\n\n${missed.map((what) => `- ${what}`).join("\n")}`} A figure with no bound shows a limit of the method.`;

@@ -5,7 +5,7 @@ import { compression, noise, pulsePair, widths } from "./studies/estimators.ts";
 import { propagation, wind } from "./studies/products.ts";
 import { profiler } from "./studies/profiler.ts";
 
-/** Each gives figures from a number of radials: one in the tests, and many in docs/accuracy.md. */
+/** Each gives figures from a number of radials: one in the system tests, and many in docs/accuracy.md. */
 export const STUDIES = {
   pulsePair,
   auto,

@@ -1,7 +1,11 @@
 // The example of Zhang and Doviak (2007), figure 5, from their equation 13.
+
 import { expect, test } from "vitest";
+import { createConfig } from "../../config/loading/resolve.ts";
 import { twoWayDeviationRad } from "../../dsp/physics/air.ts";
 import { driftOf, dualBeamwidth, fitCorrelations, turbulenceMps, windMps } from "../../dsp/spaced/analysis.ts";
+import { sweepProducts } from "../support/simulated.ts";
+import { mean } from "../support/statistics.ts";
 
 const K = (2 * Math.PI) / 0.0938;
 const [TRANSMIT_RAD, RECEIVE_RAD] = [0.65, 1.3].map((deg) => (deg * Math.PI) / 180);
@@ -64,4 +68,13 @@ test("two beam widths part shear from turbulence, by their equations 18 and 19",
   const baselinesM = [0, 1.46, 1.46, 1.46 * Math.SQRT2];
   const found = dualBeamwidth(decayOf(SIGMA), decayOf(TRANSMIT_RAD / Math.SQRT2), K, K * SIGMA, baselinesM);
   expect([found.apparentMps / 60, found.turbulenceMps]).toEqual(near([1, 0.5], 2));
+});
+
+test("simulated scatterers give their wind, dwell after dwell", async () => {
+  const air = { u_mps: 16, v_mps: -12, u_shear_per_s: 0, v_shear_per_s: 0 };
+  const config = createConfig({ waveform: { gates: 3 }, simulator: { air } }, "spaced-antenna");
+  const { products } = await sweepProducts(config, 2);
+  const missesMps = products.map((wind) => Math.hypot(mean(wind.apparent_u_mps) - 16, mean(wind.apparent_v_mps) + 12));
+  expect(missesMps).toHaveLength(2);
+  expect(Math.max(...missesMps)).toBeLessThan(3);
 });

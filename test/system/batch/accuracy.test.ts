@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
-import { STUDIES } from "./studies.ts";
-import { isMet } from "./trial.ts";
+import { STUDIES } from "../../accuracy/studies.ts";
+import { isMet } from "../../accuracy/trial.ts";
 
 test.each(Object.values(STUDIES))("$title", { timeout: 180_000 }, async (study) => {
   const { figures } = await study.run(1);
