@@ -1,5 +1,4 @@
-import { existsSync } from "node:fs";
-import { appendFile, readFile, rename, rm, stat } from "node:fs/promises";
+import { appendFile, readFile, rename, stat } from "node:fs/promises";
 import { join } from "node:path";
 import { z } from "zod";
 import { causeOf, systemCodeOf } from "../error.ts";
@@ -9,8 +8,6 @@ import { replaceFile } from "../replace-file.ts";
 
 const FORMAT_VERSION = 1;
 const KEPT_REVISIONS = 50;
-/** A file that is there during standby, so that damage to the revisions cannot turn the transmitter on. */
-const STANDBY_MARK = "standby";
 const AUDIT_BYTES = 1 << 20;
 /** Room for every kept revision to be the largest that can be pushed, and indented. */
 const MOST_FILE_BYTES = 32 << 20;
@@ -41,6 +38,7 @@ const storedSchema = z.object({
   accepted: z.int(),
   /** Starts since then that did not end in a clean stop. Null once it has run long enough to be trusted. */
   roughStarts: z.int().nullable(),
+  /** A copy: the transmitter keeps its own mark. */
   isStandby: z.boolean(),
   revisions: listOf(revisionSchema, 20 * KEPT_REVISIONS),
 });
@@ -72,7 +70,6 @@ export class RevisionStore {
     try {
       store.state = await readStored(path);
     } catch (error) {
-      store.state = { ...EMPTY, isStandby: existsSync(join(store.#folder, STANDBY_MARK)) };
       if (systemCodeOf(error) === "ENOENT") return store;
       const cause = systemCodeOf(error) ? causeOf(error) : "they are damaged, or of a later version";
       const aside = `${path}.${Date.now()}.unreadable`;
@@ -97,6 +94,11 @@ export class RevisionStore {
     return this.state.revisions.find((revision) => revision.number === number);
   }
 
+  /** Writes are made in turn. One that fails throws, and its change goes to the disk with the next. */
+  save(change: Partial<Stored>): Promise<void> {
+    return this.update((state) => Object.assign(state, change), true);
+  }
+
   /** Changes are made in turn. If one cannot be stored it throws, and unless it `mustHold`, the state stays as it was. */
   update(change: (state: Stored) => void, mustHold = false): Promise<void> {
     const done = this.#queue.then(async () => {
@@ -107,12 +109,7 @@ export class RevisionStore {
         ({ number }, at, all) => at >= all.length - KEPT_REVISIONS || needed.includes(number),
       );
       if (mustHold) this.state = next;
-      if (this.#folder) {
-        const mark = join(this.#folder, STANDBY_MARK);
-        if (next.isStandby && !existsSync(mark)) await replaceFile(mark, "");
-        await replaceFile(join(this.#folder, "revisions.json"), JSON.stringify(next, null, 1));
-        if (!next.isStandby) await rm(mark, { force: true });
-      }
+      if (this.#folder) await replaceFile(join(this.#folder, "revisions.json"), JSON.stringify(next, null, 1));
       this.state = next;
     });
     this.#queue = done.catch(() => {});

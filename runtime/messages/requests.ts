@@ -98,8 +98,8 @@ export interface Results {
   config: PushResult;
   rollback: PushResult;
   history: { in_force: number; revisions: HistoryEntry[] };
-  transmit: object;
-  standby: object;
+  transmit: { stored: boolean };
+  standby: { stored: boolean };
   record: object;
   files: { files: { name: string; bytes: number }[]; more: number };
   fetch: { bytes: number; data: string };

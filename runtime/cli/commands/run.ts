@@ -20,6 +20,7 @@ import { RevisionSupervisor } from "../../radar/revisions/supervisor.ts";
 import { storageFaults } from "../../radar/service/outputs.ts";
 import { Radar } from "../../radar/service/radar.ts";
 import { lockSite } from "../../radar/service/site-lock.ts";
+import { openOrderStore } from "../../radar/transmitter/order-store.ts";
 import { Link } from "../../radar/uplink/link.ts";
 import { backgroundOutput } from "../../system/background-output.ts";
 import { createLog } from "../../system/log.ts";
@@ -97,6 +98,7 @@ export async function run(options: RunOptions): Promise<void> {
   try {
     const log = createLog(own, stateDir);
     const store = await RevisionStore.open(stateDir);
+    const orders = await openOrderStore(stateDir, store);
     const start = await startingPoint(local, store);
     const { settings, config } = start;
     // It runs whenever the radar's own config asks for it, so that a push to another broker can be taken back.
@@ -112,7 +114,8 @@ export async function run(options: RunOptions): Promise<void> {
       enabled && (await startConsole(relay, { address, port, hostNames, orAnyPort, health: () => radar.health() }));
     if (web) closers.push(web.close);
 
-    const radar = new Radar(settings, config, new Link(config, broker?.url, stateDir, log), stateDir, log);
+    const link = new Link(config, broker?.url, stateDir, log);
+    const radar = new Radar(settings, config, { link, orders, stateFolder: stateDir, log });
     const joinConsole = web && tapRadar(relay, config.site.id, radar.link);
     const supervisor = new RevisionSupervisor(local, start, store, radar, log);
     const dispatcher = new RequestDispatcher({ radar, supervisor, store, log });
@@ -121,7 +124,6 @@ export async function run(options: RunOptions): Promise<void> {
       () => dispatcher.close(),
       notifySystemd(() => radar.isAlive),
     );
-    radar.isStandby = store.state.isStandby;
     if (start.reasons.length > 0) radar.alarms.raise("config", start.reasons.join(" "));
     const pushed = changesBetween(own, config).map(({ key }) => key);
     if (pushed.length > 0)

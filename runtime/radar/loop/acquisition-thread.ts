@@ -12,7 +12,7 @@ import type { Dwell } from "../../../dsp/data/dwell.ts";
 import { Channel } from "../threads/channel.ts";
 import { Ring } from "../threads/ring.ts";
 import { countersIn, signalsIn } from "../threads/shared-numbers.ts";
-import type { LineRequest } from "../transmitter/gpio-lines.ts";
+import type { LineRequest } from "../transmitter/transmitter.ts";
 import { Acquisition } from "./acquisition.ts";
 import type { AcquisitionData, FromAcquisition, QueuedDwell, Scan, ToAcquisition, ToDsp } from "./protocol.ts";
 

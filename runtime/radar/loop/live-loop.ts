@@ -4,12 +4,11 @@ import { VirgaError } from "../../../config/error.ts";
 import type { Settings } from "../../../config/loading/resolve.ts";
 import type { Config } from "../../../config/schema/index.ts";
 import { systemClock as clock } from "../../../drivers/clock.ts";
-import { SysfsGpio } from "../../../drivers/gpio/sysfs.ts";
 import type { KernelName } from "../../../dsp/kernels/kernels.ts";
 import { startThread } from "../../system/threads.ts";
 import type { Alarms } from "../alarms/alarms.ts";
-import { countersIn, signalsIn } from "../threads/shared-numbers.ts";
-import { GpioLines } from "../transmitter/gpio-lines.ts";
+import { countersIn, type Signals } from "../threads/shared-numbers.ts";
+import type { Transmitter } from "../transmitter/transmitter.ts";
 import { DspRunner } from "./dsp-runner.ts";
 import { ProbeSlot, type ProbeWish } from "./probes.ts";
 import type { AcquisitionData, FinishedRadial, FromAcquisition, FromDsp, ToAcquisition } from "./protocol.ts";
@@ -26,30 +25,36 @@ interface LoopListener {
   notice(message: string): void;
 }
 
+interface LoopHost {
+  alarms: Alarms;
+  signals: Signals;
+  transmitter: Transmitter;
+}
+
 /** The main thread's end of the loop: it starts the other two, watches over them, and takes their radials. */
 export class LiveLoop {
   readonly counters = countersIn();
   /** A fault of the config, or of a file that it names, which has ended the scan. */
   refusal: VirgaError | undefined;
-  readonly #signals = signalsIn();
+  readonly #signals: Signals;
   readonly #listener: LoopListener;
   readonly #alarms: Alarms;
-  readonly #lines: GpioLines;
+  readonly #transmitter: Transmitter;
   readonly #probes = new ProbeSlot();
   readonly #first: { settings: Settings; config: Config };
   #dsp: DspRunner;
   /** It lasts as long as the process, since spi-device cannot be loaded into a second thread. */
   #acquisition: Worker | undefined;
   #scan: "none" | "running" = "none";
-  #isStandby = false;
   #outcome: Error | "ended" | undefined;
 
-  constructor(settings: Settings, config: Config, alarms: Alarms, listener: LoopListener) {
+  constructor(settings: Settings, config: Config, { alarms, signals, transmitter }: LoopHost, listener: LoopListener) {
     this.#listener = listener;
     this.#alarms = alarms;
+    this.#signals = signals;
+    this.#transmitter = transmitter;
     this.#first = { settings, config };
     this.#dsp = new DspRunner(config, this.counters, this.#signals);
-    this.#lines = new GpioLines(config, this.#signals, alarms, () => new SysfsGpio(config.gpio.chip), clock.nowSeconds);
   }
 
   get ringFill(): { dwells: number; radials: number } {
@@ -63,11 +68,6 @@ export class LiveLoop {
   /** False while a thread is stuck or down. A device that has failed is no reason to start the process again. */
   get isAlive(): boolean {
     return !this.#outcome && !this.#dsp.failure && !this.#isAcquisitionStuck();
-  }
-
-  set isStandby(isStandby: boolean) {
-    this.#isStandby = isStandby;
-    this.#hold();
   }
 
   /** Runs until `stop` is signalled or a recording ends. */
@@ -87,7 +87,7 @@ export class LiveLoop {
       this.#outcome ??= "ended";
       await this.#halt(CLOSING_MS);
       clearInterval(watch);
-      this.#lines.close();
+      this.#transmitter.close();
       await Promise.all([this.#acquisition?.terminate(), this.#dsp.stop()]);
     }
     this.#drain();
@@ -142,7 +142,7 @@ export class LiveLoop {
     const dsp = this.#dsp;
     dsp.onMessage = (message) => this.#hear(message);
     dsp.onFailure = () => {
-      this.#hold();
+      this.#tellTransmitter();
       this.#alarms.raise("dsp", `The DSP thread has stopped (${dsp.failure}), and is started again.`);
     };
     [this.#scan, this.refusal] = ["running", undefined];
@@ -156,14 +156,14 @@ export class LiveLoop {
   async #halt(patienceMs: number): Promise<boolean> {
     const isHalted = () => this.#scan === "none" || !this.#acquisition;
     this.#signals.set("stop", 1);
-    this.#hold();
+    this.#tellTransmitter();
     for (const endMs = performance.now() + patienceMs; !isHalted() && performance.now() < endMs; ) await sleep(2);
     return isHalted();
   }
 
-  #hold(): void {
+  #tellTransmitter(): void {
     const isScanning = this.#scan === "running" && !this.#signals.get("stop");
-    this.#lines.hold(!isScanning || this.#isStandby || this.#dsp.failure !== undefined);
+    this.#transmitter.setLoopReady(isScanning && this.#dsp.failure === undefined);
   }
 
   #drain(): void {
@@ -181,7 +181,7 @@ export class LiveLoop {
   }
 
   #watch(): void {
-    this.#lines.renew();
+    this.#transmitter.look();
     if (this.#outcome) return;
     this.#dsp.watch();
     if (!this.#isAcquisitionStuck()) this.#alarms.clear("acquisition");
@@ -204,10 +204,10 @@ export class LiveLoop {
       case "config":
         this.#drain();
         this.#listener.config(message.config, message.kernels, message.warning);
-        this.#hold();
+        this.#tellTransmitter();
         return;
       case "request":
-        this.#tell({ kind: "answer", id: message.id, failure: this.#lines.serve(message.request) });
+        this.#tell({ kind: "answer", id: message.id, failure: this.#transmitter.serve(message.request) });
         return;
       case "notice":
         this.#listener.notice(message.message);
@@ -223,6 +223,7 @@ export class LiveLoop {
         return;
       case "halted":
         this.#scan = "none";
+        this.#tellTransmitter();
         this.refusal = message.refusal && new VirgaError(message.refusal.code, message.refusal.message);
         return;
       case "end":

@@ -6,7 +6,7 @@ import type { Dwell } from "../../../dsp/data/dwell.ts";
 import type { Radial } from "../../../dsp/data/radial.ts";
 import type { KernelName } from "../../../dsp/kernels/kernels.ts";
 import type { Stage } from "../../../dsp/stages.ts";
-import type { LineRequest } from "../transmitter/gpio-lines.ts";
+import type { LineRequest } from "../transmitter/transmitter.ts";
 import type { ShedWork } from "./governor.ts";
 import type { ProbeCatch } from "./probes.ts";
 

@@ -45,14 +45,6 @@ function bodyOf<Shape extends z.ZodRawShape>(request: object, shape: Shape) {
 
 const dryRun = { dry_run: z.boolean().default(false) };
 
-async function setStandby({ radar, store }: Site, isStandby: boolean) {
-  // The transmitter stops whether or not that can be stored, and starts only if it can.
-  if (isStandby) radar.isStandby = true;
-  await store.update((state) => Object.assign(state, { isStandby }), isStandby);
-  radar.isStandby = isStandby;
-  return { message: isStandby ? "The radar is in standby." : "The radar may transmit." };
-}
-
 export const HANDLERS: { [Name in RequestName]: Handler<Name> } = {
   config({ supervisor, sealKey }, request, { by, isOnSite, onProgress: onTrial }) {
     const sealed = z.object({ key: z.string(), data: z.string() }).optional();
@@ -76,8 +68,8 @@ export const HANDLERS: { [Name in RequestName]: Handler<Name> } = {
     in_force: supervisor.inForce.number,
     revisions: store.state.revisions.map(({ overlay: _, after: __, ...entry }) => entry),
   }),
-  transmit: (site) => setStandby(site, false),
-  standby: (site) => setStandby(site, true),
+  transmit: ({ radar }) => radar.transmitter.obey("transmit"),
+  standby: ({ radar }) => radar.transmitter.obey("standby"),
   async record({ radar }, request) {
     const { seconds } = bodyOf(request, { seconds: z.number().positive().max(MOST_RECORD_SECONDS) });
     if (radar.isStandby) throw new Refusal("failed", "The radar is in standby, so there is nothing to record.");

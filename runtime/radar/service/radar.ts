@@ -3,6 +3,7 @@ import type { Settings } from "../../../config/loading/resolve.ts";
 import { revisionOf } from "../../../config/revisions/revision.ts";
 import type { Config } from "../../../config/schema/index.ts";
 import { systemClock as clock } from "../../../drivers/clock.ts";
+import { SysfsGpio } from "../../../drivers/gpio/sysfs.ts";
 import type { Radial } from "../../../dsp/data/radial.ts";
 import type { KernelName } from "../../../dsp/kernels/kernels.ts";
 import { encodeRadial } from "../../messages/packing.ts";
@@ -14,7 +15,9 @@ import { Flow } from "../health/flow.ts";
 import { cpuTemperatureC } from "../health/temperature.ts";
 import { LiveLoop } from "../loop/live-loop.ts";
 import type { FinishedRadial } from "../loop/protocol.ts";
-import type { Counters } from "../threads/shared-numbers.ts";
+import { type Counters, signalsIn } from "../threads/shared-numbers.ts";
+import type { OrderStore } from "../transmitter/order-store.ts";
+import { Transmitter } from "../transmitter/transmitter.ts";
 import type { Link } from "../uplink/link.ts";
 import { healthOf, type Running } from "./health-report.ts";
 import { Outputs } from "./outputs.ts";
@@ -25,6 +28,13 @@ const LOOK_MS = 250;
 const NOTICES_PER_PERIOD = 10;
 const CLOCK_STEP_SECONDS = 1;
 
+interface RadarHost {
+  link: Link;
+  orders: OrderStore;
+  stateFolder: string | undefined;
+  log: Logger;
+}
+
 /** A running radar: the loop, joined to its broker. */
 export class Radar {
   latest: Pick<Radial, "azimuthDeg" | "elevationDeg" | "noiseDbm"> | undefined;
@@ -32,6 +42,7 @@ export class Radar {
   config: Config;
   readonly link: Link;
   readonly stateFolder: string | undefined;
+  readonly transmitter: Transmitter;
   readonly outputs: Outputs;
   readonly counters: Counters;
   readonly flow = new Flow();
@@ -40,23 +51,30 @@ export class Radar {
   readonly #log: Logger;
   #running: Running;
   #notices = 0;
-  #isStandby = false;
   #isSwitching = true;
   #temperatureC: number | null = null;
   #clockOffsetSeconds = Date.now() / 1000 - clock.nowSeconds();
 
-  constructor(settings: Settings, config: Config, link: Link, stateFolder: string | undefined, log: Logger) {
+  constructor(settings: Settings, config: Config, { link, orders, stateFolder, log }: RadarHost) {
     this.config = config;
     this.link = link;
     this.stateFolder = stateFolder;
     this.#log = log;
     this.#running = { revision: revisionOf(config), kernels: null, warning: undefined };
     const notice = (message: string) => this.#notices++ < NOTICES_PER_PERIOD && log.warn(message);
-    this.#loop = new LiveLoop(settings, config, this.alarms, {
-      radial: (finished) => this.#publish(finished),
-      config: (inForce, kernels, warning) => this.#adopt(inForce, kernels, warning),
-      notice,
-    });
+    const shared = { alarms: this.alarms, signals: signalsIn() };
+    const openGpio = () => new SysfsGpio(config.gpio.chip);
+    this.transmitter = new Transmitter(config, { ...shared, orders, openGpio, nowSeconds: clock.nowSeconds });
+    this.#loop = new LiveLoop(
+      settings,
+      config,
+      { ...shared, transmitter: this.transmitter },
+      {
+        radial: (finished) => this.#publish(finished),
+        config: (inForce, kernels, warning) => this.#adopt(inForce, kernels, warning),
+        notice,
+      },
+    );
     this.counters = this.#loop.counters;
     const publish = (name: string, payload: string) => link.sendProduct(name, payload);
     this.outputs = new Outputs(config, stateFolder, { loop: this.#loop, alarms: this.alarms, publish, notice });
@@ -76,13 +94,7 @@ export class Radar {
   }
 
   get isStandby(): boolean {
-    return this.#isStandby;
-  }
-
-  set isStandby(isStandby: boolean) {
-    this.#loop.isStandby = this.#isStandby = isStandby;
-    if (isStandby) this.alarms.raise("standby", "The radar has been told not to transmit.");
-    else this.alarms.clear("standby");
+    return this.transmitter.isStandby;
   }
 
   /** Runs until `stop` is signalled or a recording ends. */
@@ -131,7 +143,7 @@ export class Radar {
   }
 
   #look(losses: LossWatch): void {
-    losses.look(clock.nowSeconds(), this.#isStandby);
+    losses.look(clock.nowSeconds(), this.isStandby);
     if (!this.#isSwitching) this.outputs.look();
     const failure = this.link.spools.products.failure ?? this.link.spools.events.failure;
     if (failure) this.alarms.raise("spool", failure);

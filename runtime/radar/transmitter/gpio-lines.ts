@@ -1,18 +1,20 @@
 import { gpioLinesOf } from "../../../config/devices.ts";
 import { causeOf, VirgaError } from "../../../config/error.ts";
+import { receiverOf } from "../../../config/receivers/index.ts";
 import type { Config } from "../../../config/schema/index.ts";
 import type { Gpio, GuardedOutput, Input, Level, Output } from "../../../drivers/gpio/gpio.ts";
-import { GUARD_SECONDS } from "../../../drivers/gpio/guard.ts";
 import { closeQuietly, closingOnError } from "../../../drivers/platform.ts";
 import { BackOff } from "../../system/back-off.ts";
 import type { Alarms } from "../alarms/alarms.ts";
-import type { Signals } from "../threads/shared-numbers.ts";
+import type { Look } from "./permission.ts";
 
-/** The leave runs out before the guard acts, so that no dwell is taken from a transmitter that is already off. */
-const LEASE_SECONDS = 0.8 * GUARD_SECONDS;
-
-/** GPIO belongs to the main thread, which answers each request with null or with what went wrong. */
-export type LineRequest = { kind: "enable"; isOn: boolean } | { kind: "lines"; steps: [number, Level][] };
+export interface LinesHost {
+  alarms: Pick<Alarms, "raise" | "clear">;
+  openGpio(): Gpio;
+  nowSeconds(): number;
+  onInterlockEdge(): void;
+  onDataReady(): void;
+}
 
 interface Claimed {
   gpio: Gpio;
@@ -21,119 +23,89 @@ interface Claimed {
   outputs: Map<number, Output>;
 }
 
+type Reading = Pick<Look, "isSafe" | "hasEnableLine" | "hasInterlock">;
+
 const levelOf = (name: "high" | "low"): Level => (name === "high" ? 1 : 0);
 
-/** The GPIO lines, on the main thread, and the leave to transmit that depends on them. */
+/** The radar's GPIO lines. They decide nothing. At a fault they raise an alarm and close, and are opened again later. */
 export class GpioLines {
   readonly #config: Config;
-  readonly #signals: Signals;
-  readonly #alarms: Alarms;
-  readonly #openGpio: () => Gpio;
-  readonly #nowSeconds: () => number;
+  readonly #host: LinesHost;
   readonly #lines: Map<string, number>;
   readonly #backOff = new BackOff();
   #claimed: Claimed | undefined;
-  #isHeld = true;
-  #isWanted = false;
 
-  constructor(config: Config, signals: Signals, alarms: Alarms, openGpio: () => Gpio, nowSeconds: () => number) {
+  constructor(config: Config, host: LinesHost) {
     this.#config = config;
-    this.#signals = signals;
-    this.#alarms = alarms;
-    this.#openGpio = openGpio;
-    this.#nowSeconds = nowSeconds;
+    this.#host = host;
     this.#lines = gpioLinesOf(config);
   }
 
-  /** Keeps the transmitter off for a reason of the caller's. It starts so. */
-  hold(isHeld: boolean): void {
-    this.#isHeld = isHeld;
-    this.renew();
-  }
-
-  /** Reads the interlock, and renews or withdraws the leave. It must be called several times in each lease. */
-  renew(): void {
-    try {
-      if (!this.#claimed && this.#lines.size > 0 && this.#backOff.isDue(this.#nowSeconds()))
-        this.#claimed = this.#claim();
-      this.#permit(this.#isSafe());
-      if (this.#claimed) this.#alarms.clear("gpio");
-    } catch (error) {
-      this.#fail(error);
-    }
+  /** Reads the interlock, and reassures the enable line's guard. */
+  read(): Reading {
+    const { alarms, nowSeconds } = this.#host;
+    let isSafe = this.#lines.size === 0;
+    this.#attempt(() => {
+      if (!this.#claimed && this.#lines.size > 0 && this.#backOff.isDue(nowSeconds())) this.#claimed = this.#claim();
+      if (!this.#claimed) return;
+      const { interlock, enable } = this.#claimed;
+      enable?.reassure();
+      isSafe = interlock === undefined || interlock.read() === levelOf(this.#config.transmitter.interlock_safe);
+      if (isSafe) alarms.clear("interlock");
+      else alarms.raise("interlock", "The interlock is open, so the transmitter is off.");
+    });
+    const { enable, interlock } = this.#claimed ?? {};
+    return { isSafe, hasEnableLine: enable !== undefined, hasInterlock: interlock !== undefined };
   }
 
   /** Returns what went wrong, or null. */
-  serve(request: LineRequest): string | null {
-    if (request.kind === "enable") {
-      this.#isWanted = request.isOn;
-      this.renew();
-      return null;
-    }
-    try {
+  setEnable(isOn: boolean): string | null {
+    const failure = this.#attempt(() => this.#claimed?.enable?.write(this.#enableLevel(isOn)));
+    if (this.#claimed) this.#host.alarms.clear("gpio");
+    return failure;
+  }
+
+  /** Sets other outputs, one after another. Returns what went wrong, or null. */
+  write(steps: [line: number, level: Level][]): string | null {
+    return this.#attempt(() => {
       if (!this.#claimed) throw new VirgaError("device", "The GPIO lines are not open.");
-      for (const [line, level] of request.steps) this.#claimed.outputs.get(line)?.write(level);
-      return null;
-    } catch (error) {
-      this.#fail(error);
-      return causeOf(error);
-    }
+      for (const [line, level] of steps) this.#claimed.outputs.get(line)?.write(level);
+    });
   }
 
   close(): void {
     const claimed = this.#claimed;
-    closeQuietly({ close: () => this.#permit(false) });
     this.#claimed = undefined;
+    closeQuietly({ close: () => claimed?.enable?.write(this.#enableLevel(false)) });
     closeQuietly(claimed?.gpio);
-  }
-
-  #isSafe(): boolean {
-    if (!this.#claimed) return this.#lines.size === 0;
-    const { interlock, enable } = this.#claimed;
-    enable?.reassure();
-    const isOpen = interlock !== undefined && interlock.read() !== levelOf(this.#config.transmitter.interlock_safe);
-    if (isOpen) this.#alarms.raise("interlock", "The interlock is open, so the transmitter is off.");
-    else this.#alarms.clear("interlock");
-    // The enable line must not outlast the thread that watches the blanked sectors.
-    const silentSeconds = this.#nowSeconds() - this.#signals.get("acquisitionSeenMs") / 1000;
-    return !isOpen && !(enable && this.#isWanted && silentSeconds > GUARD_SECONDS);
-  }
-
-  #permit(isSafe: boolean): void {
-    const isPermitted = isSafe && !this.#isHeld;
-    const nowMs = 1000 * this.#nowSeconds();
-    const untilMs = this.#signals.get("permittedUntilMs");
-    if (untilMs > 0 && (!isPermitted || nowMs > untilMs)) {
-      this.#signals.add("withdrawals");
-      this.#signals.wake("dataReady");
-      this.#isWanted = false;
-    }
-    // With no safety line to watch, a busy main thread is no reason to stop.
-    const isLeased = this.#claimed?.enable ?? this.#claimed?.interlock;
-    const leaseEndMs = isLeased ? nowMs + 1000 * LEASE_SECONDS : Number.MAX_SAFE_INTEGER;
-    this.#signals.set("permittedUntilMs", isPermitted ? leaseEndMs : 0);
-    this.#claimed?.enable?.write(this.#enableLevel(isPermitted && this.#isWanted));
   }
 
   #enableLevel(isOn: boolean): Level {
     return isOn === (this.#config.transmitter.enable_on === "high") ? 1 : 0;
   }
 
-  #fail(error: unknown): void {
-    this.close();
-    this.#backOff.fail(this.#nowSeconds());
-    this.#alarms.raise("gpio", causeOf(error));
+  #attempt(work: () => void): string | null {
+    try {
+      work();
+      return null;
+    } catch (error) {
+      this.close();
+      this.#backOff.fail(this.#host.nowSeconds());
+      this.#host.alarms.raise("gpio", causeOf(error));
+      return causeOf(error);
+    }
   }
 
   #claim(): Claimed {
-    const gpio = this.#openGpio();
+    const { openGpio, onInterlockEdge, onDataReady } = this.#host;
+    const [dataReadyKey] = receiverOf(this.#config).dataReadyLine?.(this.#config) ?? [];
+    const gpio = openGpio();
     return closingOnError(gpio, () => {
       const claimed: Claimed = { gpio, enable: undefined, interlock: undefined, outputs: new Map() };
       for (const [key, line] of this.#lines) {
         if (key === "transmitter.enable_line") claimed.enable = gpio.guardedOutput(line, this.#enableLevel(false));
-        else if (key === "transmitter.interlock_line") claimed.interlock = gpio.input(line, "both", () => this.renew());
-        else if (key === "receiver.spi.data_ready_line")
-          gpio.input(line, "rising", () => this.#signals.wake("dataReady"));
+        else if (key === "transmitter.interlock_line") claimed.interlock = gpio.input(line, "both", onInterlockEdge);
+        else if (key === dataReadyKey) gpio.input(line, "rising", onDataReady);
         else claimed.outputs.set(line, gpio.output(line, 0));
       }
       return claimed;
