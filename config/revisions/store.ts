@@ -7,7 +7,7 @@ import { isNestedDeeper, listOf } from "../loading/untrusted.ts";
 import { replaceFile } from "../replace-file.ts";
 
 const FORMAT_VERSION = 1;
-const KEPT_REVISIONS = 50;
+export const KEPT_REVISIONS = 50;
 const AUDIT_BYTES = 1 << 20;
 /** Room for every kept revision to be the largest that can be pushed, and indented. */
 const MOST_FILE_BYTES = 32 << 20;
@@ -26,11 +26,13 @@ const revisionSchema = z
     overlay: z.record(z.string(), z.unknown()),
     /** The number that was in force before it. */
     after: z.int(),
+    /** Where a rollback from it goes, or null for nowhere. For a rollback, that is further back than `after`. */
+    back: z.int().nullable().optional(),
     outcome: z.enum(["trial", "accepted", "undone"]),
     reason: z.string().optional(),
   })
   // Going back must come to an end.
-  .refine(({ number, after }) => after < number);
+  .refine(({ number, after, back }) => after < number && (back ?? 0) < number);
 
 const storedSchema = z.object({
   version: z.literal(FORMAT_VERSION),
@@ -61,7 +63,7 @@ export class RevisionStore {
   /** Why what was stored could not be used. */
   damage: string | undefined;
   readonly #folder: string | undefined;
-  #queue: Promise<unknown> = Promise.resolve();
+  #queue = Promise.resolve();
 
   static async open(stateFolder: string | undefined): Promise<RevisionStore> {
     const store = new RevisionStore(stateFolder && join(stateFolder, "config"));
@@ -90,30 +92,18 @@ export class RevisionStore {
     return this.#folder !== undefined;
   }
 
-  find(number: number): Revision | undefined {
-    return this.state.revisions.find((revision) => revision.number === number);
-  }
-
   /** Writes are made in turn. One that fails throws, and its change goes to the disk with the next. */
-  save(change: Partial<Stored>): Promise<void> {
-    return this.update((state) => Object.assign(state, change), true);
-  }
-
-  /** Changes are made in turn. If one cannot be stored it throws, and unless it `mustHold`, the state stays as it was. */
-  update(change: (state: Stored) => void, mustHold = false): Promise<void> {
-    const done = this.#queue.then(async () => {
-      const next = structuredClone(this.state);
-      change(next);
-      const needed = [next.accepted, this.find(next.accepted)?.after];
-      next.revisions = next.revisions.filter(
-        ({ number }, at, all) => at >= all.length - KEPT_REVISIONS || needed.includes(number),
-      );
-      if (mustHold) this.state = next;
-      if (this.#folder) await replaceFile(join(this.#folder, "revisions.json"), JSON.stringify(next, null, 1));
-      this.state = next;
-    });
+  save(change: Partial<Omit<Stored, "version">>): Promise<void> {
+    this.state = { ...this.state, ...change };
+    const [folder, text] = [this.#folder, JSON.stringify(this.state, null, 1)];
+    const done = this.#queue.then(() => (folder ? replaceFile(join(folder, "revisions.json"), text) : undefined));
     this.#queue = done.catch(() => {});
     return done;
+  }
+
+  /** Resolves once every write so far has ended. */
+  idle(): Promise<void> {
+    return this.#queue;
   }
 
   /** Keeps the latest two megabytes. It does not throw. */

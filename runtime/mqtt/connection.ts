@@ -1,6 +1,7 @@
 import { readFileSync } from "node:fs";
+import { setTimeout as sleep } from "node:timers/promises";
 import { connectAsync, type IClientOptions } from "mqtt";
-import { fileError } from "../../config/error.ts";
+import { causeOf, fileError, VirgaError } from "../../config/error.ts";
 import type { Config } from "../../config/schema/index.ts";
 import { MESSAGE_VERSION, topicOf } from "../messages/topics.ts";
 
@@ -8,6 +9,7 @@ export type Login = Pick<Config["mqtt"], "username" | "password" | "tls" | "prot
 
 const CONNECT_MS = 10_000;
 const ECHO_MS = 4000;
+const [PROOF_TRIES, PROOF_PAUSE_MS] = [3, 500];
 
 function contentOf(path: string | undefined): Buffer | undefined {
   try {
@@ -28,8 +30,11 @@ export const optionsOf = ({ username, password, tls, protocol }: Login): IClient
   writeCache: false,
 });
 
+/** The keys under `mqtt` that say where the radar reports, and as whom. */
+export const BROKER_KEYS = ["url", "username", "password", "protocol"] as const;
+
 export const isSameBroker = ({ mqtt: a }: Config, { mqtt: b }: Config): boolean =>
-  (["url", "username", "password", "protocol"] as const).every((key) => (a[key] ?? null) === (b[key] ?? null));
+  BROKER_KEYS.every((key) => (a[key] ?? null) === (b[key] ?? null));
 
 /**
  * Throws unless the broker takes the login, and carries a message under this site's topics and back. Brokers grant
@@ -52,5 +57,18 @@ export async function tryBroker({ mqtt, site }: Config): Promise<void> {
     });
   } finally {
     client.end(true);
+  }
+}
+
+/** As `tryBroker`, but one lost packet on a poor link does not condemn it. */
+export async function proveBroker(config: Config): Promise<void> {
+  for (let attempt = 1; ; attempt++) {
+    try {
+      return await tryBroker(config);
+    } catch (error) {
+      if (attempt === PROOF_TRIES)
+        throw new VirgaError("network", `The broker at ${config.mqtt.url} was not reached: ${causeOf(error)}.`);
+      await sleep(PROOF_PAUSE_MS);
+    }
   }
 }

@@ -4,6 +4,7 @@ import fc from "fast-check";
 import { expect, test } from "vitest";
 import { readSettings } from "../../config/loading/resolve.ts";
 import { RevisionStore } from "../../config/revisions/store.ts";
+import { fallbackOf, stepBack } from "../../runtime/radar/revisions/ledger.ts";
 import { revisionOver } from "../../runtime/radar/revisions/start.ts";
 import { outcomeOf, seeded } from "../fuzz/guard.ts";
 import { changedJson, changesIn, rareSplices, spliced } from "../fuzz/mutations.ts";
@@ -40,12 +41,14 @@ test("damaged revisions are set aside, or else can be walked back, tried and sto
       ]);
     kept++;
     const tried = [];
-    for (let number = store.state.accepted; number > 0; number = store.find(number)?.after ?? 0) {
+    for (let number = store.state.accepted; number > 0; number = fallbackOf(store.state, number)) {
       expect(tried).not.toContain(number);
       tried.push(number);
-      outcomeOf(() => revisionOver(local, store, number));
+      outcomeOf(() => revisionOver(local, store.state, number));
     }
-    await store.update((state) => Object.assign(state, { isStandby: true }));
+    for (const { number } of store.state.revisions)
+      expect(stepBack(store.state, number) ?? -Infinity).toBeLessThan(number);
+    await store.save({ isStandby: true });
     expect((await RevisionStore.open(folder)).state.isStandby).toBe(true);
   });
   await fc.assert(property, seeded(120));

@@ -4,15 +4,21 @@ import { RequestDispatcher } from "../../runtime/radar/requests/dispatcher.ts";
 
 /** A real dispatcher, before a radar that does nothing. A pushed config's values go to `push`. */
 export async function openDispatcher(config, push = (_values) => ({ message: "" })) {
-  const link = { retain: vi.fn(), reconfigure() {}, room() {} };
+  const link = { retain: vi.fn(), room() {} };
   const dispatcher = new RequestDispatcher({
-    radar: { config, link, counters: { add() {} }, outputs: { record() {} }, probe: () => "replaced" },
+    radar: {
+      config,
+      link,
+      counters: { add() {} },
+      outputs: { record() {} },
+      transmitter: { obey: () => ({ message: "" }) },
+      probe: () => "replaced",
+    },
     supervisor: {
       inForce: { config, number: 0 },
       push,
       rollback: () => ({ message: "" }),
-      look() {},
-      close() {},
+      history: [],
       forgiveStarts() {},
     },
     store: await RevisionStore.open(undefined),

@@ -9,12 +9,15 @@ import {
 import { changesBetween } from "../../../config/revisions/changes.ts";
 import { RevisionStore } from "../../../config/revisions/store.ts";
 import type { Config } from "../../../config/schema/index.ts";
+import { systemClock } from "../../../drivers/clock.ts";
 import { Relay } from "../../console/relay.ts";
 import { startConsole } from "../../console/server.ts";
 import { tapRadar } from "../../console/upstreams.ts";
-import { optionsOf } from "../../mqtt/connection.ts";
+import { optionsOf, proveBroker } from "../../mqtt/connection.ts";
 import { startEmbeddedBroker } from "../../mqtt/embedded-broker.ts";
+import { checkFeasible } from "../../radar/check/check.ts";
 import { RequestDispatcher } from "../../radar/requests/dispatcher.ts";
+import { checkAside } from "../../radar/revisions/checking.ts";
 import { startingPoint } from "../../radar/revisions/start.ts";
 import { RevisionSupervisor } from "../../radar/revisions/supervisor.ts";
 import { storageFaults } from "../../radar/service/outputs.ts";
@@ -90,7 +93,7 @@ function greet({ receiver, site }: Config, brokerUrl: string, consoleUrl: string
 
 export async function run(options: RunOptions): Promise<void> {
   const [stop, local, { stateDir }] = [stopSignal(), localSettings(options), options];
-  const own = resolveConfig(local);
+  const [own, { nowSeconds }] = [resolveConfig(local), systemClock];
   refuseFaults(local, storageFaults(own, stateDir));
   // A file of TLS that cannot be read is better told now.
   optionsOf(own.mqtt);
@@ -99,8 +102,9 @@ export async function run(options: RunOptions): Promise<void> {
     const log = createLog(own, stateDir);
     const store = await RevisionStore.open(stateDir);
     const orders = await openOrderStore(stateDir, store);
-    const start = await startingPoint(local, store);
+    const start = await startingPoint(local, store, nowSeconds());
     const { settings, config } = start;
+    if (start.number === 0) checkFeasible(settings, config);
     // It runs whenever the radar's own config asks for it, so that a push to another broker can be taken back.
     const broker =
       own.mqtt.url === null
@@ -117,11 +121,20 @@ export async function run(options: RunOptions): Promise<void> {
     const link = new Link(config, broker?.url, stateDir, log);
     const radar = new Radar(settings, config, { link, orders, stateFolder: stateDir, log });
     const joinConsole = web && tapRadar(relay, config.site.id, radar.link);
-    const supervisor = new RevisionSupervisor(local, start, store, radar, log);
+    const supervisor = new RevisionSupervisor(start, {
+      local,
+      store,
+      radar,
+      log,
+      nowSeconds,
+      check: checkAside,
+      proveBroker,
+    });
     const dispatcher = new RequestDispatcher({ radar, supervisor, store, log });
     if (joinConsole) joinConsole(dispatcher);
     closers.push(
       () => dispatcher.close(),
+      () => supervisor.close(),
       notifySystemd(() => radar.isAlive),
     );
     if (start.reasons.length > 0) radar.alarms.raise("config", start.reasons.join(" "));

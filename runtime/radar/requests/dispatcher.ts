@@ -10,7 +10,6 @@ import { type Admitted, Authenticator } from "./authenticator.ts";
 import { type Caller, HANDLERS, type Site } from "./handlers.ts";
 
 const NONCE_MS = 3_600_000;
-const LOOK_MS = 250;
 /** Each second. A flood past the first two is dropped unread, and one past the third is refused without an answer. */
 const LIMITS = { requests: 200, bytes: 2 << 20, refusals: 5 };
 const MOST_AT_ONCE = 8;
@@ -36,7 +35,7 @@ export class RequestDispatcher {
   readonly #site: Site;
   readonly #authenticator: Authenticator;
   readonly #sealKey: string;
-  readonly #timers: NodeJS.Timeout[];
+  readonly #timer: NodeJS.Timeout;
   readonly #requests = new RateLimit(LIMITS.requests, 1, clock.nowSeconds);
   readonly #bytes = new RateLimit(LIMITS.bytes, 1, clock.nowSeconds);
   readonly #refusals = new RateLimit(LIMITS.refusals, 4, clock.nowSeconds);
@@ -48,10 +47,7 @@ export class RequestDispatcher {
     this.#site = { ...site, sealKey: privateKey };
     this.#sealKey = publicKey;
     this.#authenticator = new Authenticator(site.supervisor.inForce.config);
-    this.#timers = [
-      setInterval(() => this.#renew(), NONCE_MS),
-      setInterval(() => void site.supervisor.look(), LOOK_MS),
-    ];
+    this.#timer = setInterval(() => this.#renew(), NONCE_MS);
     site.supervisor.onChange = () => this.#announce();
     const { link } = site.radar;
     link.onRequest = (name, payload, route) =>
@@ -60,9 +56,8 @@ export class RequestDispatcher {
   }
 
   close(): void {
-    for (const timer of this.#timers) clearInterval(timer);
+    clearInterval(this.#timer);
     this.#site.radar.link.onRequest = () => {};
-    this.#site.supervisor.close();
   }
 
   #renew(): void {
@@ -109,12 +104,13 @@ export class RequestDispatcher {
       return;
     }
     if (this.#authenticator.isFull) this.#renew();
-    const onProgress = (progress: { message: string }) => void answer({ ok: true, ...progress }, false);
-    await answer(
-      await this.#obey(name, admitted.request, { by: admitted.by, isOnSite: route !== "broker", onProgress }),
-    );
-    // The answer leaves by the old broker.
-    if (!this.#site.supervisor.isOnTrial) radar.link.reconfigure(this.#site.supervisor.inForce.config);
+    const onTrial = (progress: { message: string }) => void answer({ ok: true, ...progress }, false);
+    let onSent = () => {};
+    const answerSent = new Promise<void>((resolve) => {
+      onSent = resolve;
+    });
+    const caller = { by: admitted.by, isOnSite: route !== "broker", onTrial, answerSent };
+    await answer(await this.#obey(name, admitted.request, caller)).finally(onSent);
   }
 
   async #obey(name: string, request: Admitted["request"], caller: Caller) {

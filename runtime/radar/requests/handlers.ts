@@ -7,7 +7,7 @@ import { Refusal } from "../../messages/refusal.ts";
 import type { RequestName, Results } from "../../messages/requests.ts";
 import { unseal } from "../../messages/sealing.ts";
 import type { Log } from "../../system/log.ts";
-import type { Outcome, RevisionSupervisor } from "../revisions/supervisor.ts";
+import type { Push, RevisionSupervisor } from "../revisions/supervisor.ts";
 import type { Radar } from "../service/radar.ts";
 import { listFiles, readPiece } from "./files.ts";
 import { probeOf } from "./probe.ts";
@@ -23,12 +23,7 @@ export interface Site {
   sealKey: KeyObject;
 }
 
-export interface Caller {
-  by: string;
-  /** It did not come through an outside broker. */
-  isOnSite: boolean;
-  onProgress(outcome: Outcome): void;
-}
+export type Caller = Omit<Push, "isDryRun">;
 
 type Handler<Name extends RequestName> = (
   site: Site,
@@ -46,7 +41,7 @@ function bodyOf<Shape extends z.ZodRawShape>(request: object, shape: Shape) {
 const dryRun = { dry_run: z.boolean().default(false) };
 
 export const HANDLERS: { [Name in RequestName]: Handler<Name> } = {
-  config({ supervisor, sealKey }, request, { by, isOnSite, onProgress: onTrial }) {
+  config({ supervisor, sealKey }, request, caller) {
     const sealed = z.object({ key: z.string(), data: z.string() }).optional();
     const body = bodyOf(request, { config: z.record(z.string(), z.unknown()), sealed_password: sealed, ...dryRun });
     // The parsed copy would have dropped a key named __proto__, which must be refused like any unknown one.
@@ -57,16 +52,16 @@ export const HANDLERS: { [Name in RequestName]: Handler<Name> } = {
         "A password must be sealed, as virga config push does. This one has been seen: change it.",
       );
     const secret = body.sealed_password && { mqtt: { password: unseal(body.sealed_password, sealKey) } };
-    return supervisor.push(merged(values, secret) as object, { by, isOnSite, isDryRun: body.dry_run, onTrial });
+    return supervisor.push(merged(values, secret) as object, { ...caller, isDryRun: body.dry_run });
   },
-  rollback({ supervisor }, request, { by, isOnSite, onProgress: onTrial }) {
+  rollback({ supervisor }, request, caller) {
     const { to, dry_run: isDryRun } = bodyOf(request, { to: z.int().min(0).optional(), ...dryRun });
-    return supervisor.rollback(to, { by, isOnSite, isDryRun, onTrial });
+    return supervisor.rollback(to, { ...caller, isDryRun });
   },
-  history: async ({ supervisor, store }) => ({
+  history: async ({ supervisor }) => ({
     message: "",
     in_force: supervisor.inForce.number,
-    revisions: store.state.revisions.map(({ overlay: _, after: __, ...entry }) => entry),
+    revisions: supervisor.history.map(({ overlay: _, after: __, back: ___, ...entry }) => entry),
   }),
   transmit: ({ radar }) => radar.transmitter.obey("transmit"),
   standby: ({ radar }) => radar.transmitter.obey("standby"),

@@ -1,228 +1,249 @@
 import type { Logger } from "pino";
-import { causeOf } from "../../../config/error.ts";
+import { causeOf, VirgaError } from "../../../config/error.ts";
 import { refuseFaults, resolveConfig, type Settings, withOverride } from "../../../config/loading/resolve.ts";
-import { changesBetween, overlayOf, withoutSecretValues } from "../../../config/revisions/changes.ts";
-import { lockFaults } from "../../../config/revisions/locks.ts";
+import { changesBetween, withoutSecretValues } from "../../../config/revisions/changes.ts";
 import { revisionOf } from "../../../config/revisions/revision.ts";
-import type { RevisionStore, Stored } from "../../../config/revisions/store.ts";
-import { type Fault, fault } from "../../../config/rules/fault.ts";
+import type { Revision, RevisionStore } from "../../../config/revisions/store.ts";
 import type { Config } from "../../../config/schema/index.ts";
-import { systemClock as clock } from "../../../drivers/clock.ts";
 import { Refusal } from "../../messages/refusal.ts";
 import type { PushResult } from "../../messages/requests.ts";
-import { isSameBroker } from "../../mqtt/connection.ts";
-import { storageFaults } from "../service/outputs.ts";
 import type { Radar } from "../service/radar.ts";
-import { checkAside } from "./checking.ts";
-import { type InForce, markUndone, revisionOver, withOverlay } from "./start.ts";
-import { brokerFailure, trialFailure } from "./trial.ts";
+import type { checkAside } from "./checking.ts";
+import { nextNumber } from "./ledger.ts";
+import { isOpen, stepLife } from "./life.ts";
+import type { Life, LifeEffect, LifeEvent, Proposal } from "./life-types.ts";
+import { previousRevision, proposalOf, pushFaults, type Standing, storedSettings } from "./proposal.ts";
+import { type Resolved, revisionOver, type Start, withOverlay } from "./start.ts";
 
-/** For this long after its trial, a revision is still undone if the radar keeps crashing. */
-const PROBATION_SECONDS = 600;
-const MOST_DSP_RESTARTS = 3;
+/** A trial is watched closely, since an engineer waits for it. */
+const [LOOK_MS, TRIAL_LOOK_MS] = [250, 20];
 
 export type Outcome = PushResult & { message: string };
 
 export interface Push {
   by: string;
+  /** It did not come through an outside broker. */
   isOnSite: boolean;
   isDryRun: boolean;
   /** Called once the config is in force, and on trial. */
   onTrial(outcome: Outcome): void;
+  /** Resolves once the last word on it has been sent. */
+  answerSent: Promise<void>;
 }
 
-/** Takes a pushed config through its checks and its trial, and goes back if it fails. */
+interface SupervisorHost {
+  local: Settings;
+  store: RevisionStore;
+  radar: Radar;
+  log: Logger;
+  nowSeconds(): number;
+  check: typeof checkAside;
+  /** Throws unless the config's broker works. */
+  proveBroker(config: Config): Promise<void>;
+}
+
+interface OpenPush extends Push {
+  result: Omit<PushResult, "state">;
+  resolve(outcome: Outcome): void;
+  reject(error: Error): void;
+}
+
+/** The one owner of the revisions. It checks each push, runs the state machine of its life, and carries out what that decides. */
 export class RevisionSupervisor {
-  inForce: InForce;
   /** Called whenever `inForce` or `isOnTrial` has changed. */
   onChange: () => void = () => {};
-  readonly #local: Settings;
-  readonly #store: RevisionStore;
-  readonly #radar: Radar;
-  readonly #log: Logger;
-  #accepted: InForce;
-  #trial: AbortController | undefined;
-  #isBusy = false;
-  #probation = { endSeconds: clock.nowSeconds() + PROBATION_SECONDS, dspRestarts: 0 };
+  readonly #host: SupervisorHost;
+  /** Those that the state machine may name next. */
+  readonly #resolved = new Map<number, Resolved>();
+  #life: Life;
+  #push: OpenPush | undefined;
+  #timer: NodeJS.Timeout | undefined;
+  /** Logged once, however often the write is tried. */
+  #diskFailure: string | null = null;
+  #isClosed = false;
 
-  constructor(local: Settings, start: InForce, store: RevisionStore, radar: Radar, log: Logger) {
-    this.#local = local;
-    this.#store = store;
-    this.#radar = radar;
-    this.#log = log;
-    this.inForce = this.#accepted = start;
+  constructor({ life, number, settings, config }: Start, host: SupervisorHost) {
+    this.#host = host;
+    this.#life = life;
+    this.#resolved.set(number, { number, settings, config });
+    this.#lookLater();
+  }
+
+  get inForce(): Resolved {
+    return this.#revision(this.#life.inForce);
   }
 
   get isOnTrial(): boolean {
-    return this.inForce !== this.#accepted;
+    return this.#life.inForce !== this.#life.accepted;
+  }
+
+  get history(): readonly Revision[] {
+    return this.#life.ledger.revisions;
   }
 
   /** Lays values over the config in force. */
   push(values: object, push: Push): Promise<Outcome> {
-    return this.#alone(() => this.#change(withOverride(this.inForce.settings, "the push", values), push));
+    return this.#take(push, () => ({ settings: withOverride(this.inForce.settings, "the push", values) }));
   }
 
-  /** Goes to a stored revision, by default the one before, as a push of it would. */
+  /** Goes to a stored revision as a push of it would. By default, each rollback goes one further back. */
   rollback(to: number | undefined, push: Push): Promise<Outcome> {
-    const number = to ?? this.#store.find(this.inForce.number)?.after;
-    if (number === undefined)
-      throw new Refusal("invalid", "The radar is on its own config, so there is nothing to go back to.");
-    const overlay = number === 0 ? {} : this.#store.find(number)?.overlay;
-    if (!overlay) throw new Refusal("invalid", `Revision ${number} is not in the history.`);
-    return this.#alone(() => this.#change(withOverlay(this.#local, overlay), push));
+    return this.#take(push, () => {
+      const restores = to ?? previousRevision(this.#standing);
+      return { settings: storedSettings(this.#standing, restores), restores };
+    });
   }
 
-  /** Watches over a revision that is still new. */
-  async look(): Promise<void> {
-    if (this.#isBusy || this.isOnTrial) return;
-    const { number } = this.#accepted;
-    const isNew = this.#store.state.roughStarts !== null && number > 0;
-    const isCrashing = this.#radar.counters.get("dspRestarts") >= this.#probation.dspRestarts + MOST_DSP_RESTARTS;
-    const reason = this.#radar.refusal ?? (isCrashing ? "The DSP thread kept stopping under it." : undefined);
-    if (isNew && reason) {
-      await this.#alone(async () => {
-        this.#accepted = revisionOver(this.#local, this.#store, this.#store.find(number)?.after ?? 0);
-        await this.#goBack(number, reason);
-        this.#radar.link.reconfigure(this.#accepted.config);
-      }).catch((error) => this.#radar.fail(error));
-    } else if (isNew && clock.nowSeconds() > this.#probation.endSeconds) {
-      await this.#note((state) => Object.assign(state, { roughStarts: null }));
-    } else if (!isNew) {
-      this.#radar.endIfRefused();
-    }
-  }
-
-  /** A clean stop is no crash, and nor is a run that lasted until an engineer's request. */
-  async forgiveStarts(): Promise<void> {
-    if (this.#store.state.roughStarts)
-      await this.#note((state) => Object.assign(state, { roughStarts: state.roughStarts && 0 }));
+  /** Resolves once the disk has it, or has failed. */
+  forgiveStarts(): Promise<void> {
+    this.#step({ kind: "forgive" });
+    return this.#host.store.idle();
   }
 
   close(): void {
-    this.#trial?.abort();
+    this.#isClosed = true;
+    clearTimeout(this.#timer);
   }
 
-  async #alone<Result>(work: () => Promise<Result>): Promise<Result> {
-    if (this.#isBusy || (this.#trial && !this.#radar.isStandby))
-      throw new Refusal("busy", "Another push is under way.");
-    this.#isBusy = true;
+  #revision(number: number): Resolved {
+    const resolved = this.#resolved.get(number) ?? revisionOver(this.#host.local, this.#life.ledger, number);
+    this.#resolved.set(number, resolved);
+    return resolved;
+  }
+
+  async #take(push: Push, wanted: () => { settings: Settings; restores?: number }): Promise<Outcome> {
+    // A standby may have come since the last look.
+    this.#look();
+    if (!isOpen(this.#life.phase)) throw new Refusal("busy", "Another push is under way.");
+    this.#step({ kind: "push" });
+    let proposal: Proposal | null = null;
     try {
-      return await work();
+      const { settings, restores } = wanted();
+      const [config, before] = [resolveConfig(settings), this.inForce.config];
+      refuseFaults(settings, pushFaults(this.#standing, config, push.isOnSite));
+      const { faults, figures } = await this.#host.check({ config, before: push.isDryRun ? before : undefined });
+      refuseFaults(settings, faults);
+      const changes = withoutSecretValues(changesBetween(before, config));
+      const result = { revision: revisionOf(config), changes, figures };
+      if (changes.length === 0) return { ...result, state: "unchanged", message: "That config is in force already." };
+      if (push.isDryRun)
+        return { ...result, state: "checked", message: "The config would be taken on trial. Nothing was changed." };
+      proposal = proposalOf(this.#standing, config, push.by, restores);
+      const number = nextNumber(this.#life.ledger);
+      this.#resolved.set(number, { number, settings: withOverlay(this.#host.local, proposal.entry.overlay), config });
+      return new Promise((resolve, reject) => {
+        this.#push = { ...push, result, resolve, reject };
+      });
     } finally {
-      this.#isBusy = false;
+      this.#step({ kind: "checked", proposal });
     }
   }
 
-  async #change(pushed: Settings, { by, isOnSite, isDryRun, onTrial }: Push): Promise<Outcome> {
-    const [local, before] = [resolveConfig(this.#local), this.inForce.config];
-    const config = resolveConfig(pushed);
-    refuseFaults(pushed, [...lockFaults(local, config), ...this.#siteFaults(config, isOnSite)]);
-    const { faults, figures } = await checkAside({ config, before: isDryRun ? before : undefined });
-    refuseFaults(pushed, faults);
-    const changes = withoutSecretValues(changesBetween(before, config));
-    const result = { revision: revisionOf(config), changes, figures };
-    if (changes.length === 0) return { ...result, state: "unchanged", message: "That config is in force already." };
-    if (isDryRun)
-      return { ...result, state: "checked", message: "The config would be taken on trial. Nothing was changed." };
-
-    const overlay = { ...overlayOf(local, config) };
-    const number = (this.#store.state.revisions.at(-1)?.number ?? 0) + 1;
-    const [keys, waiting] = [changes.map(({ key }) => key), this.isOnTrial ? this.inForce.number : undefined];
-    const entry = {
-      number,
-      revision: result.revision,
-      time: new Date().toISOString(),
-      by,
-      keys,
-      after: this.#accepted.number,
+  get #standing(): Standing {
+    const { local, radar } = this.#host;
+    const { ledger, accepted, linked } = this.#life;
+    return {
+      local,
+      ledger,
+      inForce: this.inForce,
+      accepted: this.#revision(accepted),
+      linked: this.#revision(linked),
+      hasEmbeddedBroker: radar.link.hasEmbedded,
+      stateFolder: radar.stateFolder,
     };
-    await this.#store.update((state) => {
-      if (waiting) markUndone(state, waiting, "Another push took its place.");
-      state.revisions.push({ ...entry, overlay, outcome: "trial" });
-    });
-    await this.#store.audit({ action: "push", ...entry, changes });
-    this.#trial?.abort();
-
-    const candidate = { number, settings: withOverlay(this.#local, overlay), config };
-    const broker = isSameBroker(config, this.#accepted.config) ? null : brokerFailure(config);
-    let failure = await this.#putInForce(candidate).then(() => null, causeOf);
-    if (failure === null) onTrial({ ...result, state: "trial", message: `Revision ${number} is in force, on trial.` });
-    failure ??= await broker;
-    const verdict = failure === null ? this.#judge(candidate) : this.#goBack(number, failure);
-    if (failure === null && this.#radar.isStandby) {
-      verdict.then(
-        () => this.#radar.link.reconfigure(this.#accepted.config),
-        () => {},
-      );
-      return {
-        ...result,
-        state: "trial",
-        message: `Revision ${number} is in force. Its trial starts when the radar transmits, and a restart before then undoes it.`,
-      };
-    }
-    const undone = await verdict;
-    if (undone) return { ...result, state: "undone", message: undone };
-    const lasting = this.#store.isOnDisk ? "" : " The radar has no --state-dir, so it lasts until a restart.";
-    return { ...result, state: "accepted", message: `Revision ${number} has passed its trial.${lasting}` };
   }
 
-  *#siteFaults(config: Config, isOnSite: boolean): Generator<Fault> {
-    if (
-      config.mqtt.url === null &&
-      this.inForce.config.mqtt.url !== null &&
-      !(isOnSite && this.#radar.link.hasEmbedded)
-    )
-      yield fault("mqtt.url", "cannot become null from afar, which would put the radar out of reach");
-    yield* storageFaults(config, this.#radar.stateFolder);
-  }
-
-  async #putInForce(next: InForce): Promise<void> {
-    await this.#radar.apply(next.settings, next.config);
-    this.inForce = next;
-    this.#radar.link.limit(next.config);
-    this.onChange();
-  }
-
-  /** Returns why the candidate was undone, or null. */
-  async #judge(candidate: InForce): Promise<string | null> {
-    const trial = new AbortController();
-    this.#trial = trial;
-    try {
-      const accept = (state: Stored) => {
-        Object.assign(state.revisions.find(({ number }) => number === candidate.number) ?? {}, { outcome: "accepted" });
-        Object.assign(state, { accepted: candidate.number, roughStarts: 0 });
-      };
-      const failure =
-        (await trialFailure(this.#radar, candidate.config, trial.signal)) ??
-        (await this.#store.update(accept).then(() => null, causeOf));
-      if (failure !== null) return await this.#goBack(candidate.number, failure);
-    } finally {
-      if (this.#trial === trial) this.#trial = undefined;
-    }
-    this.#accepted = candidate;
-    this.#probation = {
-      endSeconds: clock.nowSeconds() + PROBATION_SECONDS,
-      dspRestarts: this.#radar.counters.get("dspRestarts"),
+  #look(): void {
+    const { isStandby, refusal, link, counters, flow, alarms } = this.#host.radar;
+    const condition = {
+      isStandby,
+      isConnected: link.isConnected,
+      refusal,
+      dspRestarts: counters.get("dspRestarts"),
+      radials: flow.radials,
+      goodSeconds: flow.goodSeconds,
+      alarms: alarms.raised.map(({ message }) => message),
     };
-    this.#log.info(`Revision ${candidate.number} has passed its trial.`);
-    this.#radar.alarms.clear("config");
-    this.onChange();
-    await this.#store.audit({ action: "accept", number: candidate.number });
-    return null;
+    this.#step({ kind: "look", condition });
   }
 
-  async #goBack(number: number, reason: string): Promise<string> {
-    await this.#note((state) => markUndone(state, number, reason));
-    await this.#store.audit({ action: "undo", number, reason });
-    // If even that fails, a new process starts on the accepted config.
-    if (this.isOnTrial || this.#radar.refusal)
-      await this.#putInForce(this.#accepted).catch((error) => this.#radar.fail(error));
-    const message = `Revision ${number} was undone: ${reason}`;
-    this.#radar.alarms.raise("config", message);
-    return message;
+  #lookLater(): void {
+    clearTimeout(this.#timer);
+    const look = () => {
+      this.#look();
+      this.#lookLater();
+    };
+    if (!this.#isClosed) this.#timer = setTimeout(look, this.#life.phase.name === "trial" ? TRIAL_LOOK_MS : LOOK_MS);
   }
 
-  async #note(change: (state: Stored) => void): Promise<void> {
-    await this.#store.update(change, true).catch((error) => this.#log.warn(causeOf(error)));
+  #step(event: LifeEvent): void {
+    const before = this.#life;
+    const [life, effects] = stepLife(before, event, this.#host.nowSeconds());
+    this.#life = life;
+    if (life.inForce !== before.inForce) this.#host.radar.link.limit(this.inForce.config);
+    if (life.inForce !== before.inForce || (life.accepted !== before.accepted && !this.isOnTrial)) this.onChange();
+    for (const effect of effects) this.#carryOut(effect);
+    if (life.phase.name === "trial" && before.phase.name !== "trial") this.#lookLater();
+    if (!isOpen(life.phase)) return;
+    for (const number of this.#resolved.keys())
+      if (number !== life.accepted && number !== life.inForce) this.#resolved.delete(number);
+  }
+
+  #carryOut(effect: LifeEffect): void {
+    const { store, radar, log, proveBroker } = this.#host;
+    const push = this.#push;
+    switch (effect.kind) {
+      case "store":
+        void store
+          .save(effect.ledger)
+          .then(() => null, causeOf)
+          .then((failure) => {
+            if (failure !== null && failure !== this.#diskFailure) log.warn(failure);
+            this.#diskFailure = failure;
+            this.#step({ kind: "stored", ledger: effect.ledger, failure });
+          });
+        break;
+      case "switch":
+        void this.#switchTo(effect.number)
+          .then(() => null, causeOf)
+          .then((failure) => this.#step({ kind: "switched", failure, dspRestarts: radar.counters.get("dspRestarts") }));
+        break;
+      case "prove":
+        void proveBroker(this.#revision(effect.number).config)
+          .then(() => null, causeOf)
+          .then((failure) => this.#step({ kind: "proved", failure }));
+        break;
+      case "progress":
+        push?.onTrial({ ...push.result, state: "trial", message: effect.message });
+        break;
+      case "answer": {
+        const { state, message } = effect;
+        const isFleeting = state === "accepted" && !store.isOnDisk;
+        const lasting = isFleeting ? " The radar has no --state-dir, so it lasts until a restart." : "";
+        if (state === "refused") push?.reject(new Refusal("failed", message));
+        else push?.resolve({ ...push.result, state, message: message + lasting });
+        break;
+      }
+      case "relink":
+        void Promise.resolve(push?.answerSent).then(() =>
+          radar.link.reconfigure(this.#revision(this.#life.linked).config),
+        );
+        break;
+      case "alarm":
+        if (effect.message === null) radar.alarms.clear("config");
+        else radar.alarms.raise("config", effect.message);
+        break;
+      case "audit":
+        if (effect.entry.action === "accept") log.info(`Revision ${effect.entry.number} is accepted.`);
+        void store.audit({ ...effect.entry, ...(effect.entry.action === "push" && { changes: push?.result.changes }) });
+        break;
+      case "end":
+        radar.fail(new VirgaError("config", effect.cause));
+    }
+  }
+
+  async #switchTo(number: number): Promise<void> {
+    const { settings, config } = this.#revision(number);
+    await this.#host.radar.apply(settings, config);
   }
 }

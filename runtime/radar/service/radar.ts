@@ -134,10 +134,6 @@ export class Radar {
     this.#loop.fail(error);
   }
 
-  endIfRefused(): void {
-    if (this.#loop.refusal) this.fail(this.#loop.refusal);
-  }
-
   health(): HealthMessage {
     return healthOf(this, this.#running, this.#temperatureC);
   }
