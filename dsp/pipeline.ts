@@ -23,6 +23,7 @@ import { settleNoise } from "./noise/level.ts";
 import { calibratedNoiseDbm, fillDbzOverDbm, resolutionSecondsOf } from "./physics/calibration.ts";
 import { nyquistMps, wavelengthM } from "./physics/propagation.ts";
 import { type GateSeries, seriesAt } from "./probe.ts";
+import { isRecorded } from "./recorded.ts";
 import type { Lap } from "./stages.ts";
 import { withPhaseErrors } from "./waveforms/phase-errors.ts";
 import { Hidden, Workspace } from "./workspace.ts";
@@ -68,7 +69,7 @@ export class Pipeline {
     this.#work = new Workspace(kernels, wavelengthM(config.radar.frequency_mhz));
     this.#compressor = new Compressor(kernels);
     this.#clutter = new ClutterStage(config.processing.clutter, config.radar.beamwidth_deg, this.#note);
-    this.#expectsSz = config.receiver.type === "replay" || codes.some((code) => code !== "none" && code !== "random");
+    this.#expectsSz = isRecorded(config) || codes.some((code) => code !== "none" && code !== "random");
   }
 
   /** Radials depend on those before them, so dwells must come in order. A radial's arrays are valid until the next call. */

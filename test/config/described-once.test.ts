@@ -7,16 +7,6 @@ import { RECEIVERS } from "../../config/receivers/index.ts";
 
 const ROOT = join(import.meta.dirname, "../..");
 
-/** Files that still ask by name. */
-const EXCEPTIONS = [
-  "config/revisions/locks.ts",
-  "dsp/pipeline.ts",
-  "runtime/cli/commands/run.ts",
-  "runtime/radar/alarms/loss-watch.ts",
-  "runtime/radar/service/site-lock.ts",
-  "runtime/radar/transmitter/gpio-lines.ts",
-];
-
 /** The tables that hold one entry for each name. */
 const TABLES = ["dsp/modes/index.ts", "drivers/simulator/open.ts", "drivers/receiver/index.ts"];
 
@@ -51,7 +41,7 @@ test("no file outside the descriptions asks for a mode or a receiver by name", (
   );
   expect(sources.length).toBeGreaterThan(300);
   const asking = sources
-    .filter((path) => !isDescription(path) && !EXCEPTIONS.includes(path))
+    .filter((path) => !isDescription(path))
     .flatMap((path) => askingIn(codeOf(path)).map((found) => `${path}: ${found}`));
   expect(asking).toEqual([]);
 });

@@ -6,6 +6,7 @@ import {
   type Settings,
   withOverride,
 } from "../../../config/loading/resolve.ts";
+import { receiverOf } from "../../../config/receivers/index.ts";
 import { changesBetween } from "../../../config/revisions/changes.ts";
 import { RevisionStore } from "../../../config/revisions/store.ts";
 import type { Config } from "../../../config/schema/index.ts";
@@ -81,10 +82,9 @@ function localSettings(options: RunOptions): Settings {
   );
 }
 
-function greet({ receiver, site }: Config, brokerUrl: string, consoleUrl: string | undefined): void {
-  const { type, replay, spi, iio } = receiver;
-  const source = { simulator: "the simulator", replay: replay.file, spi: spi.device, iio: iio.device }[type];
-  console.log(`Virga is running on ${source}. Ctrl-C stops it.`);
+function greet(config: Config, brokerUrl: string, consoleUrl: string | undefined): void {
+  const { site } = config;
+  console.log(`Virga is running on ${receiverOf(config).sourceName(config)}. Ctrl-C stops it.`);
   if (consoleUrl) console.log(`Console:    ${consoleUrl}`);
   console.log(`Broker:     ${brokerUrl}`);
   console.log(`Topics:     virga/${site.id}/#`);

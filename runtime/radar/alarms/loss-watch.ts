@@ -7,7 +7,7 @@ const WATCHED: [alarm: AlarmName, counters: CounterName[], message: string][] = 
   ["overload", ["shedRadials", "shedDwells"], "Processing is over its budget, so work is being shed."],
   ["deadline", ["deadlineMisses"], "Radials are finished more than a dwell after their samples."],
   ["data-loss", ["lostDwells", "lostPulses"], "Pulses or dwells are being lost."],
-  ["crc-errors", ["crcErrors"], "The SPI link damages data. Check its wiring, or lower receiver.spi.speed_mhz."],
+  ["crc-errors", ["crcErrors"], "Data is damaged on its way from the receiver."],
   [
     "backlog",
     ["unusedRadials", "unarchivedSweeps", "unrecordedDwells"],
@@ -20,9 +20,12 @@ const WATCHED: [alarm: AlarmName, counters: CounterName[], message: string][] = 
 export class LossWatch {
   readonly #counters: Counters;
   readonly #alarms: Alarms;
+  readonly #ownMessages: Partial<Record<AlarmName, string>>;
   readonly #seen = WATCHED.map(() => ({ count: 0, seconds: 0 }));
 
-  constructor(counters: Counters, alarms: Alarms) {
+  /** `ownMessages` take the place of those that are said of any receiver. */
+  constructor(counters: Counters, alarms: Alarms, ownMessages: Partial<Record<AlarmName, string>> = {}) {
+    this.#ownMessages = ownMessages;
     this.#counters = counters;
     this.#alarms = alarms;
   }
@@ -33,7 +36,7 @@ export class LossWatch {
       const count = names.reduce((sum, name) => sum + this.#counters.get(name), 0);
       if (count > this.#seen[index].count) {
         this.#seen[index] = { count, seconds: nowSeconds };
-        if (!isStandby || alarm !== "data-loss") this.#alarms.raise(alarm, message);
+        if (!isStandby || alarm !== "data-loss") this.#alarms.raise(alarm, this.#ownMessages[alarm] ?? message);
       } else if (nowSeconds - this.#seen[index].seconds >= QUIET_SECONDS) {
         this.#alarms.clear(alarm);
       }

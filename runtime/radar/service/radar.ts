@@ -1,5 +1,6 @@
 import type { Logger } from "pino";
 import type { Settings } from "../../../config/loading/resolve.ts";
+import { receiverOf } from "../../../config/receivers/index.ts";
 import { revisionOf } from "../../../config/revisions/revision.ts";
 import type { Config } from "../../../config/schema/index.ts";
 import { systemClock as clock } from "../../../drivers/clock.ts";
@@ -100,7 +101,7 @@ export class Radar {
   /** Runs until `stop` is signalled or a recording ends. */
   async run(stop: AbortSignal): Promise<void> {
     this.link.open();
-    const losses = new LossWatch(this.counters, this.alarms);
+    const losses = new LossWatch(this.counters, this.alarms, { "crc-errors": receiverOf(this.config).damageAlarm });
     const timers = [
       setInterval(() => this.#report(), HEALTH_PERIOD_MS),
       setInterval(() => this.#look(losses), LOOK_MS),
