@@ -61,8 +61,10 @@ async function sdrRig() {
       if (from !== descriptor) return real.readSync(from, into, at, ...rest);
       const code = sdr.errorCode || (rig.clock.seconds < sdr.streamedSeconds + BLOCK_SECONDS && "EAGAIN");
       if (code) throw Object.assign(new Error(code), { code });
-      sdr.streamedSeconds += BLOCK_SECONDS;
-      return (rig.isEnabled && !sdr.isTransmitterDead ? PULSES : SILENCE).copy(into, at);
+      let bytes = 0;
+      for (; sdr.streamedSeconds + BLOCK_SECONDS <= rig.clock.seconds; sdr.streamedSeconds += BLOCK_SECONDS)
+        bytes += (rig.isEnabled && !sdr.isTransmitterDead ? PULSES : SILENCE).copy(into, at + bytes);
+      return bytes;
     },
   });
   return Object.assign(rig, { sdr });

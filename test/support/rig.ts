@@ -7,8 +7,8 @@ import { uniformConfig } from "./simulated.ts";
 
 export const FIXED = { type: "fixed", azimuth_deg: 40, elevation_deg: 2, radials: 100 };
 
-/** A scan that never ends would hang the test runner, whose time-outs need the real clock. */
-const GRACE_SECONDS = 20;
+/** A scan that never ends, or never sleeps, would hang the test runner, whose time-outs it keeps from running. */
+const [GRACE_SECONDS, MOST_READINGS] = [20, 20_000];
 
 export const boardConfig = (more = {}, uniform = {}) =>
   uniformConfig(uniform, {
@@ -22,8 +22,13 @@ export const boardConfig = (more = {}, uniform = {}) =>
 export function startRig(config, boardOptions = {}) {
   const clock = {
     seconds: 1000,
-    nowSeconds: () => clock.seconds,
+    readings: 0,
+    nowSeconds() {
+      if (++clock.readings > MOST_READINGS) throw new Error("The scan goes round without ever waiting.");
+      return clock.seconds;
+    },
     async sleep(seconds) {
+      clock.readings = 0;
       clock.seconds += Math.max(seconds, 1e-4);
       if (clock.seconds > rig.endSeconds + GRACE_SECONDS) throw new Error("The scan does not stop when it is told to.");
       if (rig.isEnabled) rig.enabledSeconds.push(clock.seconds);
