@@ -31,7 +31,13 @@ function valueFrom(text: string, { isText, isNullable }: KeyHelp): unknown {
 export function ConfigKeys({ config, edits, faults = [], isLocked, onEdit }: Props) {
   const [keys, setKeys] = useState<KeyHelp[]>([]);
   const [search, setSearch] = useState("");
-  useEffect(() => void fetch("keys.json").then(async (response) => setKeys(await response.json())), []);
+  useEffect(() => {
+    fetch("keys.json")
+      .then(async (response) => setKeys(await response.json()))
+      .catch(() => {
+        // The page's banner says that the radar is out of reach, and this view asks again when it is next opened.
+      });
+  }, []);
   const row = (key: KeyHelp) => {
     const { name, unit, minimum, maximum, options } = key;
     const own = textOf(valueAt(config, name.split(".")), key);
