@@ -61,12 +61,12 @@ beforeAll(async () => {
 });
 afterEach(() => vi.restoreAllMocks());
 
-/** Calls `onTake` with each array that any scratch gives. */
+/** Calls `onTake` with each array that is taken, and its scratch. */
 function watchScratch(onTake) {
   const { take } = Scratch.prototype;
   vi.spyOn(Scratch.prototype, "take").mockImplementation(function (work, length) {
     const array = take.call(this, work, length);
-    onTake(array);
+    onTake(array, this);
     return array;
   });
 }
@@ -94,11 +94,11 @@ test("a scratch keeps one array for each workspace, and shares it with no other 
   expect(first.take(work, 9)).toHaveLength(9);
 });
 
-test("each buffer is taken by one module alone", () => {
+test("each scratch is taken by one module alone", () => {
   const takers = new Map();
-  watchScratch(({ buffer }) => {
+  watchScratch((_, scratch) => {
     const taker = callersInDsp().find((module) => module !== "scratch.ts");
-    takers.set(buffer, (takers.get(buffer) ?? new Set()).add(taker));
+    takers.set(scratch, (takers.get(scratch) ?? new Set()).add(taker));
   });
   for (const { config, dwells } of Object.values(runs)) {
     const pipeline = new Pipeline(config);
