@@ -2,8 +2,12 @@ import { expect, test } from "vitest";
 import { sets, startRadar, subscribe, until } from "../support/cli.ts";
 import { MODES } from "../support/modes.ts";
 
+/** A period that ended before each beam had had its turn would give no wind. */
+const ALL_DAY = { "profiler.period_min": 1440 };
+
 test.each(MODES)("$preset runs live, and its products are published", async ({ preset, values, type, check }) => {
-  const heard = await subscribe((await startRadar(["--mqtt-port", "0", "--preset", preset, ...sets(values)])).url);
+  const flags = ["--mqtt-port", "0", "--preset", preset, ...sets({ ...values, ...ALL_DAY })];
+  const heard = await subscribe((await startRadar(flags)).url);
   await until(() => heard.product.some((product) => product.type === type));
   check(heard.product.find((product) => product.type === type));
   expect(heard.product.some((product) => product.over_noise_db?.[11].length === 64)).toBe(preset === "profiler");
