@@ -1,20 +1,8 @@
 import { gzipSync } from "node:zlib";
-import fc from "fast-check";
 import { expect, test } from "vitest";
 import { metadata, pulse, pulses } from "../../support/iwrf-bytes.ts";
+import { fourRadials, read } from "../../support/iwrf-damage.ts";
 import { processPackets } from "../../support/recording.ts";
-
-/** Four radials, each with its own velocity, so that a radial which mixed two would show it. */
-const fourRadials = (more = (_) => ({})) => pulses(64, (n) => ({ velocityMps: 1 + (n >> 4), ...more(n) }));
-
-function read(packets) {
-  const { radials, notices } = processPackets([...metadata(), ...packets]);
-  return {
-    radials: radials.map(({ pulses, fields }) => [pulses, Number(fields.VRADH[2].toFixed(2))]),
-    text: notices.map(({ message }) => message).join("\n"),
-    lostPulses: notices.reduce((sum, { lostPulses = 0 }) => sum + lostPulses, 0),
-  };
-}
 
 function patched(packet, offset, value) {
   const copy = Buffer.from(packet);
@@ -151,31 +139,4 @@ test.each(
   ].map(([packets, message]) => ({ packets, message })),
 )("refuses with $message", ({ packets, message }) => {
   expect(() => processPackets(packets)).toThrow(message);
-});
-
-test("wherever bytes are cut out, no radial is wrong and those away from the cut are whole", () => {
-  const bytes = Buffer.concat(fourRadials());
-  const property = fc.property(
-    fc.integer({ min: 17 * 280, max: 40 * 280 }),
-    fc.integer({ min: 1, max: 2000 }),
-    (at, length) => {
-      // Cutting whole packets' worth from within a pulse splices two pulses under one header, which nothing can detect.
-      fc.pre(length % 280 !== 0);
-      const { radials } = read([bytes.subarray(0, at), bytes.subarray(at + length)]);
-      expect([radials[0], radials.at(-1)]).toEqual([
-        [16, 1],
-        [16, 4],
-      ]);
-      expect(radials.every(([, velocity]) => Number.isInteger(velocity))).toBe(true);
-    },
-  );
-  fc.assert(property, {
-    seed: 1,
-    numRuns: 300,
-    examples: [
-      [6584, 697],
-      [4879, 2],
-      [11_194, 7],
-    ],
-  });
 });

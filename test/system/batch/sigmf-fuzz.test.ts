@@ -1,10 +1,10 @@
 import { writeFileSync } from "node:fs";
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { seeded } from "../fuzz/guard.ts";
-import { anyPlace, changedJson, changesIn, oneOf, rareSplices, spliced, splices } from "../fuzz/mutations.ts";
-import { processingOf } from "../fuzz/recording.ts";
-import { radarStream, writeSigmf } from "../support/stream.ts";
+import { seeded } from "../../fuzz/guard.ts";
+import { anyPlace, changedJson, changesIn, oneOf, rareSplices, spliced, splices } from "../../fuzz/mutations.ts";
+import { processingOf } from "../../fuzz/recording.ts";
+import { radarStream, writeSigmf } from "../../support/stream.ts";
 
 const SAMPLES = radarStream({ pulses: 24, spacings: [100], lead: 30 });
 const SET = ["waveform.pulses=8", "processing.clutter.filter=none"];
