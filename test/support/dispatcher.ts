@@ -2,8 +2,8 @@ import { vi } from "vitest";
 import { RevisionStore } from "../../config/revisions/store.ts";
 import { RequestDispatcher } from "../../runtime/radar/requests/dispatcher.ts";
 
-/** A real dispatcher, before a radar that does nothing. A pushed config's values go to `push`. */
-export async function openDispatcher(config, push = (_values) => ({ message: "" })) {
+/** A real dispatcher, before a radar that does nothing. A pushed config's values go to `push`, and orders to `obey`. */
+export async function openDispatcher(config, push = (_values) => ({ message: "" }), obey = () => ({ message: "" })) {
   const link = { retain: vi.fn(), room() {} };
   const dispatcher = new RequestDispatcher({
     radar: {
@@ -11,7 +11,7 @@ export async function openDispatcher(config, push = (_values) => ({ message: "" 
       link,
       counters: { add() {} },
       outputs: { record() {} },
-      transmitter: { obey: () => ({ message: "" }) },
+      transmitter: { obey },
       probe: () => "replaced",
     },
     supervisor: {

@@ -41,6 +41,8 @@ export class RequestDispatcher {
   readonly #refusals = new RateLimit(LIMITS.refusals, 4, clock.nowSeconds);
   /** The ids of those under way. */
   readonly #open = new Set<string | null>();
+  /** A standby can end a push, and its own answer must leave by the old broker too. */
+  #ordersSent = Promise.resolve();
 
   constructor(site: Omit<Site, "sealKey">) {
     const { publicKey, privateKey } = sealingKeys();
@@ -110,7 +112,10 @@ export class RequestDispatcher {
       onSent = resolve;
     });
     const caller = { by: admitted.by, isOnSite: route !== "broker", onTrial, answerSent };
-    await answer(await this.#obey(name, admitted.request, caller)).finally(onSent);
+    const sent = this.#obey(name, admitted.request, caller).then(answer);
+    if (name === "standby" || name === "transmit")
+      this.#ordersSent = Promise.allSettled([this.#ordersSent, sent]).then(() => {});
+    await sent.finally(() => void this.#ordersSent.then(onSent));
   }
 
   async #obey(name: string, request: Admitted["request"], caller: Caller) {

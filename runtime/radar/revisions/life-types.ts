@@ -8,7 +8,7 @@ export interface Proposal {
   entry: Pick<Revision, "revision" | "time" | "by" | "keys" | "overlay">;
   /** For a rollback, the revision that it goes back to. */
   restores: number | undefined;
-  /** Its broker or login is not the accepted revision's, or not the one in use. */
+  /** Its broker or login is not the accepted revision's. */
   hasNewBroker: boolean;
   /** It differs from the accepted revision in more than its broker and login. */
   changesMoreThanBroker: boolean;
@@ -41,11 +41,9 @@ export type Phase =
 export interface Life {
   phase: Phase;
   ledger: Ledger;
-  /** What the radar goes back to. It is the ledger's, unless that did not fit the radar's own config at the start. */
+  /** What the radar goes back to, and whose broker it reports to. It is the ledger's, unless that did not fit the radar's own config at the start. */
   accepted: number;
   inForce: number;
-  /** The revision whose broker the radar reports to. */
-  linked: number;
   /** A push waits for its last word. */
   isAnswerDue: boolean;
   /** When the ledger is written again, if the disk may not hold it. */
@@ -61,7 +59,7 @@ export type LifeEvent =
   | { kind: "switched"; failure: string | null; dspRestarts: number }
   | { kind: "proved"; failure: string | null }
   | { kind: "look"; condition: Condition }
-  /** A clean stop is no crash, and nor is a run that lasted until an engineer's request. */
+  /** A clean stop is no crash, and nor is a run that lasted until an engineer's request. It also stores what is not stored. */
   | { kind: "forgive" };
 
 export type AuditEntry =
@@ -76,7 +74,7 @@ export type LifeEffect =
   | { kind: "prove"; number: number }
   | { kind: "progress"; message: string }
   | { kind: "answer"; state: "trial" | "accepted" | "undone" | "refused"; message: string }
-  /** Go to the broker of `linked`, once the answer has left by the old one. */
+  /** Go to the accepted revision's broker, once the answer has left by the old one. */
   | { kind: "relink" }
   | { kind: "alarm"; message: string | null }
   | { kind: "audit"; entry: AuditEntry }

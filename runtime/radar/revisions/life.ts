@@ -32,10 +32,10 @@ const noting = (life: Life, ledger: Ledger): Step => [
   [{ kind: "store", ledger }],
 ];
 
-/** Ends a push, or its wait: the answer if it is still due, and then the broker of the revision in force. */
+/** Ends a push, or its wait: the answer if it is still due, and then the accepted revision's broker. */
 function concluding(life: Life, phase: OpenPhase, answer: LifeEffect & { kind: "answer" }): Step {
   const effects: LifeEffect[] = life.isAnswerDue ? [answer] : [];
-  return [{ ...life, phase, linked: life.inForce, isAnswerDue: false }, [...effects, { kind: "relink" }]];
+  return [{ ...life, phase, isAnswerDue: false }, [...effects, { kind: "relink" }]];
 }
 
 function undone(life: Life, message: string): Step {
@@ -116,7 +116,7 @@ const onTrial = (life: Life, candidate: Candidate, nowSeconds: number): Step => 
 ];
 
 /** Radials have nothing to say about a broker, nor about a config that the radar has already run on. */
-function needsRadials({ ledger }: Life, { changesMoreThanBroker, restores }: Candidate): boolean {
+export function needsRadials({ ledger }: Life, { changesMoreThanBroker, restores }: Proposal): boolean {
   const hasRun = restores !== undefined && (restores === 0 || entryOf(ledger, restores)?.outcome === "accepted");
   return changesMoreThanBroker && !hasRun;
 }
@@ -125,7 +125,7 @@ function judged(life: Life, phase: Phase & { name: "trial" | "waiting" }, seen: 
   const { candidate } = phase;
   const { number, hasNewBroker } = candidate;
   // A new broker has been proved on a connection of its own, and the old one may be why it was pushed.
-  const condition = { ...seen, isConnected: seen.isConnected || (hasNewBroker && life.linked !== number) };
+  const condition = { ...seen, isConnected: seen.isConnected || hasNewBroker };
   const breakdown = breakdownOf(condition, candidate.dspRestarts);
   if (breakdown !== undefined) return undoing(life, number, breakdown);
   if (isProven(condition)) return accepting(life, candidate, true, nowSeconds);
@@ -135,15 +135,10 @@ function judged(life: Life, phase: Phase & { name: "trial" | "waiting" }, seen: 
       ? [life, []]
       : undoing(life, number, shortfallOf(condition, candidate.trialSeconds));
   if (!needsRadials(life, candidate)) return accepting(life, candidate, false, nowSeconds);
+  // It would wait for a broker that the radar has not moved to. Pushed in standby, its broker is taken first.
+  if (hasNewBroker) return undoing(life, number, "Standby came during the trial of its broker. Send it again.");
   const message = `Revision ${number} is in force. Its trial starts when the radar transmits, and a restart before then undoes it.`;
-  const caveat = hasNewBroker
-    ? " The radar moves to its broker now, and would move back. A broker pushed alone stays."
-    : "";
-  return concluding(
-    life,
-    { name: "waiting", candidate },
-    { kind: "answer", state: "trial", message: message + caveat },
-  );
+  return concluding(life, { name: "waiting", candidate }, { kind: "answer", state: "trial", message });
 }
 
 const ending = (life: Life, cause: string): Step => [
@@ -220,8 +215,10 @@ export function stepLife(life: Life, event: LifeEvent, nowSeconds: number): Step
         : undoing(life, phase.candidate.number, event.failure);
     case "look":
       return looked(life, event.condition, nowSeconds);
-    case "forgive":
+    case "forgive": {
       // Another write now would land on top of the one that the phase waits for.
-      return ledger.roughStarts && !isWriting(phase) ? noting(life, { ...ledger, roughStarts: 0 }) : same;
+      const isDue = !isWriting(phase) && (ledger.roughStarts || life.rewriteSeconds !== null);
+      return isDue ? noting(life, { ...ledger, roughStarts: ledger.roughStarts && 0 }) : same;
+    }
   }
 }

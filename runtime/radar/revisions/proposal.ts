@@ -1,5 +1,5 @@
 // From a push or a rollback to what the state machine needs to know of it.
-import { resolveConfig, type Settings } from "../../../config/loading/resolve.ts";
+import { resolveConfig, type Settings, withOverride } from "../../../config/loading/resolve.ts";
 import { changesBetween, overlayOf } from "../../../config/revisions/changes.ts";
 import { lockFaults } from "../../../config/revisions/locks.ts";
 import { revisionOf } from "../../../config/revisions/revision.ts";
@@ -10,11 +10,11 @@ import { BROKER_KEYS, isSameBroker } from "../../mqtt/connection.ts";
 import { storageFaults } from "../service/outputs.ts";
 import { entryOf, type Ledger, stepBack } from "./ledger.ts";
 import type { Proposal } from "./life-types.ts";
-import { type Resolved, withOverlay } from "./start.ts";
+import { type Resolved, revisionOver, withOverlay } from "./start.ts";
 import { trialSecondsOf } from "./trial.ts";
 
 /** Where the radar stands when the push comes. */
-export interface Standing extends Record<"inForce" | "accepted" | "linked", Resolved> {
+export interface Standing extends Record<"inForce" | "accepted", Resolved> {
   local: Settings;
   ledger: Ledger;
   hasEmbeddedBroker: boolean;
@@ -27,13 +27,19 @@ export function storedSettings({ local, ledger }: Standing, number: number): Set
   return withOverlay(local, overlay);
 }
 
-/** Where a plain rollback goes. A local edit can make two revisions alike, and it must not stick between them. */
-export function previousRevision(standing: Standing): number {
-  const { ledger, inForce, accepted } = standing;
-  const differs = (number: number) =>
-    changesBetween(resolveConfig(storedSettings(standing, number)), inForce.config).length > 0;
+/** Where a plain rollback goes. It passes over what a local edit has made the same or unusable, and ends at the radar's own config. */
+export function previousRevision({ local, ledger, inForce, accepted }: Standing): number {
+  const isAnother = (number: number) => {
+    try {
+      const { number: found, config } = revisionOver(local, ledger, number);
+      return found === number && changesBetween(config, inForce.config).length > 0;
+    } catch {
+      return false;
+    }
+  };
   let number = inForce.number === accepted.number ? stepBack(ledger, inForce.number) : accepted.number;
-  for (; number !== null; number = stepBack(ledger, number)) if (differs(number)) return number;
+  for (; number !== null; number = stepBack(ledger, number)) if (isAnother(number)) return number;
+  if (isAnother(0)) return 0;
   throw new Refusal("invalid", "The radar is on its own config, so there is nothing to go back to.");
 }
 
@@ -46,14 +52,20 @@ export function* pushFaults(standing: Standing, config: Config, isOnSite: boolea
   yield* storageFaults(config, stateFolder);
 }
 
+/** The accepted config, at another's broker. */
+export function withBrokerOf({ mqtt }: Config, { accepted }: Standing): Config {
+  const broker = Object.fromEntries(BROKER_KEYS.map((key) => [key, mqtt[key] ?? null]));
+  return resolveConfig(withOverride(accepted.settings, "the push", { mqtt: broker }));
+}
+
 export function proposalOf(standing: Standing, config: Config, by: string, restores: number | undefined): Proposal {
-  const { local, inForce, accepted, linked } = standing;
+  const { local, inForce, accepted } = standing;
   const keysFrom = (base: Resolved) => changesBetween(base.config, config).map(({ key }) => key);
   const overlay = { ...overlayOf(resolveConfig(local), config) };
   return {
     entry: { revision: revisionOf(config), time: new Date().toISOString(), by, keys: keysFrom(inForce), overlay },
     restores,
-    hasNewBroker: !isSameBroker(config, accepted.config) || !isSameBroker(config, linked.config),
+    hasNewBroker: !isSameBroker(config, accepted.config),
     changesMoreThanBroker: keysFrom(accepted).some((key) => !BROKER_KEYS.some((name) => key === `mqtt.${name}`)),
     trialSeconds: trialSecondsOf(config),
   };

@@ -39,7 +39,6 @@ export function restarted(stored: Ledger, misfitOf: (number: number) => string |
     ledger,
     accepted: number,
     inForce: number,
-    linked: number,
     isAnswerDue: false,
     rewriteSeconds: null,
     probation: { endSeconds: nowSeconds + PROBATION_SECONDS, dspRestarts: 0 },

@@ -1,84 +1,62 @@
-import type { Logger } from "pino";
-import { causeOf, VirgaError } from "../../../config/error.ts";
+import { causeOf } from "../../../config/error.ts";
 import { refuseFaults, resolveConfig, type Settings, withOverride } from "../../../config/loading/resolve.ts";
 import { changesBetween, withoutSecretValues } from "../../../config/revisions/changes.ts";
 import { revisionOf } from "../../../config/revisions/revision.ts";
-import type { Revision, RevisionStore } from "../../../config/revisions/store.ts";
+import type { Revision } from "../../../config/revisions/store.ts";
 import type { Config } from "../../../config/schema/index.ts";
 import { Refusal } from "../../messages/refusal.ts";
 import type { PushResult } from "../../messages/requests.ts";
-import type { Radar } from "../service/radar.ts";
 import type { checkAside } from "./checking.ts";
-import { nextNumber } from "./ledger.ts";
-import { isOpen, stepLife } from "./life.ts";
-import type { Life, LifeEffect, LifeEvent, Proposal } from "./life-types.ts";
-import { previousRevision, proposalOf, pushFaults, type Standing, storedSettings } from "./proposal.ts";
-import { type Resolved, revisionOver, type Start, withOverlay } from "./start.ts";
+import { isOpen, needsRadials } from "./life.ts";
+import { type Asker, type LifeHost, LifeRunner, type Outcome } from "./life-runner.ts";
+import { previousRevision, proposalOf, pushFaults, type Standing, storedSettings, withBrokerOf } from "./proposal.ts";
+import type { Resolved, Start } from "./start.ts";
 
-/** A trial is watched closely, since an engineer waits for it. */
-const [LOOK_MS, TRIAL_LOOK_MS] = [250, 20];
-
-export type Outcome = PushResult & { message: string };
-
-export interface Push {
+export interface Push extends Asker {
   by: string;
   /** It did not come through an outside broker. */
   isOnSite: boolean;
   isDryRun: boolean;
-  /** Called once the config is in force, and on trial. */
-  onTrial(outcome: Outcome): void;
-  /** Resolves once the last word on it has been sent. */
-  answerSent: Promise<void>;
 }
 
-interface SupervisorHost {
-  local: Settings;
-  store: RevisionStore;
-  radar: Radar;
-  log: Logger;
-  nowSeconds(): number;
+interface SupervisorHost extends Omit<LifeHost, "onChange"> {
   check: typeof checkAside;
-  /** Throws unless the config's broker works. */
-  proveBroker(config: Config): Promise<void>;
 }
 
-interface OpenPush extends Push {
+interface Wanted {
+  settings: Settings;
+  /** For a rollback, the revision that it goes back to. */
+  restores?: number;
+}
+
+interface Checked extends Pick<Wanted, "restores"> {
+  config: Config;
+  brokerAlone: Config;
   result: Omit<PushResult, "state">;
-  resolve(outcome: Outcome): void;
-  reject(error: Error): void;
 }
 
-/** The one owner of the revisions. It checks each push, runs the state machine of its life, and carries out what that decides. */
+/** The one owner of the revisions. It checks each push and rollback, and hands it to the state machine. */
 export class RevisionSupervisor {
   /** Called whenever `inForce` or `isOnTrial` has changed. */
   onChange: () => void = () => {};
   readonly #host: SupervisorHost;
-  /** Those that the state machine may name next. */
-  readonly #resolved = new Map<number, Resolved>();
-  #life: Life;
-  #push: OpenPush | undefined;
-  #timer: NodeJS.Timeout | undefined;
-  /** Logged once, however often the write is tried. */
-  #diskFailure: string | null = null;
-  #isClosed = false;
+  readonly #runner: LifeRunner;
 
-  constructor({ life, number, settings, config }: Start, host: SupervisorHost) {
+  constructor(start: Start, host: SupervisorHost) {
     this.#host = host;
-    this.#life = life;
-    this.#resolved.set(number, { number, settings, config });
-    this.#lookLater();
+    this.#runner = new LifeRunner(start, { ...host, onChange: () => this.onChange() });
   }
 
   get inForce(): Resolved {
-    return this.#revision(this.#life.inForce);
+    return this.#runner.revision(this.#runner.life.inForce);
   }
 
   get isOnTrial(): boolean {
-    return this.#life.inForce !== this.#life.accepted;
+    return this.#runner.life.inForce !== this.#runner.life.accepted;
   }
 
   get history(): readonly Revision[] {
-    return this.#life.ledger.revisions;
+    return this.#runner.life.ledger.revisions;
   }
 
   /** Lays values over the config in force. */
@@ -87,163 +65,82 @@ export class RevisionSupervisor {
   }
 
   /** Goes to a stored revision as a push of it would. By default, each rollback goes one further back. */
-  rollback(to: number | undefined, push: Push): Promise<Outcome> {
-    return this.#take(push, () => {
+  async rollback(to: number | undefined, push: Push): Promise<Outcome> {
+    const outcome = await this.#take(push, () => {
       const restores = to ?? previousRevision(this.#standing);
       return { settings: storedSettings(this.#standing, restores), restores };
     });
+    const mend = "--to names another revision. In standby, one that was accepted before needs no radials.";
+    return outcome.state === "undone" ? { ...outcome, message: `${outcome.message} ${mend}` } : outcome;
   }
 
   /** Resolves once the disk has it, or has failed. */
   forgiveStarts(): Promise<void> {
-    this.#step({ kind: "forgive" });
+    this.#runner.step({ kind: "forgive" });
     return this.#host.store.idle();
   }
 
   close(): void {
-    this.#isClosed = true;
-    clearTimeout(this.#timer);
+    this.#runner.close();
   }
 
-  #revision(number: number): Resolved {
-    const resolved = this.#resolved.get(number) ?? revisionOver(this.#host.local, this.#life.ledger, number);
-    this.#resolved.set(number, resolved);
-    return resolved;
-  }
-
-  async #take(push: Push, wanted: () => { settings: Settings; restores?: number }): Promise<Outcome> {
+  async #take(push: Push, wanted: () => Wanted): Promise<Outcome> {
     // A standby may have come since the last look.
-    this.#look();
-    if (!isOpen(this.#life.phase)) throw new Refusal("busy", "Another push is under way.");
-    this.#step({ kind: "push" });
-    let proposal: Proposal | null = null;
+    this.#runner.look();
+    if (!isOpen(this.#runner.life.phase)) throw new Refusal("busy", "Another push is under way.");
+    this.#runner.step({ kind: "push" });
+    let checked: Checked;
     try {
-      const { settings, restores } = wanted();
-      const [config, before] = [resolveConfig(settings), this.inForce.config];
-      refuseFaults(settings, pushFaults(this.#standing, config, push.isOnSite));
-      const { faults, figures } = await this.#host.check({ config, before: push.isDryRun ? before : undefined });
-      refuseFaults(settings, faults);
-      const changes = withoutSecretValues(changesBetween(before, config));
-      const result = { revision: revisionOf(config), changes, figures };
-      if (changes.length === 0) return { ...result, state: "unchanged", message: "That config is in force already." };
-      if (push.isDryRun)
-        return { ...result, state: "checked", message: "The config would be taken on trial. Nothing was changed." };
-      proposal = proposalOf(this.#standing, config, push.by, restores);
-      const number = nextNumber(this.#life.ledger);
-      this.#resolved.set(number, { number, settings: withOverlay(this.#host.local, proposal.entry.overlay), config });
-      return new Promise((resolve, reject) => {
-        this.#push = { ...push, result, resolve, reject };
-      });
-    } finally {
-      this.#step({ kind: "checked", proposal });
+      checked = await this.#check(wanted(), push);
+    } catch (error) {
+      this.#runner.step({ kind: "checked", proposal: null });
+      throw error;
     }
+    const { result } = checked;
+    if (result.changes.length > 0 && !push.isDryRun) return this.#begin(checked, push);
+    this.#runner.step({ kind: "checked", proposal: null });
+    return result.changes.length === 0
+      ? { ...result, state: "unchanged", message: "That config is in force already." }
+      : { ...result, state: "checked", message: "The config would be taken on trial. Nothing was changed." };
+  }
+
+  async #check({ settings, restores }: Wanted, { isOnSite, isDryRun }: Push): Promise<Checked> {
+    const [config, before] = [resolveConfig(settings), this.inForce.config];
+    refuseFaults(settings, pushFaults(this.#standing, config, isOnSite));
+    const { faults, figures } = await this.#host.check({ config, before: isDryRun ? before : undefined });
+    refuseFaults(settings, faults);
+    const changes = withoutSecretValues(changesBetween(before, config));
+    const brokerAlone = withBrokerOf(config, this.#standing);
+    return { config, brokerAlone, restores, result: { revision: revisionOf(config), changes, figures } };
+  }
+
+  /** A trial may wait in standby for days, and the old broker may be gone by then. So a new one is first accepted by itself. */
+  async #begin({ config, brokerAlone, restores, result }: Checked, push: Push): Promise<Outcome> {
+    const propose = (next: Config, restored?: number) =>
+      this.#runner.propose(next, proposalOf(this.#standing, next, push.by, restored), push, result);
+    const proposal = proposalOf(this.#standing, config, push.by, restores);
+    if (!(this.#host.radar.isStandby && proposal.hasNewBroker && needsRadials(this.#runner.life, proposal)))
+      return propose(config, restores);
+    const move = await propose(brokerAlone);
+    if (move.state !== "accepted") return move;
+    const moved = `The broker is accepted by itself, as revision ${this.#runner.life.accepted}.`;
+    this.#runner.step({ kind: "push" });
+    const rest = await propose(config, restores).catch((error) => {
+      throw new Refusal("failed", `${moved} The rest is refused: ${causeOf(error)}`);
+    });
+    return { ...rest, message: `${moved} ${rest.message}` };
   }
 
   get #standing(): Standing {
     const { local, radar } = this.#host;
-    const { ledger, accepted, linked } = this.#life;
+    const { ledger, accepted } = this.#runner.life;
     return {
       local,
       ledger,
       inForce: this.inForce,
-      accepted: this.#revision(accepted),
-      linked: this.#revision(linked),
+      accepted: this.#runner.revision(accepted),
       hasEmbeddedBroker: radar.link.hasEmbedded,
       stateFolder: radar.stateFolder,
     };
-  }
-
-  #look(): void {
-    const { isStandby, refusal, link, counters, flow, alarms } = this.#host.radar;
-    const condition = {
-      isStandby,
-      isConnected: link.isConnected,
-      refusal,
-      dspRestarts: counters.get("dspRestarts"),
-      radials: flow.radials,
-      goodSeconds: flow.goodSeconds,
-      alarms: alarms.raised.map(({ message }) => message),
-    };
-    this.#step({ kind: "look", condition });
-  }
-
-  #lookLater(): void {
-    clearTimeout(this.#timer);
-    const look = () => {
-      this.#look();
-      this.#lookLater();
-    };
-    if (!this.#isClosed) this.#timer = setTimeout(look, this.#life.phase.name === "trial" ? TRIAL_LOOK_MS : LOOK_MS);
-  }
-
-  #step(event: LifeEvent): void {
-    const before = this.#life;
-    const [life, effects] = stepLife(before, event, this.#host.nowSeconds());
-    this.#life = life;
-    if (life.inForce !== before.inForce) this.#host.radar.link.limit(this.inForce.config);
-    if (life.inForce !== before.inForce || (life.accepted !== before.accepted && !this.isOnTrial)) this.onChange();
-    for (const effect of effects) this.#carryOut(effect);
-    if (life.phase.name === "trial" && before.phase.name !== "trial") this.#lookLater();
-    if (!isOpen(life.phase)) return;
-    for (const number of this.#resolved.keys())
-      if (number !== life.accepted && number !== life.inForce) this.#resolved.delete(number);
-  }
-
-  #carryOut(effect: LifeEffect): void {
-    const { store, radar, log, proveBroker } = this.#host;
-    const push = this.#push;
-    switch (effect.kind) {
-      case "store":
-        void store
-          .save(effect.ledger)
-          .then(() => null, causeOf)
-          .then((failure) => {
-            if (failure !== null && failure !== this.#diskFailure) log.warn(failure);
-            this.#diskFailure = failure;
-            this.#step({ kind: "stored", ledger: effect.ledger, failure });
-          });
-        break;
-      case "switch":
-        void this.#switchTo(effect.number)
-          .then(() => null, causeOf)
-          .then((failure) => this.#step({ kind: "switched", failure, dspRestarts: radar.counters.get("dspRestarts") }));
-        break;
-      case "prove":
-        void proveBroker(this.#revision(effect.number).config)
-          .then(() => null, causeOf)
-          .then((failure) => this.#step({ kind: "proved", failure }));
-        break;
-      case "progress":
-        push?.onTrial({ ...push.result, state: "trial", message: effect.message });
-        break;
-      case "answer": {
-        const { state, message } = effect;
-        const isFleeting = state === "accepted" && !store.isOnDisk;
-        const lasting = isFleeting ? " The radar has no --state-dir, so it lasts until a restart." : "";
-        if (state === "refused") push?.reject(new Refusal("failed", message));
-        else push?.resolve({ ...push.result, state, message: message + lasting });
-        break;
-      }
-      case "relink":
-        void Promise.resolve(push?.answerSent).then(() =>
-          radar.link.reconfigure(this.#revision(this.#life.linked).config),
-        );
-        break;
-      case "alarm":
-        if (effect.message === null) radar.alarms.clear("config");
-        else radar.alarms.raise("config", effect.message);
-        break;
-      case "audit":
-        if (effect.entry.action === "accept") log.info(`Revision ${effect.entry.number} is accepted.`);
-        void store.audit({ ...effect.entry, ...(effect.entry.action === "push" && { changes: push?.result.changes }) });
-        break;
-      case "end":
-        radar.fail(new VirgaError("config", effect.cause));
-    }
-  }
-
-  async #switchTo(number: number): Promise<void> {
-    const { settings, config } = this.#revision(number);
-    await this.#host.radar.apply(settings, config);
   }
 }

@@ -77,3 +77,19 @@ test("a radar that is too busy for any other request still takes a standby", asy
   for (let count = 0; count < 8; count++) void ask("history");
   expect([await ask("transmit"), await ask("standby")]).toEqual(["busy", "obeyed"]);
 });
+
+test("the radar leaves its broker after a push only once a standby under way has been answered too", async () => {
+  const [ends, steps] = [{}, []];
+  const held = (name) => new Promise((resolve) => Object.assign(ends, { [name]: () => resolve({ message: "" }) }));
+  const push = (_, { answerSent }) => answerSent.then(() => steps.push("may leave")) && held("config");
+  const dispatcher = await openDispatcher(createConfig({}), push, held);
+  onTestFinished(dispatcher.close);
+  for (const name of ["config", "standby"])
+    void dispatcher.repliesTo(name, Buffer.from(JSON.stringify({ id: name, config: {} })), "embedded");
+  for (const name of ["config", "standby"]) {
+    steps.push(name);
+    ends[name]();
+    await new Promise(setImmediate);
+  }
+  expect(steps).toEqual(["config", "standby", "may leave"]);
+});

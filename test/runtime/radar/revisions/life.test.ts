@@ -33,7 +33,7 @@ class Site {
   start() {
     const { life, undone } = restarted(this.onDisk, () => null, this.seconds);
     Object.assign(this, { life, writes: [], work: undefined, running: life.inForce, dspRestarts: 0, pushes: 0 });
-    this.broker = this.configOf(life.linked).broker;
+    this.broker = this.configOf(life.accepted).broker;
     if (this.isDiskBroken) this.life = { ...life, rewriteSeconds: this.seconds };
     else this.onDisk = life.ledger;
     holds(this.passed.has(life.inForce), "It starts only on a revision that has passed");
@@ -59,6 +59,10 @@ class Site {
     holds(this.pushes === 0, "Each push is answered");
     holds(this.running === this.life.inForce, "What runs is what is said to be in force");
     holds(this.broker === this.configOf(this.running).broker, "It reports to the broker of the config in force");
+    const onTrial = this.life.ledger.revisions.filter(({ outcome }) => outcome === "trial").map(({ number }) => number);
+    const waiting = this.life.phase.name === "waiting" ? [this.running] : [];
+    holds(onTrial.join() === waiting.join(), "Only a revision that waits is listed as on trial");
+    holds(waiting.length > 0 || this.running === this.life.accepted, "No config stays in force without a trial");
   }
 
   carryOut(effect) {
@@ -70,15 +74,20 @@ class Site {
     if (effect.kind === "answer") {
       holds(this.pushes-- === 1, "No push is answered twice");
       this.answer = effect;
+      if (effect.state === "accepted" && !/not stored/.test(effect.message))
+        holds(this.onDisk.accepted === this.life.accepted, "What is said to be stored is on the disk");
       if (effect.state === "accepted" && !/not stored/.test(effect.message)) this.promised = this.life.accepted;
     }
     if (effect.kind === "audit" && effect.entry.action === "undo" && effect.entry.number === this.promised)
       this.promised = undefined;
     if (effect.kind === "relink") {
-      this.broker = this.configOf(this.life.linked).broker;
+      this.broker = this.configOf(this.life.accepted).broker;
       holds(this.broker !== DEAD_BROKER, "It never moves to a broker that it has not proved");
     }
-    if (effect.kind === "end") this.start();
+    if (effect.kind === "end") {
+      holds(this.pushes === 0, "A push is answered before the process ends");
+      this.start();
+    }
   }
 
   get previous() {
@@ -89,14 +98,14 @@ class Site {
   propose(overlay, restores) {
     if (!isOpen(this.life.phase)) return;
     this.send({ kind: "push" });
-    const [accepted, linked] = [this.life.accepted, this.life.linked].map(this.configOf);
+    const accepted = this.configOf(this.life.accepted);
     // A number that was never stored is used again.
     this.passed.delete(nextNumber(this.life.ledger));
     this.pushes++;
     const proposal = {
       entry: { revision: "", time: "", by: "", keys: [], overlay },
       restores,
-      hasNewBroker: overlay.broker !== accepted.broker || overlay.broker !== linked.broker,
+      hasNewBroker: overlay.broker !== accepted.broker,
       changesMoreThanBroker: overlay.scan !== accepted.scan,
       trialSeconds: 10,
     };
@@ -253,4 +262,14 @@ test("five starts in a row that end in a crash undo a new revision, and only tha
     return life.inForce;
   });
   expect(starts).toEqual([2, 2, 2, 2, 2, 1, 1, 1, 1, 1, 1, 1]);
+});
+
+test("a revision that does not fit gives way to the last that does, and is not undone", () => {
+  const stored = { accepted: 3, roughStarts: null, revisions: [1, 2, 3].map((number) => entry(number)) };
+  const { life, reasons } = restarted(stored, (number) => (number > 1 ? "It is too long." : null), 0);
+  expect([life.inForce, life.ledger, reasons]).toEqual([
+    1,
+    stored,
+    [expect.stringMatching(/3 does not fit.*too long/)],
+  ]);
 });

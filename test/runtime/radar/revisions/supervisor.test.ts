@@ -140,14 +140,87 @@ test("a broker pushed in standby is proved, moved to after the answer, and kept"
   expect([it.told, (await it.restart()).broker]).toEqual([["answered", "answered", `moved to ${NEW}`], NEW]);
 });
 
-test("a broker pushed in standby with more is moved to at once, and left if the rest fails its trial", async () => {
+test.each([
+  ["with more", [{ mqtt: { url: NEW, username: "roof", password: "s3cret" }, ...correction(9) }]],
+  ["while another push waits", [correction(9), { mqtt: { url: NEW, username: "roof", password: "s3cret" } }]],
+])("a broker pushed in standby %s is accepted by itself, and the rest waits", async (_, pushes) => {
   const it = await site();
-  [it.radar.isStandby, it.isSilent] = [true, true];
-  const answer = await it.ask("push", { mqtt: { url: NEW }, ...correction(9) });
-  expect([answer.state, answer.message, it.broker]).toEqual(["trial", expect.stringMatching(/would move back/), NEW]);
-  it.radar.isStandby = false;
-  await vi.advanceTimersByTimeAsync(100_000);
-  expect([it.broker, it.db()]).toEqual([OLD, 0]);
+  it.radar.isStandby = true;
+  const answers = [];
+  for (const values of pushes) answers.push(await it.ask("push", values));
+  expect(answers.at(-1)).toMatchObject({
+    state: "trial",
+    message: expect.stringMatching(/broker is accepted by itself/),
+  });
+  expect([it.told.slice(-2), it.db()]).toEqual([["answered", `moved to ${NEW}`], 9]);
+  const restarted = await it.restart();
+  expect([restarted.broker, restarted.running.mqtt.password, restarted.db()]).toEqual([NEW, "s3cret", 0]);
+});
+
+test("what waits can be rolled back once the old broker is gone, and the radar does not go back to that", async () => {
+  const it = await site(undefined, { mqtt: { url: DEAD } });
+  it.radar.isStandby = true;
+  await it.ask("push", { mqtt: { url: NEW }, ...correction(9) });
+  expect([(await it.ask("rollback")).state, it.db(), it.broker]).toEqual(["accepted", 0, NEW]);
+  expect([(await it.ask("rollback")).message, it.broker]).toEqual([expect.stringMatching(/undone.*--to names/), NEW]);
+});
+
+test("standby during the trial of a broker with more undoes it, and says so", async () => {
+  const it = await site();
+  it.isSilent = true;
+  const pushed = it.begin("push", { mqtt: { url: NEW }, ...correction(9) });
+  await vi.advanceTimersByTimeAsync(100);
+  it.radar.isStandby = true;
+  await vi.advanceTimersByTimeAsync(1000);
+  expect([(await pushed).message, it.broker, it.db()]).toEqual([expect.stringMatching(/Send it again/), OLD, 0]);
+});
+
+test("a rollback to a revision that was undone needs its trial, also in standby", async () => {
+  const it = await site();
+  it.isSilent = true;
+  await it.ask("push", correction(9), 100);
+  it.radar.isStandby = true;
+  expect((await it.ask("rollback", 1)).state).toBe("trial");
+});
+
+test("a rollback passes over a revision that no longer fits, or has left the history", async () => {
+  const first = await site();
+  for (const pulse_width_us of [1.5, 0.5]) await first.ask("push", { waveform: { pulse_width_us } });
+  const it = await first.restart({ transmitter: { max_pulse_width_us: 1.2 } });
+  expect([(await it.ask("rollback")).state, it.supervisor.inForce.config.waveform.pulse_width_us]).toEqual([
+    "accepted",
+    0.667,
+  ]);
+
+  for (const db of [1, 9]) await it.ask("push", correction(db));
+  await it.store.save({ revisions: it.store.state.revisions.slice(-1) });
+  const pruned = await it.restart();
+  expect([(await pruned.ask("rollback")).state, pruned.db()]).toEqual(["accepted", 0]);
+});
+
+test("a clean stop is no rough start, and stores a rollback that the disk had refused", async () => {
+  let it = await site();
+  await it.ask("push", correction(9));
+  for (let start = 0; start < 7; start++) {
+    await it.supervisor.forgiveStarts();
+    it = await it.restart();
+  }
+  expect(it.db()).toBe(9);
+  const save = vi.spyOn(it.store, "save").mockRejectedValue(new Error("Cannot write."));
+  await it.ask("rollback");
+  save.mockRestore();
+  await it.supervisor.forgiveStarts();
+  expect((await it.restart()).db()).toBe(0);
+});
+
+test("a new revision is still on probation after a restart", async () => {
+  const first = await site();
+  await first.ask("push", correction(9));
+  const it = await first.restart();
+  await vi.advanceTimersByTimeAsync(500_000);
+  it.radar.counters.add("dspRestarts", 3);
+  await vi.advanceTimersByTimeAsync(1000);
+  expect(it.db()).toBe(0);
 });
 
 test("a radar whose broker is down passes no trial, but can be pushed to another broker", async () => {
