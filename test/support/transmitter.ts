@@ -8,9 +8,9 @@ export const [ENABLE, INTERLOCK] = [4, 5];
 export function transmitterBench(config, atStart = { order: "transmit", diskFailure: null }) {
   const signals = signalsIn();
   const bench = { seconds: 10, levels: { [INTERLOCK]: 1 }, isBroken: false, events: [], writes: [], signals };
-  Object.assign(bench, { isGuardGone: false, edges: {}, onWrite() {} });
+  Object.assign(bench, { isGuardGone: false, edges: {}, safeLevels: {}, openChips: 0, onWrite() {} });
   const output = (line, initial) => {
-    bench.levels[line] = initial;
+    bench.levels[line] = bench.safeLevels[line] = initial;
     const write = (level) => {
       if (line === bench.stuckLine) throw new Error("The line is stuck.");
       bench.onWrite(line, level);
@@ -21,21 +21,25 @@ export function transmitterBench(config, atStart = { order: "transmit", diskFail
     };
     return { write, reassure };
   };
-  const input = (line, _, onEdge) => {
-    bench.edges[line] = onEdge;
+  const input = (line, edges, onEdge) => {
+    bench.edges[line] = () => (edges === "both" || bench.levels[line] === 1) && onEdge();
     const read = () => {
       if (bench.isBroken) throw new Error("The chip is gone.");
       return bench.levels[line];
     };
     return { read };
   };
-  const store = (order) => new Promise((resolve, reject) => bench.writes.push({ order, resolve, reject }));
+  const store = (order, isOverruled) =>
+    new Promise((resolve, reject) => bench.writes.push({ order, isOverruled, resolve, reject }));
   bench.alarms = new Alarms(({ name, state }) => bench.events.push(`${name} ${state}`));
   bench.transmitter = new Transmitter(config, {
     signals,
     alarms: bench.alarms,
     orders: { atStart, isOnDisk: true, store },
-    openGpio: () => ({ output, guardedOutput: output, input, close() {} }),
+    openGpio() {
+      bench.openChips++;
+      return { output, guardedOutput: output, input, close: () => bench.openChips-- };
+    },
     nowSeconds: () => bench.seconds,
   });
   bench.pass = (seconds, isAcquisitionAlive = true) => {

@@ -111,7 +111,7 @@ export class Radar {
       await this.#loop.run(stop);
     } finally {
       for (const timer of timers) clearInterval(timer);
-      await this.outputs.finish();
+      await Promise.all([this.transmitter.flush(), this.outputs.finish()]);
       losses.look(clock.nowSeconds());
       this.#report();
       await this.link.close();

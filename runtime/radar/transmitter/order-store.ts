@@ -10,7 +10,8 @@ export interface OrderStore {
   atStart: StoredOrder;
   /** False if there is no state folder. */
   isOnDisk: boolean;
-  store(order: Order): Promise<void>;
+  /** Throws, and leaves a standby in place, if a transmit has been overruled meanwhile. */
+  store(order: Order, isOverruled: () => boolean): Promise<void>;
 }
 
 const isThere = (path: string): Promise<boolean> =>
@@ -49,9 +50,11 @@ export async function openOrderStore(stateFolder: string | undefined, revisions:
     }
   }
 
-  async function storeTransmit(): Promise<void> {
+  async function storeTransmit(isOverruled: () => boolean): Promise<void> {
     await revisions.save({ isStandby: false });
-    await ((await isThere(mark)) ? renameDurably(mark, spare) : prepare());
+    const isMarked = await isThere(mark);
+    if (isOverruled()) throw new Error("a standby has come since");
+    await (isMarked ? renameDurably(mark, spare) : prepare());
   }
 
   const isStandby = revisions.state.isStandby || (await isThere(mark).catch(() => null));
@@ -61,6 +64,6 @@ export async function openOrderStore(stateFolder: string | undefined, revisions:
       diskFailure: await writing(prepare()).then(() => null, causeOf),
     },
     isOnDisk: true,
-    store: (order) => writing(order === "standby" ? storeStandby() : storeTransmit()),
+    store: (order, isOverruled) => writing(order === "standby" ? storeStandby() : storeTransmit(isOverruled)),
   };
 }

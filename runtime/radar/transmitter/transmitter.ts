@@ -1,3 +1,5 @@
+import { setTimeout as sleep } from "node:timers/promises";
+import { gpioLinesOf } from "../../../config/devices.ts";
 import { causeOf } from "../../../config/error.ts";
 import { receiverOf } from "../../../config/receivers/index.ts";
 import type { Config } from "../../../config/schema/index.ts";
@@ -7,6 +9,7 @@ import type { Signals } from "../threads/shared-numbers.ts";
 import { GpioLines, type LinesHost } from "./gpio-lines.ts";
 import type { OrderStore } from "./order-store.ts";
 import {
+  DISK_PATIENCE_MS,
   type Order,
   type OrderOutcome,
   type Permission,
@@ -48,7 +51,8 @@ export class Transmitter {
   constructor(config: Config, host: TransmitterHost) {
     const { atStart } = host.orders;
     this.#host = host;
-    this.#state = permissionAtStart(atStart, receiverOf(config).drivesTransmitter);
+    const isReal = receiverOf(config).drivesTransmitter || gpioLinesOf(config).has("transmitter.enable_line");
+    this.#state = permissionAtStart(atStart, isReal);
     this.#isInDoubt = this.isStandby && atStart.order !== "standby";
     this.#lines = new GpioLines(config, {
       ...host,
@@ -63,12 +67,8 @@ export class Transmitter {
 
   /** Takes effect before it returns. The answer waits for the disk, but not for long. */
   async obey(order: Order): Promise<Results[Order] & { message: string }> {
-    const ticket = this.#tickets++;
-    const answered = new Promise<OrderOutcome>((resolve) => this.#answers.set(ticket, resolve));
     this.#isInDoubt = false;
-    this.#step({ kind: "order", order, ticket });
-    this.look();
-    const outcome = await answered;
+    const outcome = await this.#give(order);
     if (outcome.kind === "overruled") return { message: OVERRULED[order], stored: false };
     if (outcome.kind === "unstored") return { message: `${UNSTORED[order]}: ${outcome.cause}`, stored: false };
     const { isOnDisk } = this.#host.orders;
@@ -106,6 +106,23 @@ export class Transmitter {
     this.#lines.close();
   }
 
+  /** A disk is often mended just before a restart, so an order that is not stored gets a last try. */
+  async flush(): Promise<void> {
+    const { order, stored } = this.#state;
+    if (stored === order) return;
+    const patience = new AbortController();
+    await Promise.race([this.#give(order), sleep(DISK_PATIENCE_MS, undefined, patience)]);
+    patience.abort();
+  }
+
+  #give(order: Order): Promise<OrderOutcome> {
+    const ticket = this.#tickets++;
+    const answered = new Promise<OrderOutcome>((resolve) => this.#answers.set(ticket, resolve));
+    this.#step({ kind: "order", order, ticket });
+    this.look();
+    return answered;
+  }
+
   #step(event: PermissionEvent): void {
     const { signals, alarms, nowSeconds } = this.#host;
     const { withdrawals } = this.#state;
@@ -123,7 +140,7 @@ export class Transmitter {
   #carryOut(effect: PermissionEffect): void {
     if (effect.kind === "store") {
       void this.#host.orders
-        .store(effect.order)
+        .store(effect.order, () => this.#state.order !== effect.order)
         .then(() => null, causeOf)
         .then((failure) => this.#step({ kind: "stored", failure }));
     } else {

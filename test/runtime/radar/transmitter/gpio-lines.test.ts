@@ -85,12 +85,50 @@ test.each([{ enable_line: null }, { interlock_line: null }])(
   },
 );
 
+test.each([
+  ["high", 0],
+  ["low", 1],
+])("an enable line that is active %s is claimed off, and its guard falls back to off", (enable_on, off) => {
+  expect(bench({ enable_on }).safeLevels[4]).toBe(off);
+});
+
+test("an interlock that opens turns the line off at its edge, before the next look", () => {
+  const it = transmitting();
+  it.levels[5] = 0;
+  it.edges[5]();
+  expect([it.levels[4], it.mayTransmit()]).toEqual([0, false]);
+});
+
+test("a broken chip is closed, tried again after a wait, and refuses to set other lines meanwhile", () => {
+  const it = transmitting();
+  Object.assign(it, { isBroken: true }).pass(0.05);
+  Object.assign(it, { isBroken: false }).pass(0.05);
+  expect([it.openChips, it.transmitter.serve(LATCH)]).toEqual([0, "The GPIO lines are not open."]);
+});
+
+test("the end of a write does not raise a line that the guard has lowered during a stall", async () => {
+  const it = transmitting();
+  for (const order of ["standby", "transmit"]) void it.transmitter.obey(order);
+  it.transmit();
+  expect(it.levels[4]).toBe(1);
+  Object.assign(it, { seconds: 10.6 }).levels[4] = 0;
+  await it.endWrite();
+  expect(it.levels[4]).toBe(0);
+});
+
+test("a silent acquisition thread is no fault while it has not asked for an enable line", () => {
+  const [resting, lineless] = [bench(), transmitting({ enable_line: null })];
+  resting.transmitter.setLoopReady(true);
+  for (const it of [resting, lineless]) for (const _ of [1, 2, 3]) it.pass(0.3, false);
+  expect([resting, lineless].map((it) => it.signals.get("withdrawals"))).toEqual([0, 0]);
+});
+
 test("once closed, it takes no line again", () => {
   const it = transmitting();
   it.transmitter.close();
   it.transmitter.setLoopReady(true);
   it.transmit();
-  expect([it.levels[4], it.mayTransmit()]).toEqual([0, false]);
+  expect([it.levels[4], it.mayTransmit(), it.openChips]).toEqual([0, false, 0]);
 });
 
 test("a withdrawal stops the board within a few pulses, however brief it is, and its dwells are counted", async () => {

@@ -11,7 +11,10 @@ async function opened(folder) {
   const revisions = await RevisionStore.open(folder);
   const orders = await openOrderStore(folder, revisions);
   // The copy in the revisions is written behind the mark.
-  return { ...orders, store: (order) => orders.store(order).finally(() => revisions.audit({})) };
+  return {
+    ...orders,
+    store: (order, isOverruled = () => false) => orders.store(order, isOverruled).finally(() => revisions.audit({})),
+  };
 }
 const orderIn = async (folder) => (await opened(folder)).atStart.order;
 
@@ -60,12 +63,23 @@ test("a disk with room for no new file takes a standby, also after an earlier on
   }
 });
 
+test("a transmit that is overruled while it is being stored leaves the standby on the disk", async () => {
+  const folder = scratchFolder();
+  const orders = await opened(folder);
+  await orders.store("standby");
+  await expect(orders.store("transmit", () => true)).rejects.toThrow(/standby has come since/);
+  expect(await orderIn(folder)).toBe("standby");
+});
+
 test("a standby is synced before it counts as stored", async () => {
   const disk = watchedDisk();
   const orders = await opened(disk.folder);
   disk.steps.length = 0;
   await orders.store("standby");
-  expect(disk.steps.slice(0, 2)).toEqual(["rename to config/standby", "sync config"]);
+  expect(disk.steps.splice(0).slice(0, 2)).toEqual(["rename to config/standby", "sync config"]);
+  // The first sync may be what failed.
+  await orders.store("standby");
+  expect(disk.steps[0]).toBe("sync config");
 });
 
 test.each(["new", "used"])("a %s state folder that is read-only is found out at the start", async (age) => {

@@ -1,6 +1,7 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import { createConfig } from "../../../../config/index.ts";
+import { permissionAtStart, stepPermission } from "../../../../runtime/radar/transmitter/permission.ts";
 import { seeded } from "../../../fuzz/guard.ts";
 import { ENABLE, INTERLOCK, settled, transmitterBench } from "../../../support/transmitter.ts";
 
@@ -55,6 +56,36 @@ test("a standby that cannot be stored says that the radar has stopped, and is st
   expect(bench.alarms.raised).toEqual([{ name: "standby", message: "The radar has been told not to transmit." }]);
 });
 
+test("the failure of an overruled transmit neither answers the standby nor delays its write", async () => {
+  const bench = transmitting(REAL, { order: "standby", diskFailure: null });
+  void bench.transmitter.obey("transmit");
+  expect(bench.writes[0].isOverruled()).toBe(false);
+  const answer = bench.transmitter.obey("standby");
+  expect(bench.writes[0].isOverruled()).toBe(true);
+  await bench.endWrite(READ_ONLY);
+  await bench.endWrite();
+  expect((await answer).stored).toBe(true);
+});
+
+test("a standby that is not stored is tried again when it is repeated, and as the radar stops", async () => {
+  const bench = transmitting();
+  for (const _ of [1, 2]) {
+    void bench.transmitter.obey("standby");
+    expect(bench.writes).toHaveLength(1);
+    await bench.endWrite(READ_ONLY);
+  }
+  bench.transmitter.close();
+  const flushed = bench.transmitter.flush();
+  expect(bench.writes).toMatchObject([{ order: "standby" }]);
+  await Promise.all([bench.endWrite(), flushed]);
+});
+
+test("the state machine itself withdraws the lease at a standby, with no look", () => {
+  const on = { ...permissionAtStart({ order: "transmit", diskFailure: null }, true), leaseEndMs: 9, isEnableOn: true };
+  const [state] = stepPermission(on, { kind: "order", order: "standby", ticket: 0 }, 0);
+  expect(state).toMatchObject({ leaseEndMs: 0, isEnableOn: false, withdrawals: 1 });
+});
+
 test("a disk that hangs does not hold the answer for more than 5 s", async () => {
   const bench = transmitting();
   const answer = bench.transmitter.obey("standby");
@@ -68,7 +99,9 @@ test.each([
 ])(
   "on a state folder that is %s, a real transmitter waits until it is told, and a simulator does not",
   async (_, atStart) => {
-    expect(isOn(transmitting(SIMULATED, atStart))).toEqual([true, true]);
+    const others = [createConfig({}), SIMULATED, { ...REAL, transmitter: createConfig({}).transmitter }];
+    // A simulator that sets an enable line may have a transmitter on it.
+    expect(others.map((config) => transmitting(config, atStart).mayTransmit())).toEqual([true, false, false]);
     const bench = transmitting(REAL, atStart);
     expect(isOn(bench)).toEqual([false, false]);
     expect(bench.alarms.raised[0].message).toMatch(/may have lost a standby, so it waits for virga transmit/);
