@@ -1,4 +1,5 @@
 import { existsSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
+import { getPriority } from "node:os";
 import { join } from "node:path";
 import { expect, test } from "vitest";
 import { readIwrf } from "../../drivers/index.ts";
@@ -82,6 +83,20 @@ test("the archive and the recorder share a thread, which loads HDF5 only for the
   await until(() => threads() < before);
   await site.stop();
 }, 120_000);
+
+test("the archive alone gives way to the loop, and a recording does not", async () => {
+  // With sweeps far apart, the recording begins between two.
+  const cuts = [{ type: "ppi", elevation_deg: 1, step_deg: 1 }];
+  const site = await startOnSlowCard(0, { "archive.formats": ["cfradial"], "scan.cuts": cuts });
+  const { pid } = site.radar.child;
+  const lowered = () => readdirSync(`/proc/${pid}/task`).filter((id) => getPriority(Number(id)) > getPriority(pid));
+  await until(() => site.names("archive").some((name) => name.endsWith(".nc")));
+  // The other is the products thread.
+  expect(lowered().length).toBe(2);
+  await site.tell("record", "600");
+  await site.firstDraft();
+  expect(lowered().length).toBe(1);
+});
 
 test.each([
   ["archive", "archive", "recorder", "iq"],

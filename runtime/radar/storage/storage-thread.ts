@@ -22,7 +22,7 @@ const recorder = new Recorder(folderOf("recorder"), systemClock, {
   lose: (dwells) => counters.add("unrecordedDwells", dwells),
 });
 const archiveFolder = folderOf("archive");
-let archiving: Promise<void> | undefined;
+let archiving = Promise.resolve();
 
 async function write(sweep: Sweep): Promise<void> {
   try {
@@ -37,12 +37,12 @@ async function write(sweep: Sweep): Promise<void> {
 }
 
 function enqueue(sweep: Sweep): Promise<void> {
-  // Compressing sweeps is work enough to make the loop late. Recording is not.
-  if (!archiving) giveWay();
-  archiving = Promise.resolve(archiving).then(() => write(sweep));
+  archiving = archiving.then(() => write(sweep));
   return archiving;
 }
 
+// Sweeps can wait for a busy processor, and a ring of dwells cannot.
+if (!data.recording) giveWay();
 void recorder.switchTo(data.recording);
 // The thread outlasts that recording, and must not keep its ring.
 data.recording = undefined;

@@ -5,7 +5,7 @@ import type { FromHelper } from "../threads/helper-protocol.ts";
 import { HelperThread } from "../threads/helper-thread.ts";
 import type { Counters } from "../threads/shared-numbers.ts";
 import { storageFolder } from "./folders.ts";
-import type { FromStorage, Recording, StorageData, ToStorage } from "./protocol.ts";
+import type { FromStorage, Recording, StorageData, StorageUser, ToStorage } from "./protocol.ts";
 
 const WAITING_SWEEPS = 3;
 
@@ -17,20 +17,19 @@ export class Storage {
   readonly #alarms: Alarms;
   #recording: Recording | undefined;
   #waitingSweeps = 0;
+  /** Whether the running thread was started for a recording, and so has kept its priority. */
+  #hasPriority = false;
 
   constructor(config: () => Config, stateFolder: string | undefined, counters: Counters, alarms: Alarms) {
     this.#config = config;
     this.#counters = counters;
     this.#alarms = alarms;
-    const data = (): StorageData => ({
-      config: config(),
-      folders: {
-        archive: storageFolder(config(), "archive", stateFolder) ?? "",
-        recorder: storageFolder(config(), "recorder", stateFolder) ?? "",
-      },
-      counters: counters.memory,
-      recording: this.#recording,
-    });
+    const data = (): StorageData => {
+      const folderOf = (user: StorageUser) => storageFolder(config(), user, stateFolder) ?? "";
+      const folders = { archive: folderOf("archive"), recorder: folderOf("recorder") };
+      this.#hasPriority = this.isRecording;
+      return { config: config(), folders, counters: counters.memory, recording: this.#recording };
+    };
     const url = new URL("./storage-thread.js", import.meta.url);
     this.#thread = new HelperThread(url, data, Number.POSITIVE_INFINITY, (message) => this.#hear(message));
   }
@@ -47,6 +46,8 @@ export class Storage {
   /** Records what comes through that ring, or nothing. An earlier recording is finished first. */
   record(ring: SharedArrayBuffer | undefined): void {
     this.#recording = ring && { ring, config: this.#config() };
+    // Linux does not give a thread its priority back.
+    if (ring && !this.#hasPriority) this.#thread.endIfIdle();
     if (this.#thread.isRunning) this.#thread.send({ kind: "record", recording: this.#recording });
   }
 
