@@ -120,6 +120,7 @@ export class Scanner {
         this.#aimed = JSON.stringify(path);
       }
       await this.#until(cut, () => this.#hasRoom(cut));
+      if (!this.#isEnabled) await this.#awaitAngles(cut);
       await this.#fire(cut, antenna.track ? undefined : path, antenna.lossDb?.(path.centre) ?? 0, false);
     }
     await this.#drain(cut);
@@ -208,20 +209,34 @@ export class Scanner {
     while (!isDone()) await this.#look(cut);
   }
 
+  /** A beam that was aimed need not be where it was sent, so its angles are read before the first pulse. */
+  async #awaitAngles(cut: Running): Promise<void> {
+    const [{ track }, { clock }] = [this.#antenna, this.#host];
+    if (!track) return;
+    const endSeconds = clock.nowSeconds() + track.longestGapSeconds;
+    await this.#until(cut, () => track.latest !== undefined || clock.nowSeconds() > endSeconds);
+    this.#checkAngles();
+  }
+
+  /** Throws unless an antenna that reports its angles is known to be clear of the blanked sectors. */
+  #checkAngles(): void {
+    const { track } = this.#antenna;
+    if (!track) return;
+    const { latest } = track;
+    if (latest && isBlanked(this.#config, latest, STILL))
+      throw new VirgaError("device", "The beam has reached a blanked sector. Check antenna.speed_deg_per_s.");
+    if (!latest || this.#host.clock.nowSeconds() - latest.seconds > track.longestGapSeconds)
+      throw new VirgaError("device", "The antenna has stopped reporting its angles.");
+  }
+
   /** One round of reading the devices and of watching over them. */
   async #look({ assembler, dwellSeconds }: Running): Promise<void> {
     const { clock } = this.#host;
     this.#host.check();
     this.#antenna.poll?.();
-    const latest = this.#antenna.track?.latest;
-    if (this.#isEnabled && latest && isBlanked(this.#config, latest, STILL)) {
-      throw new VirgaError("device", "The beam has reached a blanked sector. Check antenna.speed_deg_per_s.");
-    }
-    const startSeconds = clock.nowSeconds();
-    if (this.#isEnabled && latest && startSeconds - latest.seconds > (this.#antenna.track?.longestGapSeconds ?? 0)) {
-      throw new VirgaError("device", "The antenna has stopped reporting its angles.");
-    }
+    if (this.#isEnabled) this.#checkAngles();
 
+    const startSeconds = clock.nowSeconds();
     const { goodFrames } = assembler;
     const isExpecting = this.#receiver.tables.length > 0;
     await this.#receiver.receive(assembler);

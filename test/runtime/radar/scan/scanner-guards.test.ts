@@ -100,3 +100,18 @@ test("a sweep sends nothing before the first angle has been read", async () => {
   await rig.runFor(0.4);
   expect([rig.faults(), rig.sentSeconds()]).toEqual([[expect.stringMatching(/No encoder answers/)], []]);
 });
+
+test.each([
+  ["reads a blanked sector", () => ssiEncoder(() => 60), /reached a blanked sector/],
+  ["is dead", () => undefined, /encoder|angles/],
+])("nothing is sent to a beam at rest if the rotator's encoder %s", async (_, encoderOf, message) => {
+  const antenna = { ssi: { azimuth: { device: ENCODER } } };
+  const rig = await rotatorRig([FIXED], { antenna, transmitter: blanking(50, 90) });
+  rig.chips.set(ENCODER, encoderOf());
+  let wasEnabled = false;
+  rig.onEnable = (isOn) => {
+    wasEnabled ||= isOn;
+  };
+  await rig.runFor(3);
+  expect([rig.faults()[0], wasEnabled, rig.sentSeconds()]).toEqual([expect.stringMatching(message), false, []]);
+});
