@@ -1,4 +1,5 @@
 import { factsOf } from "../catalogue.ts";
+import { antennaTypeOf } from "../devices.ts";
 import { ALL_RECEIVERS } from "../receivers/index.ts";
 import { type Fault, fault } from "../rules/fault.ts";
 import type { Config } from "../schema/index.ts";
@@ -22,10 +23,24 @@ function lockOf(key: string, { transmitter }: Config): string | undefined {
   return LOCKS.find(([keys]) => keys.test(key))?.[1];
 }
 
+/** The angles that nothing measures or sets. The first cut says how the antenna is mounted. */
+function mountingOf(config: Config): string {
+  const [type, [cut]] = [antennaTypeOf(config), config.scan.cuts];
+  const elevationDeg = "elevation_deg" in cut ? cut.elevation_deg : 90;
+  if (type === "fixed") return `azimuth ${"azimuth_deg" in cut ? cut.azimuth_deg : 0}° and elevation ${elevationDeg}°`;
+  return type === "ssi" && config.antenna.ssi.elevation.device === null ? `elevation ${elevationDeg}°` : "";
+}
+
 /** What a push may not change of the radar's own config. */
 export function* lockFaults(local: Config, next: Config): Generator<Fault> {
   for (const { key } of changesBetween(local, next)) {
     const what = lockOf(key, local);
     if (what) yield fault(key, `is ${what}, so it can be changed only on the radar`);
   }
+  const mounting = mountingOf(local);
+  if (local.transmitter.blanked_sectors.length > 0 && mountingOf({ ...local, scan: next.scan }) !== mounting)
+    yield fault(
+      "scan.cuts",
+      `must keep to ${mounting}: that is how the antenna is mounted, and the blanked sectors rest on it`,
+    );
 }

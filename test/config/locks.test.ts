@@ -47,3 +47,20 @@ test.each([
 );
 
 test("blanked sectors leave the waveform free", () => expect(refusedKeys(BLANKED, "waveform.gates", 50)).toEqual([]));
+
+const fixedAt = (azimuth_deg, elevation_deg) => [{ type: "fixed", azimuth_deg, elevation_deg, radials: 10 }];
+const turningAt = (elevation_deg, step_deg = 1) => [{ type: "ppi", elevation_deg, step_deg }];
+const encoders = (elevation) => ({ type: "ssi", ssi: { azimuth: { device: "/dev/spidev1.0" }, elevation } });
+
+test.each([
+  ["a fixed antenna's azimuth", { type: "fixed" }, fixedAt(15, 2), fixedAt(90, 2), true],
+  ["a fixed antenna's elevation", { type: "fixed" }, fixedAt(15, 2), fixedAt(15, 20), true],
+  ["an elevation that no encoder reads", encoders({}), turningAt(2), turningAt(20), true],
+  ["an elevation that an encoder reads", encoders({ device: "/dev/spidev1.1" }), turningAt(2), turningAt(20), false],
+  ["the rest of a cut", encoders({}), turningAt(2), turningAt(2, 2), false],
+])("a push that changes %s is refused only if blanked sectors rest on it", (_, antenna, cuts, pushed, isLocked) => {
+  const refused = [BLANKED, OPEN].map((base) =>
+    refusedKeys(merged(base, { antenna, scan: { cuts } }), "scan.cuts", pushed),
+  );
+  expect(refused).toEqual([isLocked ? ["scan.cuts"] : [], []]);
+});
