@@ -1,5 +1,6 @@
 // OPERA's ODIM_H5, version 2.3: one dataset for each sweep.
 
+import { setImmediate } from "node:timers/promises";
 import type { File, Group } from "h5wasm/node";
 import { VirgaError } from "../../../config/error.ts";
 import type { Config } from "../../../config/schema/index.ts";
@@ -68,13 +69,14 @@ export class OdimWriter implements RadialWriter {
     if ((mode === "rhi") !== (this.#first.radial.scan.mode === "rhi")) throw refusal("both RHIs and PPIs");
     const [start] = this.#sweep;
     if (start && (start.scan.sweep !== radial.scan.sweep || !sameGates(start, { ...radial, gates: start.gates })))
-      this.#flush();
+      Array.from(this.#flush());
     if (this.#sweep.push(copyOf(radial)) > MOST_SWEEP_RAYS) throw refusal(`a sweep of over ${MOST_SWEEP_RAYS} rays`);
     this.#config = config;
   }
 
   async commit(): Promise<void> {
-    this.#flush();
+    // Pausing between fields leaves the thread to the recorder, and lets a signal stop the command.
+    for (const _ of this.#flush()) await setImmediate();
     const [file, first] = [this.#file, this.#first];
     if (!file || !first) throw new Error("An ODIM file was committed with no radials.");
     const { site, radar } = first.config;
@@ -109,18 +111,20 @@ export class OdimWriter implements RadialWriter {
     this.#output.discard();
   }
 
-  #flush(): void {
+  /** Writes the sweep in hand, a field at each step. */
+  *#flush(): Generator<void> {
     const radials = this.#sweep.splice(0);
     const config = this.#config;
     if (!config || radials.length === 0) return;
-    this.#output.guarded(() => {
+    const steps = this.#output.guarded(() => {
       this.#file ??= open(this.#output.draftPath, "w");
-      writeDataset(this.#file.create_group(`dataset${++this.#datasets}`), radials, config);
+      return writeDataset(this.#file.create_group(`dataset${++this.#datasets}`), radials, config);
     });
+    while (!this.#output.guarded(() => steps.next()).done) yield;
   }
 }
 
-function writeDataset(group: Group, radials: Radial[], config: Config): void {
+function* writeDataset(group: Group, radials: Radial[], config: Config): Generator<void> {
   const [first, middle, last] = [0, radials.length >> 1, radials.length - 1].map((at) => radials[at]);
   const isRhi = first.scan.mode === "rhi";
   const rows = isRhi ? radials : rowsFromNorth(radials);
@@ -190,7 +194,8 @@ function writeDataset(group: Group, radials: Radial[], config: Config): void {
     for (const [name, text] of Object.entries({ CLASS: "IMAGE", IMAGE_VERSION: "1.2" }))
       dataset.create_attribute(name, text, [], `A${text.length + 1}`);
   };
-  [...new Set(radials.flatMap(({ fields }) => Object.keys(fields) as FieldName[]))].forEach((quantity, index) => {
+  const quantities = [...new Set(radials.flatMap(({ fields }) => Object.keys(fields) as FieldName[]))];
+  for (const [index, quantity] of quantities.entries()) {
     const { data, gain, offset } = packed(rows, quantity, bins);
     image(
       describe(group.create_group(`data${index + 1}`), {
@@ -198,7 +203,8 @@ function writeDataset(group: Group, radials: Radial[], config: Config): void {
       }),
       data,
     );
-  });
+    yield;
+  }
   const flags = new Uint16Array(rows.length * bins);
   for (const [row, radial] of rows.entries()) flags.set(radial?.flags ?? [], row * bins);
   image(
