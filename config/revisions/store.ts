@@ -1,10 +1,10 @@
-import { appendFile, readFile, rename, stat } from "node:fs/promises";
-import { join } from "node:path";
+import { appendFile, readFile, stat } from "node:fs/promises";
+import { dirname, join } from "node:path";
 import { z } from "zod";
 import { causeOf, systemCodeOf } from "../error.ts";
 import { LIMITS } from "../limits.ts";
 import { isNestedDeeper, listOf } from "../loading/untrusted.ts";
-import { replaceFile } from "../replace-file.ts";
+import { renameDurably, replaceFile, syncFolder } from "../replace-file.ts";
 
 const FORMAT_VERSION = 1;
 export const KEPT_REVISIONS = 50;
@@ -75,7 +75,7 @@ export class RevisionStore {
       if (systemCodeOf(error) === "ENOENT") return store;
       const cause = systemCodeOf(error) ? causeOf(error) : "they are damaged, or of a later version";
       const aside = `${path}.${Date.now()}.unreadable`;
-      const kept = await rename(path, aside).then(
+      const kept = await renameDurably(path, aside).then(
         () => ` They are kept as ${aside}.`,
         () => "",
       );
@@ -114,7 +114,9 @@ export class RevisionStore {
     this.#queue = this.#queue
       .then(async () => {
         await appendFile(path, line, { flush: true });
-        if ((await stat(path)).size > AUDIT_BYTES) await rename(path, `${path}.1`);
+        const { size } = await stat(path);
+        if (size > AUDIT_BYTES) await renameDurably(path, `${path}.1`);
+        else if (size === Buffer.byteLength(line)) await syncFolder(dirname(path));
       })
       .catch(() => {
         // The log has it too.

@@ -1,7 +1,8 @@
 import { createHash } from "node:crypto";
 import { once } from "node:events";
-import { accessSync, constants, mkdirSync } from "node:fs";
+import { accessSync, constants } from "node:fs";
 import { fileError } from "../../../config/error.ts";
+import { makeFolderSync } from "../../../config/replace-file.ts";
 import { Fleet } from "../../centre/fleet.ts";
 import { FleetArchive } from "../../centre/fleet-archive.ts";
 import { topicOf } from "../../messages/topics.ts";
@@ -23,7 +24,7 @@ export const shardOf = (site: string, count: number): number =>
 export async function collect(options: CollectOptions): Promise<void> {
   const { out, site: wanted, shard: [index, count] = [1, 1] } = options;
   try {
-    mkdirSync(out, { recursive: true });
+    makeFolderSync(out);
     accessSync(out, constants.W_OK);
   } catch (error) {
     throw fileError("write", out, error);

@@ -1,9 +1,10 @@
 import { generateKeyPairSync } from "node:crypto";
 import { writeFileSync } from "node:fs";
 import { userInfo } from "node:os";
-import { basename } from "node:path";
+import { basename, dirname } from "node:path";
 import { stringify } from "yaml";
 import { fileError, systemCodeOf, VirgaError } from "../../../config/error.ts";
+import { syncFolder } from "../../../config/replace-file.ts";
 import { WholeFile } from "../../../drivers/files/whole-file.ts";
 import { signerOf } from "../../centre/client.ts";
 import { writingFiles } from "../interruption.ts";
@@ -21,7 +22,8 @@ export async function keygen({
 }): Promise<void> {
   const pem = String(generateKeyPairSync("ed25519").privateKey.export({ type: "pkcs8", format: "pem" }));
   try {
-    writeFileSync(out, pem, { flag: "wx", mode: 0o600 });
+    writeFileSync(out, pem, { flag: "wx", mode: 0o600, flush: true });
+    await syncFolder(dirname(out));
   } catch (error) {
     throw systemCodeOf(error) === "EEXIST"
       ? new VirgaError("file", `${out} exists, and is left as it is.`)
