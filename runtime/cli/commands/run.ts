@@ -94,11 +94,11 @@ function greet(config: Config, brokerUrl: string, consoleUrl: string | undefined
 export async function run(options: RunOptions): Promise<void> {
   const [stop, local, { stateDir }] = [stopSignal(), localSettings(options), options];
   const [own, { nowSeconds }] = [resolveConfig(local), systemClock];
-  refuseFaults(local, storageFaults(own, stateDir));
-  // A file of TLS that cannot be read is better told now.
-  optionsOf(own.mqtt);
   const closers: (() => unknown)[] = [await lockSite(own, stateDir)];
   try {
+    refuseFaults(local, storageFaults(own, stateDir));
+    // A file of TLS that cannot be read is better told now.
+    optionsOf(own.mqtt);
     const log = createLog(own, stateDir);
     const store = await RevisionStore.open(stateDir);
     const orders = await openOrderStore(stateDir, store);
