@@ -273,3 +273,13 @@ test("a revision that does not fit gives way to the last that does, and is not u
     [expect.stringMatching(/3 does not fit.*too long/)],
   ]);
 });
+
+test("a request that comes while a revision is being stored does not write the older history over it", () => {
+  const site = new Site({});
+  site.take("push", { flaw: "none" });
+  site.goOn(4);
+  site.take("crash", false);
+  site.take("push", { flaw: "none" });
+  site.take("forgive");
+  expect(site.writes.map(({ revisions }) => revisions.length)).toEqual([2]);
+});
