@@ -37,10 +37,17 @@ export function* lockFaults(local: Config, next: Config): Generator<Fault> {
     const what = lockOf(key, local);
     if (what) yield fault(key, `is ${what}, so it can be changed only on the radar`);
   }
-  const mounting = mountingOf(local);
-  if (local.transmitter.blanked_sectors.length > 0 && mountingOf({ ...local, scan: next.scan }) !== mounting)
+}
+
+/**
+ * A push may not move the antenna's mounting under blanked sectors. A stored revision is not held to this, since losing it
+ * could lose the broker too.
+ */
+export function* mountingFaults(local: Config, inForce: Config, { scan }: Config): Generator<Fault> {
+  const [own, pushed] = [mountingOf(local), mountingOf({ ...local, scan })];
+  if (local.transmitter.blanked_sectors.length > 0 && pushed !== own && pushed !== mountingOf(inForce))
     yield fault(
       "scan.cuts",
-      `must keep to ${mounting}: that is how the antenna is mounted, and the blanked sectors rest on it`,
+      `must keep to ${own}: that is how the antenna is mounted, and the blanked sectors rest on it`,
     );
 }

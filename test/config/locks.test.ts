@@ -1,7 +1,7 @@
 import { expect, test } from "vitest";
 import { createConfig } from "../../config/index.ts";
 import { merged, nested } from "../../config/loading/layer.ts";
-import { lockFaults } from "../../config/revisions/locks.ts";
+import { lockFaults, mountingFaults } from "../../config/revisions/locks.ts";
 
 const OPEN = createConfig();
 const BLANKED = createConfig({ transmitter: { blanked_sectors: [{ from_azimuth_deg: 10, to_azimuth_deg: 20 }] } });
@@ -59,8 +59,11 @@ test.each([
   ["an elevation that an encoder reads", encoders({ device: "/dev/spidev1.1" }), turningAt(2), turningAt(20), false],
   ["the rest of a cut", encoders({}), turningAt(2), turningAt(2, 2), false],
 ])("a push that changes %s is refused only if blanked sectors rest on it", (_, antenna, cuts, pushed, isLocked) => {
-  const refused = [BLANKED, OPEN].map((base) =>
-    refusedKeys(merged(base, { antenna, scan: { cuts } }), "scan.cuts", pushed),
-  );
+  const refused = [BLANKED, OPEN].map((base) => {
+    const local = merged(base, { antenna, scan: { cuts } });
+    return [...mountingFaults(local, local, merged(local, { scan: { cuts: pushed } }))].map(({ path }) =>
+      path.join("."),
+    );
+  });
   expect(refused).toEqual([isLocked ? ["scan.cuts"] : [], []]);
 });

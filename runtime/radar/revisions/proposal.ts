@@ -1,7 +1,7 @@
 // From a push or a rollback to what the state machine needs to know of it.
 import { resolveConfig, type Settings, withOverride } from "../../../config/loading/resolve.ts";
 import { changesBetween, overlayOf } from "../../../config/revisions/changes.ts";
-import { lockFaults } from "../../../config/revisions/locks.ts";
+import { lockFaults, mountingFaults } from "../../../config/revisions/locks.ts";
 import { revisionOf } from "../../../config/revisions/revision.ts";
 import { type Fault, fault } from "../../../config/rules/fault.ts";
 import type { Config } from "../../../config/schema/index.ts";
@@ -46,7 +46,9 @@ export function previousRevision({ local, ledger, inForce, accepted }: Standing)
 /** What may be right in the radar's own config, but cannot be pushed. */
 export function* pushFaults(standing: Standing, config: Config, isOnSite: boolean): Generator<Fault> {
   const { local, inForce, hasEmbeddedBroker, stateFolder } = standing;
-  yield* lockFaults(resolveConfig(local), config);
+  const own = resolveConfig(local);
+  yield* lockFaults(own, config);
+  yield* mountingFaults(own, inForce.config, config);
   if (config.mqtt.url === null && inForce.config.mqtt.url !== null && !(isOnSite && hasEmbeddedBroker))
     yield fault("mqtt.url", "cannot become null from afar, which would put the radar out of reach");
   yield* storageFaults(config, stateFolder);

@@ -276,3 +276,16 @@ test("a scan that its config ends undoes a new revision, and ends the process on
   }
   expect([it.db(), it.told]).toEqual([0, ["answered", "ended: The file is gone."]]);
 });
+
+test("a push may not move a fixed antenna under blanked sectors, but a stored revision that has is kept", async () => {
+  const scanAt = (elevation_deg) => ({
+    scan: { cuts: [{ type: "fixed", azimuth_deg: 15, elevation_deg, radials: 10 }] },
+  });
+  const own = { antenna: { type: "fixed" }, ...scanAt(2) };
+  const first = await site(undefined, own);
+  await first.ask("push", { ...scanAt(20), mqtt: { url: NEW } });
+  const transmitter = { blanked_sectors: [{ from_azimuth_deg: 100, to_azimuth_deg: 120 }] };
+  const it = await first.restart({ ...own, transmitter });
+  expect([it.broker, (await it.ask("push", correction(1))).state]).toEqual([NEW, "accepted"]);
+  expect((await it.ask("push", scanAt(30))).message).toMatch(/scan.cuts must keep to azimuth 15° and elevation 2°/);
+});
