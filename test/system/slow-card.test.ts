@@ -93,10 +93,11 @@ test("the archive alone gives way to the loop, and a recording does not", async 
   await until(() => site.names("archive").some((name) => name.endsWith(".nc")));
   // The other is the products thread.
   expect(lowered().length).toBe(2);
-  await site.tell("record", "600");
+  await site.tell("record", "3");
   await site.firstDraft();
   expect(lowered().length).toBe(1);
-});
+  await until(() => lowered().length === 2);
+}, 120_000);
 
 test.each([
   ["archive", "archive", "recorder", "iq"],

@@ -51,10 +51,10 @@ export class Storage {
     if (this.#thread.isRunning) this.#thread.send({ kind: "record", recording: this.#recording });
   }
 
-  /** Starts the thread if a recording needs it, and ends it if nothing does. */
+  /** Starts the thread if a recording needs it, and ends it if nothing does. The archive alone starts it again at a low priority. */
   look(): void {
     if (this.#recording) this.#thread.revive();
-    else if (this.#config().archive.formats.length === 0) this.#thread.endIfIdle();
+    else if (this.#config().archive.formats.length === 0 || this.#hasPriority) this.#thread.endIfIdle();
   }
 
   finish(): Promise<void> {
