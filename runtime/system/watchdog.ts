@@ -5,6 +5,7 @@ const READY_LOOK_MS = 200;
 /**
  * Tells systemd when the radar is up, and feeds its watchdog only while the loop is alive. Node has no datagram sockets of
  * that kind, so a small shell runs systemd-notify; forking this process each time would hold up every thread.
+ * It returns what says that the radar is stopping, which calls the watchdog off.
  */
 export function notifySystemd(isAlive: () => boolean): () => void {
   if (!process.env.NOTIFY_SOCKET) return () => {};
@@ -21,6 +22,6 @@ export function notifySystemd(isAlive: () => boolean): () => void {
   }, READY_LOOK_MS);
   return () => {
     clearInterval(timer);
-    shell.stdin.end("STOPPING=1\n");
+    if (!shell.stdin.writableEnded) shell.stdin.end("STOPPING=1\n");
   };
 }

@@ -5,7 +5,7 @@ import { RequestDispatcher } from "../../runtime/radar/requests/dispatcher.ts";
 /** A real dispatcher, before a radar that does nothing. A pushed config's values go to `push`, and orders to `obey`. */
 export async function openDispatcher(config, push = (_values) => ({ message: "" }), obey = () => ({ message: "" })) {
   const link = { retain: vi.fn(), room() {} };
-  const dispatcher = new RequestDispatcher({
+  const site = {
     radar: {
       config,
       link,
@@ -23,8 +23,10 @@ export async function openDispatcher(config, push = (_values) => ({ message: "" 
     },
     store: await RevisionStore.open(undefined),
     log: { warn() {}, info() {}, recent: () => [] },
-  });
+  };
+  const dispatcher = new RequestDispatcher(site);
   return {
+    radar: site.radar,
     /** What is on the `config` topic. */
     announced: () => link.retain.mock.lastCall[1],
     async repliesTo(name, payload, route) {

@@ -132,10 +132,11 @@ export async function run(options: RunOptions): Promise<void> {
     });
     const dispatcher = new RequestDispatcher({ radar, supervisor, store, log });
     if (joinConsole) joinConsole(dispatcher);
+    const notifyStopping = notifySystemd(() => radar.isAlive);
     closers.push(
       () => dispatcher.close(),
       () => supervisor.close(),
-      notifySystemd(() => radar.isAlive),
+      notifyStopping,
     );
     if (start.reasons.length > 0) radar.alarms.raise("config", start.reasons.join(" "));
     const pushed = changesBetween(own, config).map(({ key }) => key);
@@ -144,7 +145,7 @@ export async function run(options: RunOptions): Promise<void> {
 
     greet(config, config.mqtt.url ?? broker?.url ?? "", web ? web.url : undefined);
     closers.push(showStatus(radar));
-    await radar.run(stop);
+    await radar.run(stop, notifyStopping);
     await supervisor.forgiveStarts();
     log.info(`Stopped after ${counted(radar.health().radials, "radial")}.`);
   } finally {

@@ -13,6 +13,7 @@ const NONCE_MS = 3_600_000;
 /** Each second. A flood past the first two is dropped unread, and one past the third is refused without an answer. */
 const LIMITS = { requests: 200, bytes: 2 << 20, refusals: 5 };
 const MOST_AT_ONCE = 8;
+/** These change something. */
 const AUDITED: readonly string[] = ["config", "rollback", "transmit", "standby", "record"];
 
 type Route = "broker" | "embedded" | "console";
@@ -128,6 +129,8 @@ export class RequestDispatcher {
         throw new Refusal("invalid", `There is no such request. There are: ${Object.keys(HANDLERS).join(", ")}.`);
       if (this.#open.size > MOST_AT_ONCE && name !== "standby")
         throw new Refusal("busy", "Too many requests are under way.");
+      if (this.#site.radar.isStopping && AUDITED.includes(name) && name !== "standby")
+        throw new Refusal("busy", "The radar is stopping.");
       const revision = revisionOf(supervisor.inForce.config);
       if (name !== "standby" && (request.revision ?? revision) !== revision)
         throw new Refusal(

@@ -13,6 +13,7 @@ import { HelperThread } from "../threads/helper-thread.ts";
 
 /** Radials that may wait for the products thread: about half a minute of the default preset. */
 const WAITING_RADIALS = 1000;
+const PRODUCTS_FINISH_MS = 10_000;
 const TOTALS_MS = 10_000;
 
 interface OutputHost {
@@ -105,7 +106,7 @@ export class Outputs {
   async finish(): Promise<void> {
     this.stopRecorder();
     // The last sweep comes as the products finish.
-    await this.#products.finish();
+    await this.#products.finish(PRODUCTS_FINISH_MS);
     await this.#storage.finish();
   }
 

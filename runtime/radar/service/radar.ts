@@ -41,6 +41,8 @@ export class Radar {
   latest: Pick<Radial, "azimuthDeg" | "elevationDeg" | "noiseDbm"> | undefined;
   /** For a replay, with the recording's metadata in it. */
   config: Config;
+  /** The loop has ended, and the last files are being written. */
+  isStopping = false;
   readonly link: Link;
   readonly stateFolder: string | undefined;
   readonly transmitter: Transmitter;
@@ -98,8 +100,8 @@ export class Radar {
     return this.transmitter.isStandby;
   }
 
-  /** Runs until `stop` is signalled or a recording ends. */
-  async run(stop: AbortSignal): Promise<void> {
+  /** Runs until `stop` is signalled or a recording ends. `onStopping` is called as the loop ends, maybe minutes before the last file is written. */
+  async run(stop: AbortSignal, onStopping: () => void): Promise<void> {
     this.link.open();
     const losses = new LossWatch(this.counters, this.alarms, { "crc-errors": receiverOf(this.config).damageAlarm });
     const timers = [
@@ -111,7 +113,10 @@ export class Radar {
       await this.#loop.run(stop);
     } finally {
       for (const timer of timers) clearInterval(timer);
-      await Promise.all([this.transmitter.flush(), this.outputs.finish()]);
+      this.isStopping = true;
+      onStopping();
+      const looks = setInterval(() => this.transmitter.look(), LOOK_MS);
+      await Promise.all([this.transmitter.flush(), this.outputs.finish()]).finally(() => clearInterval(looks));
       losses.look(clock.nowSeconds());
       this.#report();
       await this.link.close();

@@ -8,6 +8,8 @@ import { storageFolder } from "./folders.ts";
 import type { FromStorage, Recording, StorageData, StorageUser, ToStorage } from "./protocol.ts";
 
 const WAITING_SWEEPS = 3;
+/** A thread that is ended loses the file that it is flushing: 500 MB take this long on a class 2 card. The unit's TimeoutStopSec is longer. */
+export const FINISH_MS = 250_000;
 
 /** The main thread's end of the storage thread, which runs only while the archive or the recorder has use for it. */
 export class Storage {
@@ -58,7 +60,7 @@ export class Storage {
   }
 
   finish(): Promise<void> {
-    return this.#thread.finish();
+    return this.#thread.finish(FINISH_MS);
   }
 
   #hear(message: FromStorage | FromHelper): void {

@@ -5,9 +5,6 @@ import { BackOff } from "../../system/back-off.ts";
 import { startThread } from "../../system/threads.ts";
 import type { Finish, FromHelper } from "./helper-protocol.ts";
 
-/** A thread that is ended loses the file that it is flushing: 500 MB take this long on a class 2 card. The unit's TimeoutStopSec is longer. */
-const FINISH_MS = 250_000;
-
 /** A thread for work that the radar does not wait for. Its queue is bounded, and it is started again if it dies. */
 export class HelperThread<To, From extends { kind: string }> {
   readonly #url: URL;
@@ -65,17 +62,17 @@ export class HelperThread<To, From extends { kind: string }> {
   }
 
   /** Lets the thread finish its work, but not for ever. */
-  async finish(): Promise<void> {
+  async finish(patienceMs: number): Promise<void> {
     this.#isFinishing = true;
     const thread = this.#thread;
     if (!thread) return;
     thread.postMessage({ kind: "finish" } satisfies Finish);
     await new Promise<void>((resolve) => {
       const limit = setTimeout(() => {
-        this.#hear({ kind: "storage", failure: `Its thread did not finish in ${FINISH_MS / 1000} s, and was ended.` });
+        this.#hear({ kind: "storage", failure: `Its thread did not finish in ${patienceMs / 1000} s, and was ended.` });
         void thread.terminate();
         resolve();
-      }, FINISH_MS);
+      }, patienceMs);
       thread.once("exit", () => {
         clearTimeout(limit);
         resolve();

@@ -6,7 +6,7 @@ const LEASE_MS = 800 * GUARD_SECONDS;
 /** The enable line must not outlast the thread that watches the blanked sectors. */
 const MOST_SILENCE_MS = 1000 * GUARD_SECONDS;
 /** An engineer is answered within this time, even if the disk is not. */
-export const DISK_PATIENCE_MS = 5000;
+const DISK_PATIENCE_MS = 5000;
 const DISK_RETRY_MS = 10_000;
 
 export type Order = "standby" | "transmit";

@@ -1,4 +1,3 @@
-import { setTimeout as sleep } from "node:timers/promises";
 import { gpioLinesOf } from "../../../config/devices.ts";
 import { causeOf } from "../../../config/error.ts";
 import { receiverOf } from "../../../config/receivers/index.ts";
@@ -9,7 +8,6 @@ import type { Signals } from "../threads/shared-numbers.ts";
 import { GpioLines, type LinesHost } from "./gpio-lines.ts";
 import type { OrderStore } from "./order-store.ts";
 import {
-  DISK_PATIENCE_MS,
   type Order,
   type OrderOutcome,
   type Permission,
@@ -26,6 +24,8 @@ interface TransmitterHost extends Pick<LinesHost, "alarms" | "openGpio" | "nowSe
   signals: Signals;
   orders: OrderStore;
 }
+
+const CLOSED = { isSafe: false, hasEnableLine: false, hasInterlock: false };
 
 const OBEYED = { standby: "The radar is in standby.", transmit: "The radar may transmit." };
 const OVERRULED = {
@@ -84,8 +84,9 @@ export class Transmitter {
 
   /** Reads the interlock, and renews or withdraws the lease. It must be called several times in each lease. */
   look(): void {
-    if (this.#isClosed) return;
-    this.#step({ kind: "look", ...this.#lines.read(), acquisitionSeenMs: this.#host.signals.get("acquisitionSeenMs") });
+    // Once closed it takes no line, but orders still wait for the disk.
+    const reading = this.#isClosed ? CLOSED : this.#lines.read();
+    this.#step({ kind: "look", ...reading, acquisitionSeenMs: this.#host.signals.get("acquisitionSeenMs") });
   }
 
   /** Returns what went wrong, or null. */
@@ -109,10 +110,7 @@ export class Transmitter {
   /** A disk is often mended just before a restart, so an order that is not stored gets a last try. */
   async flush(): Promise<void> {
     const { order, stored } = this.#state;
-    if (stored === order) return;
-    const patience = new AbortController();
-    await Promise.race([this.#give(order), sleep(DISK_PATIENCE_MS, undefined, patience)]);
-    patience.abort();
+    if (stored !== order) await this.#give(order);
   }
 
   #give(order: Order): Promise<OrderOutcome> {

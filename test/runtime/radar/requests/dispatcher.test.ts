@@ -93,3 +93,19 @@ test("the radar leaves its broker after a push only once a standby under way has
   }
   expect(steps).toEqual(["config", "standby", "may leave"]);
 });
+
+test("a radar that is stopping takes a standby and answers questions, and refuses any other change", async () => {
+  const dispatcher = await openDispatcher(createConfig({}));
+  onTestFinished(dispatcher.close);
+  dispatcher.radar.isStopping = true;
+  const taken = [];
+  for (const name of ["config", "rollback", "transmit", "record", "standby", "history"]) {
+    const [reply] = await dispatcher.repliesTo(
+      name,
+      Buffer.from(JSON.stringify({ id: name, config: {}, seconds: 1 })),
+      "embedded",
+    );
+    taken.push(reply.ok || reply.message);
+  }
+  expect(taken).toEqual([...Array(4).fill("The radar is stopping."), true, true]);
+});

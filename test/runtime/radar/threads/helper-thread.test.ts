@@ -1,5 +1,6 @@
 import { pathToFileURL } from "node:url";
 import { expect, onTestFinished, test, vi } from "vitest";
+import { FINISH_MS } from "../../../../runtime/radar/storage/storage.ts";
 import { HelperThread } from "../../../../runtime/radar/threads/helper-thread.ts";
 import { unitValues } from "../../../emulator/unit.ts";
 import { scratchFile } from "../../../support/scratch.ts";
@@ -43,7 +44,7 @@ const until = (condition) => vi.waitUntil(condition, { timeout: 40_000, interval
 test("a thread is given minutes to finish", async () => {
   const { thread, heard, release } = startOnSlowCard();
   vi.useFakeTimers({ toFake: ["setTimeout", "clearTimeout"] });
-  const finished = thread.finish();
+  const finished = thread.finish(FINISH_MS);
   await vi.advanceTimersByTimeAsync(240_000);
   release();
   await finished;
@@ -53,7 +54,7 @@ test("a thread is given minutes to finish", async () => {
 test("a thread that never finishes is ended and reported before systemd would kill the radar", async () => {
   const { thread, heard } = startOnSlowCard();
   vi.useFakeTimers({ toFake: ["setTimeout", "clearTimeout"] });
-  const finished = thread.finish();
+  const finished = thread.finish(FINISH_MS);
   await vi.advanceTimersByTimeAsync(1000 * unitValues("TimeoutStopSec")[0] - 10_000);
   expect(heard).toEqual([expect.stringContaining("did not finish")]);
   await finished;
@@ -68,7 +69,7 @@ test("a thread is ended for idleness only when its messages are done, and starts
   thread.endIfIdle();
   expect(thread.isRunning).toBe(false);
   expect(thread.send({ kind: "second" })).toBe(true);
-  await thread.finish();
+  await thread.finish(FINISH_MS);
   expect(heard).toEqual(["first", "second", "finish"]);
 });
 

@@ -86,8 +86,9 @@ test("the state machine itself withdraws the lease at a standby, with no look", 
   expect(state).toMatchObject({ leaseEndMs: 0, isEnableOn: false, withdrawals: 1 });
 });
 
-test("a disk that hangs does not hold the answer for more than 5 s", async () => {
+test.each(["runs", "stops"])("a disk that hangs holds the answer for only 5 s while the radar %s", async (doing) => {
   const bench = transmitting();
+  if (doing === "stops") bench.transmitter.close();
   const answer = bench.transmitter.obey("standby");
   bench.pass(5);
   expect(await answer).toEqual({ message: expect.stringMatching(/has stopped.*does not answer/), stored: false });
