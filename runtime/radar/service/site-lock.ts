@@ -65,9 +65,11 @@ export async function lockSite(config: Config, stateFolder: string | undefined):
     for (const close of closers.splice(0)) close();
   };
   try {
-    if (device) await lock(device, identitiesOfDevice(device), closers);
+    const lockFolder = async () => folder && lock(folder, identitiesOfFolder(folder, closers), closers);
+    // Without a device, only the folder shows whether the line is a running radar's.
+    await (device ? lock(device, identitiesOfDevice(device), closers) : lockFolder());
     ifPossible(() => turnEnableLineOff(config));
-    if (folder) await lock(folder, identitiesOfFolder(folder, closers), closers);
+    if (device) await lockFolder();
   } catch (error) {
     unlock();
     throw error;
