@@ -37,7 +37,7 @@ export function engineer(name = "on-call") {
 export async function caller(url, options = {}, site = "roof") {
   const client = await connectAsync(url, { reconnectPeriod: 50, ...options });
   onTestFinished(() => client.endAsync(true));
-  const desk = {
+  const requester = {
     client,
     config: undefined,
     replies: [],
@@ -46,29 +46,29 @@ export async function caller(url, options = {}, site = "roof") {
       id: randomUUID(),
       name,
       site,
-      revision: desk.config.revision,
-      nonce: desk.config.nonce,
+      revision: requester.config.revision,
+      nonce: requester.config.nonce,
       ...body,
     }),
     publish: (name, payload, more = {}) =>
       client.publishAsync(`virga/${site}/request/${name}`, payload, { qos: 1, ...more }),
     /** The last word on a payload. */
     async send(name, payload) {
-      const from = desk.replies.length;
-      await desk.publish(name, payload);
-      return until(() => desk.replies.slice(from).find(({ final }) => final));
+      const from = requester.replies.length;
+      await requester.publish(name, payload);
+      return until(() => requester.replies.slice(from).find(({ final }) => final));
     },
   };
   client.on("error", () => {});
   client.on("message", (topic, payload) => {
-    desk.texts.push(String(payload));
-    if (/\/response\/\w+$/.test(topic)) desk.replies.push(JSON.parse(payload));
-    else if (topic === `virga/${site}/config`) desk.config = JSON.parse(payload);
+    requester.texts.push(String(payload));
+    if (/\/response\/\w+$/.test(topic)) requester.replies.push(JSON.parse(payload));
+    else if (topic === `virga/${site}/config`) requester.config = JSON.parse(payload);
   });
   await client.subscribeAsync(
     ["config", "event", "health", "request/+", "response/+"].map((name) => `virga/${site}/${name}`),
     { qos: 1 },
   );
-  await until(() => desk.config);
-  return desk;
+  await until(() => requester.config);
+  return requester;
 }

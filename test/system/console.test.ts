@@ -101,7 +101,7 @@ test("a known scene is drawn in its place, read by pointer and keys, and shown i
 
 test("a config is read-only without a key, refused by the schema, pushed, and rolled back", async () => {
   const radar = await start(LIGHT);
-  const [desk, page] = [await caller(radar.url), await open(`${radar.page}#/roof/config`)];
+  const [requester, page] = [await caller(radar.url), await open(`${radar.page}#/roof/config`)];
   const press = (name) => page.getByRole("button", { name, exact: true }).click();
   const [gates, outcome] = [page.getByLabel("waveform.gates"), () => page.getByRole("status").textContent()];
   expect(await gates.isEditable()).toBe(false);
@@ -123,10 +123,10 @@ test("a config is read-only without a key, refused by the schema, pushed, and ro
   await page.getByLabel("site.name").fill(name);
   await press("Check");
   await eventually(outcome).toMatch(/waveform.gates30 → 40/);
-  expect(desk.config.number).toBe(0);
+  expect(requester.config.number).toBe(0);
   await press("Push");
-  await until(() => desk.config.number === 1 && !desk.config.on_trial);
-  expect(desk.config.config).toMatchObject({ site: { name }, waveform: { gates: 40 } });
+  await until(() => requester.config.number === 1 && !requester.config.on_trial);
+  expect(requester.config.config).toMatchObject({ site: { name }, waveform: { gates: 40 } });
   await eventually(() => page.locator("header strong").textContent()).toBe(name);
   expect(await page.locator("img").count()).toBe(0);
 
@@ -135,7 +135,7 @@ test("a config is read-only without a key, refused by the schema, pushed, and ro
   await press("Roll back to 0");
   await eventually(outcome).toMatch(/waveform.gates40 → 30/);
   await press("Push");
-  await until(() => desk.config.config.waveform.gates === 30);
+  await until(() => requester.config.config.waveform.gates === 30);
 });
 
 test("a fleet's page lists its radars, shows a profiler's spectra, and says which has gone offline", async () => {

@@ -9,14 +9,14 @@ async function site(folder = scratchFolder(), values = {}, env = {}) {
   const radar = await startRadar(["--mqtt-port", "0", "--state-dir", folder, ...sets({ ...LIGHT, ...values })], {
     env,
   });
-  const [heard, desk] = [await subscribe(radar.url), await caller(radar.url)];
+  const [heard, requester] = [await subscribe(radar.url), await caller(radar.url)];
   return {
     radar,
     folder,
     heard,
-    desk,
+    requester,
     cli: (...args) => command([...args, "--broker", radar.url, "--site", "roof"]),
-    ask: (name, body) => desk.send(name, JSON.stringify(desk.bound(name, body))),
+    ask: (name, body) => requester.send(name, JSON.stringify(requester.bound(name, body))),
     async moreRadials() {
       const wanted = heard.radial.length + 5;
       await until(() => heard.radial.length >= wanted);
@@ -39,7 +39,7 @@ test("a push takes effect between two radials, outlives a restart, and can be ro
   );
   const dry = await first.cli("config", "push", edited, "--dry-run");
   expect(dry.stdout).toMatch(/waveform.gates: 30 → 2000\n.*Last gate: 3.05 → 60.12 km.*Nothing was changed/s);
-  expect(first.desk.config.number).toBe(0);
+  expect(first.requester.config.number).toBe(0);
 
   expect(await first.cli("config", "push", edited)).toMatchObject({
     status: 0,
@@ -52,7 +52,7 @@ test("a push takes effect between two radials, outlives a restart, and can be ro
     sweep: all[at - 1].sweep + 1,
     sequence: all[at - 1].sequence + 1,
     azimuth_deg: 10,
-    config_revision: first.desk.config.revision,
+    config_revision: first.requester.config.revision,
   });
   // The file still names the revision that it was made from.
   expect(await first.cli("config", "push", edited)).toMatchObject({
@@ -79,7 +79,7 @@ test("a push takes effect between two radials, outlives a restart, and can be ro
 });
 
 test("each fault is named by its key, and by its line in the engineer's file", async () => {
-  const { cli, ask, desk } = await site();
+  const { cli, ask, requester } = await site();
   expect(await cli("config", "push", scratchFile("a.yaml", "site: {name: x}\nwaveform:\n  pulse: 3"))).toMatchObject({
     status: 1,
     stderr: expect.stringMatching(/a.yaml:3: waveform.pulse is not a key. The nearest is waveform.pulses/),
@@ -100,11 +100,11 @@ test("each fault is named by its key, and by its line in the engineer's file", a
   ]);
   expect(await keysOf({ waveform: { pulse_width_us: 9 } })).toEqual(["waveform.pulse_width_us makes a duty"]);
   expect(await keysOf({ loop: { budget_share: 0.0001 } })).toEqual(["waveform.gates makes proces"]);
-  expect(desk.config.number).toBe(0);
+  expect(requester.config.number).toBe(0);
 });
 
 test("junk is refused with its cause, or dropped in a flood, and no dwell is disturbed", async () => {
-  const { desk, heard, moreRadials, ask } = await site();
+  const { requester, heard, moreRadials, ask } = await site();
   for (const [payload, message] of [
     ["{", /not JSON/],
     ["[]", /object with an id/],
@@ -116,11 +116,14 @@ test("junk is refused with its cause, or dropped in a flood, and no dwell is dis
     ['{"id":"c","config":{}}', /has come before/],
     ['{"id":"d","site":"other","config":{}}', /another site/],
   ]) {
-    expect(await desk.send("config", payload)).toMatchObject({ ok: false, message: expect.stringMatching(message) });
+    expect(await requester.send("config", payload)).toMatchObject({
+      ok: false,
+      message: expect.stringMatching(message),
+    });
   }
-  await Promise.all(Array.from({ length: 1000 }, () => desk.publish("config", "junk")));
+  await Promise.all(Array.from({ length: 1000 }, () => requester.publish("config", "junk")));
   await until(() => heard.health.at(-1).refused_requests > 1000);
-  expect(desk.replies.length).toBeLessThan(100);
+  expect(requester.replies.length).toBeLessThan(100);
   await moreRadials();
   expect((await ask("history")).ok).toBe(true);
   expect(heard.radial.every(({ sequence }, at) => sequence === heard.radial[0].sequence + at)).toBe(true);
@@ -137,8 +140,12 @@ test.each([
   ["a config that kills the DSP thread", { site: { name: "poison" } }, /DSP thread stopped/],
 ])("%s is undone by the radar itself, which says why", async (_, config, message) => {
   const env = { NODE_OPTIONS: `--import ${new URL("../support/poison.mjs", import.meta.url)}` };
-  const { ask, desk, heard, moreRadials } = await site(undefined, { "simulator.cfradial.file": "missing.nc" }, env);
-  const { revision } = desk.config;
+  const { ask, requester, heard, moreRadials } = await site(
+    undefined,
+    { "simulator.cfradial.file": "missing.nc" },
+    env,
+  );
+  const { revision } = requester.config;
   expect(await ask("config", { config })).toMatchObject({
     ok: false,
     state: "undone",
@@ -153,12 +160,12 @@ test("standby stops the radar, across a restart, and a push then waits for its t
   await first.moreRadials();
   expect((await first.cli("standby")).status).toBe(0);
   await first.stop();
-  const { ask, cli, heard, desk, moreRadials } = await site(first.folder);
+  const { ask, cli, heard, requester, moreRadials } = await site(first.folder);
   expect(await ask("config", { config: { waveform: { gates: 31 } } })).toMatchObject({ ok: true, state: "trial" });
-  expect([heard.radial.length, heard.health.at(-1).standby, desk.config.on_trial]).toEqual([0, true, true]);
+  expect([heard.radial.length, heard.health.at(-1).standby, requester.config.on_trial]).toEqual([0, true, true]);
   expect((await cli("transmit")).status).toBe(0);
   expect((await moreRadials()).flags.length).toBe(31);
-  await until(() => !desk.config.on_trial);
+  await until(() => !requester.config.on_trial);
 });
 
 test("I/Q is recorded on request, and files and logs are fetched", async () => {
@@ -212,9 +219,9 @@ test.each([
   const folder = scratchFolder();
   mkdirSync(join(folder, "config"));
   writeFileSync(join(folder, "config/revisions.json"), typeof stored === "string" ? stored : JSON.stringify(stored));
-  const { desk, heard, moreRadials } = await site(folder);
+  const { requester, heard, moreRadials } = await site(folder);
   await moreRadials();
-  expect(desk.config.config.site.name).toBe(name);
+  expect(requester.config.config.site.name).toBe(name);
   expect(heard.health.at(-1).alarms.flatMap((alarm) => (alarm.name === "config" ? [alarm.message] : []))).toEqual(
     message ? [expect.stringMatching(message)] : [],
   );

@@ -9,8 +9,8 @@ test("a page may look without a key, and borrows no trust from the embedded brok
   const radar = await startRadar(["--mqtt-port", "0", "--http-port", "0", ...sets({ ...LIGHT, ...rain })]);
   const monitor = background(process.execPath, [MAIN, "monitor", "--web", "--http-port", "0", "--broker", radar.url]);
   for (const page of [radar.page, (await until(() => /http\S+/.exec(monitor.stdout)))[0]]) {
-    const desk = await caller(socketOf(page));
-    const ask = (name, body) => desk.send(name, JSON.stringify(desk.bound(name, body)));
+    const requester = await caller(socketOf(page));
+    const ask = (name, body) => requester.send(name, JSON.stringify(requester.bound(name, body)));
     for (const name of ["standby", "config", "logs"]) expect((await ask(name, { config: {} })).code).toBe("untrusted");
     expect((await ask("probe", { range_m: 1000, azimuth_deg: 90 })).probe).toMatchObject({ azimuth_deg: 90 });
     expect((await ask("probe", { range_m: 9000 })).message).toMatch(/only out to 3.0 km/);

@@ -16,41 +16,41 @@ const start = (url, folder, values = {}) =>
     folder,
     ...sets({ ...LIGHT, "mqtt.url": url, "remote.trusted_keys": [me.trusted], ...values }),
   ]);
-const naming = (desk, name, more = {}) => desk.bound("config", { config: { site: { name } }, ...more });
+const naming = (requester, name, more = {}) => requester.bound("config", { config: { site: { name } }, ...more });
 
 test("unsigned, forged, replayed, retained and other sites' requests do nothing", async () => {
   const [{ url }, folder] = [await startMosquitto(), scratchFolder()];
   const radar = await start(url, folder);
-  const desk = await caller(url);
-  const codeOf = async (payload, name = "config") => (await desk.send(name, payload)).code;
+  const requester = await caller(url);
+  const codeOf = async (payload, name = "config") => (await requester.send(name, payload)).code;
   const stranger = engineer();
   for (const payload of [
-    JSON.stringify(naming(desk, "unsigned")),
-    stranger.envelope(naming(desk, "stranger")),
-    stranger.envelope(naming(desk, "forged")).replace(stranger.trusted.key, me.trusted.key),
-    me.envelope(naming(desk, "honest")).replace("honest", "altered"),
-    me.envelope(naming(desk, "elsewhere", { site: "mast" })),
+    JSON.stringify(naming(requester, "unsigned")),
+    stranger.envelope(naming(requester, "stranger")),
+    stranger.envelope(naming(requester, "forged")).replace(stranger.trusted.key, me.trusted.key),
+    me.envelope(naming(requester, "honest")).replace("honest", "altered"),
+    me.envelope(naming(requester, "elsewhere", { site: "mast" })),
   ]) {
     expect(await codeOf(payload)).toBe("untrusted");
   }
-  expect(await codeOf(me.envelope(naming(desk, "misrouted")), "standby")).toBe("untrusted");
-  expect(desk.config.number).toBe(0);
+  expect(await codeOf(me.envelope(naming(requester, "misrouted")), "standby")).toBe("untrusted");
+  expect(requester.config.number).toBe(0);
 
-  const [honest, rival, withheld] = ["honest", "rival", "withheld"].map((name) => me.envelope(naming(desk, name)));
-  await desk.publish("config", honest);
-  expect(await desk.send("config", honest)).toMatchObject({ ok: true, state: "accepted" });
+  const [honest, rival, withheld] = ["honest", "rival", "withheld"].map((name) => me.envelope(naming(requester, name)));
+  await requester.publish("config", honest);
+  expect(await requester.send("config", honest)).toMatchObject({ ok: true, state: "accepted" });
   expect(await codeOf(rival)).toBe("conflict");
   // Back on the revision that they were made for, they are void all the same.
-  expect((await desk.send("rollback", me.envelope(desk.bound("rollback")))).ok).toBe(true);
+  expect((await requester.send("rollback", me.envelope(requester.bound("rollback")))).ok).toBe(true);
   expect(await codeOf(honest)).toBe("repeat");
   radar.child.kill();
   await radar.exit;
-  await desk.publish("config", withheld, { retain: true });
-  const { nonce } = desk.config;
+  await requester.publish("config", withheld, { retain: true });
+  const { nonce } = requester.config;
   await start(url, folder);
-  await until(() => desk.config.nonce !== nonce);
+  await until(() => requester.config.nonce !== nonce);
   expect([await codeOf(honest), await codeOf(withheld)]).toEqual(["stale", "stale"]);
-  expect(desk.config).toMatchObject({ number: 2, config: { site: { name: "" } } });
+  expect(requester.config).toMatchObject({ number: 2, config: { site: { name: "" } } });
 });
 
 test("a push moves the radar to another broker and password, which nobody on the way can read", async () => {
@@ -62,7 +62,7 @@ test("a push moves the radar to another broker and password, which nobody on the
     scratchFolder(),
   ];
   const radar = await start(old.url, folder);
-  const desk = await caller(old.url);
+  const requester = await caller(old.url);
   const push = (password) =>
     command([
       "config",
@@ -82,7 +82,7 @@ test("a push moves the radar to another broker and password, which nobody on the
   const moved = await caller(next.url, { username: "roof", password: "s3cret-ü" });
   await moved.send("history", me.envelope(moved.bound("history")));
   const kept = ["virga.log", "audit.jsonl"].map((name) => readFileSync(join(folder, name), "utf8"));
-  expect([...desk.texts, ...moved.texts, ...kept, radar.stderr, radar.stdout, pushed.stdout].join()).not.toContain(
+  expect([...requester.texts, ...moved.texts, ...kept, radar.stderr, radar.stdout, pushed.stdout].join()).not.toContain(
     "s3cret",
   );
   expect((await command(["config", "push", "--broker", old.url, "--set", "site.name=x"])).stderr).toMatch(
@@ -95,7 +95,7 @@ test("a radar that was pushed to a broker is taken back to its embedded one only
   const radar = await start(null, scratchFolder(), { "mqtt.embedded_port": 0 });
   const near = await caller(`${radar.page.replace("http", "ws")}mqtt`);
   await near.send("config", me.envelope(near.bound("config", { config: { mqtt: { url: hub.url } } })));
-  const rollBack = (desk) => desk.send("rollback", me.envelope(desk.bound("rollback")));
+  const rollBack = (requester) => requester.send("rollback", me.envelope(requester.bound("rollback")));
   expect((await rollBack(await caller(hub.url))).message).toMatch(/out of reach/);
   expect((await rollBack(near)).state).toBe("accepted");
 });
@@ -111,27 +111,28 @@ test(`after each of ${KILLS} kills during pushes, the radar starts on the old co
   const torment = async (site, lane) => {
     const folder = scratchFolder();
     let radar = await start(url, folder, { "site.id": site, "products.enabled": false });
-    const desk = await caller(url, {}, site);
+    const requester = await caller(url, {}, site);
     const startMs = performance.now();
-    await desk.send("config", me.envelope(naming(desk, "first")));
+    await requester.send("config", me.envelope(naming(requester, "first")));
     const pushMs = performance.now() - startMs;
     for (let kill = 0; kill < KILLS / 2; kill++) {
-      const [{ nonce, config }, name, from] = [desk.config, `push ${kill}`, desk.replies.length];
-      await desk.publish("config", me.envelope(naming(desk, name)));
+      const [{ nonce, config }, name, from] = [requester.config, `push ${kill}`, requester.replies.length];
+      await requester.publish("config", me.envelope(naming(requester, name)));
       // Half of the kills come just as the store is written: as the trial starts, and as it ends.
       const chance = uniform(lane, kill);
       if (kill % 2 === 0) await sleep(1.1 * pushMs * chance);
-      else await until(() => desk.replies.length > from).then(() => sleep(kill % 4 === 1 ? 0 : 450 + 200 * chance));
+      else
+        await until(() => requester.replies.length > from).then(() => sleep(kill % 4 === 1 ? 0 : 450 + 200 * chance));
       radar.child.kill("SIGKILL");
       await radar.exit;
       radar = await start(url, folder, { "site.id": site, "products.enabled": false });
-      await until(() => desk.config.nonce !== nonce);
-      const wasConfirmed = desk.replies.slice(from).some(({ state }) => state === "accepted");
-      expect(wasConfirmed ? [name] : [name, config.site.name]).toContain(desk.config.config.site.name);
-      outcomes[desk.config.config.site.name === name ? "new" : "old"]++;
+      await until(() => requester.config.nonce !== nonce);
+      const wasConfirmed = requester.replies.slice(from).some(({ state }) => state === "accepted");
+      expect(wasConfirmed ? [name] : [name, config.site.name]).toContain(requester.config.config.site.name);
+      outcomes[requester.config.config.site.name === name ? "new" : "old"]++;
       const seen = heard.radial.length;
       await until(() =>
-        heard.radial.slice(seen).some(({ config_revision }) => config_revision === desk.config.revision),
+        heard.radial.slice(seen).some(({ config_revision }) => config_revision === requester.config.revision),
       );
     }
   };

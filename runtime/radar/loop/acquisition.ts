@@ -16,7 +16,7 @@ const IDLE_SECONDS = 0.02;
 /** The system's time has been set if it moves by this much against the monotonic clock. */
 const CLOCK_STEP_SECONDS = 0.002;
 
-/** The scan was told to end, by a stop or by a withdrawal of the leave to transmit. */
+/** The scan was told to end, by a stop or by a withdrawal of the permission to transmit. */
 class Interruption extends Error {}
 
 interface AcquisitionHost extends Pick<ScanHost, "enable"> {

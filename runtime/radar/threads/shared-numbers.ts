@@ -62,7 +62,7 @@ export const countersIn = (memory?: SharedArrayBuffer): Counters => new SharedNu
 const SIGNALS = [
   "stop",
   "dataReady",
-  /** The main thread's leave to transmit runs out at this time, and each withdrawal is counted. */
+  /** The lease to transmit runs out at this time, and each withdrawal is counted. */
   "permittedUntilMs",
   "withdrawals",
   "acquisitionSeenMs",
