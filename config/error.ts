@@ -45,3 +45,12 @@ export function causeOf(error: unknown): string {
 export function fileError(action: "read" | "write", path: string, error: unknown): VirgaError {
   return error instanceof VirgaError ? error : new VirgaError("file", `Cannot ${action} ${path}: ${causeOf(error)}.`);
 }
+
+/** The result, or undefined if it throws. For work whose failure is reported elsewhere, or does not matter. */
+export function ifPossible<T>(work: () => T): T | undefined {
+  try {
+    return work();
+  } catch {
+    return undefined;
+  }
+}

@@ -2,6 +2,7 @@
 import { randomUUID } from "node:crypto";
 import { readdirSync, readlinkSync } from "node:fs";
 import { basename } from "node:path";
+import { ifPossible } from "../../config/error.ts";
 
 /** Linux's NAME_MAX, less what a draft adds to a name. */
 const STEM_BYTES = 255 - "..01234567.partial".length;
@@ -14,19 +15,11 @@ export function draftNameOf(name: string): string {
 /** As much of its file's name as a draft's name holds. Undefined if it is not a draft. */
 export const stemOfDraft = (name: string): string | undefined => /^\.(.+)\.[0-9a-f]{8}\.partial$/.exec(name)?.[1];
 
-function unlessGone<T>(read: () => T): T | undefined {
-  try {
-    return read();
-  } catch {
-    return undefined;
-  }
-}
-
 /** The names of the drafts that are being written, by any process that this user may look into. */
 export function liveDrafts(): Set<string> {
-  const listed = (folder: string) => unlessGone(() => readdirSync(folder)) ?? [];
+  const listed = (folder: string) => ifPossible(() => readdirSync(folder)) ?? [];
   const links = listed("/proc")
     .filter((name) => /^\d+$/.test(name))
     .flatMap((pid) => listed(`/proc/${pid}/fd`).map((descriptor) => `/proc/${pid}/fd/${descriptor}`));
-  return new Set(links.map((link) => basename(unlessGone(() => readlinkSync(link)) ?? "")).filter(stemOfDraft));
+  return new Set(links.map((link) => basename(ifPossible(() => readlinkSync(link)) ?? "")).filter(stemOfDraft));
 }

@@ -1,4 +1,6 @@
 // From a push or a rollback to what the state machine needs to know of it.
+
+import { ifPossible } from "../../../config/error.ts";
 import { resolveConfig, type Settings, withOverride } from "../../../config/loading/resolve.ts";
 import { changesBetween, overlayOf } from "../../../config/revisions/changes.ts";
 import { lockFaults, mountingFaults } from "../../../config/revisions/locks.ts";
@@ -30,12 +32,8 @@ export function storedSettings({ local, ledger }: Standing, number: number): Set
 /** Where a plain rollback goes. It passes over what a local edit has made the same or unusable, and ends at the radar's own config. */
 export function previousRevision({ local, ledger, inForce, accepted }: Standing): number {
   const isAnother = (number: number) => {
-    try {
-      const { number: found, config } = revisionOver(local, ledger, number);
-      return found === number && changesBetween(config, inForce.config).length > 0;
-    } catch {
-      return false;
-    }
+    const stored = ifPossible(() => revisionOver(local, ledger, number));
+    return stored?.number === number && changesBetween(stored.config, inForce.config).length > 0;
   };
   let number = inForce.number === accepted.number ? stepBack(ledger, inForce.number) : accepted.number;
   for (; number !== null; number = stepBack(ledger, number)) if (isAnother(number)) return number;

@@ -3,21 +3,14 @@ import { once } from "node:events";
 import { closeSync, fstatSync, openSync, statSync } from "node:fs";
 import { createServer } from "node:net";
 import { resolve } from "node:path";
-import { causeOf, systemCodeOf, VirgaError } from "../../../config/error.ts";
+import { causeOf, ifPossible, systemCodeOf, VirgaError } from "../../../config/error.ts";
 import { receiverOf } from "../../../config/receivers/index.ts";
 import { makeFolderSync } from "../../../config/replace-file.ts";
 import type { Config } from "../../../config/schema/index.ts";
 import { turnEnableLineOff } from "../../../drivers/gpio/enable-line.ts";
 import { IioDevice } from "../../../drivers/receiver/iio/device.ts";
 
-/** What cannot be looked up is locked by its name alone. Whatever uses it next reports the fault. */
-function ifPossible<T>(lookUp: () => T): T | undefined {
-  try {
-    return lookUp();
-  } catch {
-    return undefined;
-  }
-}
+// What cannot be looked up is locked by its name alone. Whatever uses it next reports the fault.
 
 /** spidev01.0 opens spidev1.0, an IIO device has a name and a number, and a node may be a link or a copy. */
 function identitiesOfDevice(name: string): (string | undefined)[] {

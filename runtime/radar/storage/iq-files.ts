@@ -1,7 +1,7 @@
+import { ifPossible } from "../../../config/error.ts";
 import type { Config } from "../../../config/schema/index.ts";
 import type { Clock } from "../../../drivers/clock.ts";
 import { WholeFile } from "../../../drivers/files/whole-file.ts";
-import { closeQuietly } from "../../../drivers/platform.ts";
 import { IwrfWriter } from "../../../drivers/recordings/iwrf/writer.ts";
 import { type Dwell, durationSeconds } from "../../../dsp/data/dwell.ts";
 import type { QuotaFolder } from "../../files/quota-folder.ts";
@@ -105,7 +105,7 @@ export class IqFiles {
   }
 
   #fail(error: unknown, file: WholeFile | undefined, lostDwells: number): void {
-    closeQuietly({ close: () => file?.discard() });
+    ifPossible(() => file?.discard());
     this.#failures++;
     this.#folder.forget();
     this.#backOff.fail(this.#clock.nowSeconds());

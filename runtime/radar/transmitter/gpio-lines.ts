@@ -1,5 +1,5 @@
 import { gpioLinesOf } from "../../../config/devices.ts";
-import { causeOf, VirgaError } from "../../../config/error.ts";
+import { causeOf, ifPossible, VirgaError } from "../../../config/error.ts";
 import { receiverOf } from "../../../config/receivers/index.ts";
 import type { Config } from "../../../config/schema/index.ts";
 import type { Gpio, GuardedOutput, Input, Level, Output } from "../../../drivers/gpio/gpio.ts";
@@ -76,7 +76,7 @@ export class GpioLines {
   close(): void {
     const claimed = this.#claimed;
     this.#claimed = undefined;
-    closeQuietly({ close: () => claimed?.enable?.write(this.#enableLevel(false)) });
+    ifPossible(() => claimed?.enable?.write(this.#enableLevel(false)));
     closeQuietly(claimed?.gpio);
   }
 
