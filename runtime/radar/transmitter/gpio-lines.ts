@@ -2,6 +2,7 @@ import { gpioLinesOf } from "../../../config/devices.ts";
 import { causeOf, ifPossible, VirgaError } from "../../../config/error.ts";
 import { receiverOf } from "../../../config/receivers/index.ts";
 import type { Config } from "../../../config/schema/index.ts";
+import { enableLevelOf } from "../../../drivers/gpio/enable-line.ts";
 import type { Gpio, GuardedOutput, Input, Level, Output } from "../../../drivers/gpio/gpio.ts";
 import { closeQuietly, closingOnError } from "../../../drivers/platform.ts";
 import { BackOff } from "../../system/back-off.ts";
@@ -60,7 +61,7 @@ export class GpioLines {
 
   /** Returns what went wrong, or null. */
   setEnable(isOn: boolean): string | null {
-    const failure = this.#attempt(() => this.#claimed?.enable?.write(this.#enableLevel(isOn)));
+    const failure = this.#attempt(() => this.#claimed?.enable?.write(enableLevelOf(this.#config, isOn)));
     if (this.#claimed) this.#host.alarms.clear("gpio");
     return failure;
   }
@@ -76,12 +77,8 @@ export class GpioLines {
   close(): void {
     const claimed = this.#claimed;
     this.#claimed = undefined;
-    ifPossible(() => claimed?.enable?.write(this.#enableLevel(false)));
+    ifPossible(() => claimed?.enable?.write(enableLevelOf(this.#config, false)));
     closeQuietly(claimed?.gpio);
-  }
-
-  #enableLevel(isOn: boolean): Level {
-    return isOn === (this.#config.transmitter.enable_on === "high") ? 1 : 0;
   }
 
   #attempt(work: () => void): string | null {
@@ -103,7 +100,8 @@ export class GpioLines {
     return closingOnError(gpio, () => {
       const claimed: Claimed = { gpio, enable: undefined, interlock: undefined, outputs: new Map() };
       for (const [key, line] of this.#lines) {
-        if (key === "transmitter.enable_line") claimed.enable = gpio.guardedOutput(line, this.#enableLevel(false));
+        if (key === "transmitter.enable_line")
+          claimed.enable = gpio.guardedOutput(line, enableLevelOf(this.#config, false));
         else if (key === "transmitter.interlock_line") claimed.interlock = gpio.input(line, "both", onInterlockEdge);
         else if (key === dataReadyKey) gpio.input(line, "rising", onDataReady);
         else claimed.outputs.set(line, gpio.output(line, 0));
