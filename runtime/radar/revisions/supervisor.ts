@@ -9,6 +9,7 @@ import type { PushResult } from "../../messages/requests.ts";
 import type { checkAside } from "./checking.ts";
 import { isOpen, needsRadials } from "./life.ts";
 import { type Asker, type LifeHost, LifeRunner, type Outcome } from "./life-runner.ts";
+import type { Proposal } from "./life-types.ts";
 import { previousRevision, proposalOf, pushFaults, type Standing, storedSettings, withBrokerOf } from "./proposal.ts";
 import type { Resolved, Start } from "./start.ts";
 
@@ -29,10 +30,12 @@ interface Wanted {
   restores?: number;
 }
 
-interface Checked extends Pick<Wanted, "restores"> {
+interface Plan {
   config: Config;
-  brokerAlone: Config;
+  proposal: Proposal;
   result: Omit<PushResult, "state">;
+  /** The accepted config at the new broker, if that must be accepted first. */
+  brokerAlone: Config | undefined;
 }
 
 /** The one owner of the revisions. It checks each push and rollback, and hands it to the state machine. */
@@ -89,43 +92,49 @@ export class RevisionSupervisor {
     this.#runner.look();
     if (!isOpen(this.#runner.life.phase)) throw new Refusal("busy", "Another push is under way.");
     this.#runner.step({ kind: "push" });
-    let checked: Checked;
+    let plan: Plan | undefined;
     try {
-      checked = await this.#check(wanted(), push);
-    } catch (error) {
-      this.#runner.step({ kind: "checked", proposal: null });
-      throw error;
+      const { settings, restores } = wanted();
+      const [config, result] = await this.#check(settings, push);
+      if (result.changes.length === 0)
+        return { ...result, state: "unchanged", message: "That config is in force already." };
+      if (push.isDryRun)
+        return { ...result, state: "checked", message: "The config would be taken on trial. Nothing was changed." };
+      plan = this.#plan(config, restores, push.by, result);
+    } finally {
+      if (!plan) this.#runner.step({ kind: "checked", proposal: null });
     }
-    const { result } = checked;
-    if (result.changes.length > 0 && !push.isDryRun) return this.#begin(checked, push);
-    this.#runner.step({ kind: "checked", proposal: null });
-    return result.changes.length === 0
-      ? { ...result, state: "unchanged", message: "That config is in force already." }
-      : { ...result, state: "checked", message: "The config would be taken on trial. Nothing was changed." };
+    const { config, proposal, result, brokerAlone } = plan;
+    return brokerAlone
+      ? this.#proposeInTwo(brokerAlone, plan, push)
+      : this.#runner.propose(config, proposal, push, result);
   }
 
-  async #check({ settings, restores }: Wanted, { isOnSite, isDryRun }: Push): Promise<Checked> {
+  async #check(settings: Settings, { isOnSite, isDryRun }: Push): Promise<[Config, Plan["result"]]> {
     const [config, before] = [resolveConfig(settings), this.inForce.config];
     refuseFaults(settings, pushFaults(this.#standing, config, isOnSite));
     const { faults, figures } = await this.#host.check({ config, before: isDryRun ? before : undefined });
     refuseFaults(settings, faults);
     const changes = withoutSecretValues(changesBetween(before, config));
-    const brokerAlone = withBrokerOf(config, this.#standing);
-    return { config, brokerAlone, restores, result: { revision: revisionOf(config), changes, figures } };
+    return [config, { revision: revisionOf(config), changes, figures }];
+  }
+
+  #plan(config: Config, restores: number | undefined, by: string, result: Plan["result"]): Plan {
+    const proposal = proposalOf(this.#standing, config, by, restores);
+    const wouldWait = this.#host.radar.isStandby && needsRadials(this.#runner.life, proposal);
+    const brokerAlone = wouldWait && proposal.hasNewBroker ? withBrokerOf(config, this.#standing) : undefined;
+    return { config, proposal, result, brokerAlone };
   }
 
   /** A trial may wait in standby for days, and the old broker may be gone by then. So a new one is first accepted by itself. */
-  async #begin({ config, brokerAlone, restores, result }: Checked, push: Push): Promise<Outcome> {
-    const propose = (next: Config, restored?: number) =>
-      this.#runner.propose(next, proposalOf(this.#standing, next, push.by, restored), push, result);
-    const proposal = proposalOf(this.#standing, config, push.by, restores);
-    if (!(this.#host.radar.isStandby && proposal.hasNewBroker && needsRadials(this.#runner.life, proposal)))
-      return propose(config, restores);
+  async #proposeInTwo(brokerAlone: Config, { config, proposal, result }: Plan, push: Push): Promise<Outcome> {
+    const propose = (next: Config, restores?: number) =>
+      this.#runner.propose(next, proposalOf(this.#standing, next, push.by, restores), push, result);
     const move = await propose(brokerAlone);
     if (move.state !== "accepted") return move;
     const moved = `The broker is accepted by itself, as revision ${this.#runner.life.accepted}.`;
     this.#runner.step({ kind: "push" });
-    const rest = await propose(config, restores).catch((error) => {
+    const rest = await propose(config, proposal.restores).catch((error) => {
       throw new Refusal("failed", `${moved} The rest is refused: ${causeOf(error)}`);
     });
     return { ...rest, message: `${moved} ${rest.message}` };
