@@ -22,6 +22,8 @@ const LEAST_VAD_RADIALS = 12;
 const PROFILE_SECONDS = 1800;
 const PROFILE_REACH_M = 1000;
 
+const vvpOf = (config: Config): Vvp => new Vvp(config.products.wind, freezingHeightOf(config));
+
 /** Gathers radials into sweeps, and makes the products that need a sweep, a volume or a period. */
 export class SweepProducts {
   readonly #output: ProductOutput;
@@ -37,7 +39,7 @@ export class SweepProducts {
     this.#config = config;
     this.#output = output;
     this.#accumulator = new Accumulator(config.products.accumulation, stored);
-    this.#vvp = new Vvp(config.products.wind, freezingHeightOf(config));
+    this.#vvp = vvpOf(config);
     this.reconfigure(config);
   }
 
@@ -52,8 +54,7 @@ export class SweepProducts {
     const { azimuth_step_deg, range_step_m } = config.products.accumulation;
     const isSameGrid = state.azimuthStepDeg === azimuth_step_deg && state.rangeStepM === range_step_m;
     if (!isSameGrid) this.#cutPeriodsShort();
-    if (JSON.stringify(config.products.wind) !== JSON.stringify(this.#config.products.wind))
-      this.#vvp = new Vvp(config.products.wind, freezingHeightOf(config));
+    if (JSON.stringify(config.products.wind) !== JSON.stringify(this.#config.products.wind)) this.#vvp = vvpOf(config);
     this.#config = config;
     this.#accumulator = new Accumulator(config.products.accumulation, isSameGrid ? state : undefined);
   }
@@ -116,7 +117,7 @@ export class SweepProducts {
     this.#hasRain = false;
     if (endsPeriods) this.#cutPeriodsShort();
     const cells = endsVolume ? this.#vvp.cells() : [];
-    if (endsVolume) this.#vvp = new Vvp(config.products.wind, freezingHeightOf(config));
+    if (endsVolume) this.#vvp = vvpOf(config);
     if (cells.length > 0) product(windFieldOf(last, cells));
     if (levels.length > 0 && last.scan.fixedAngleDeg > LEAST_PROFILE_DEG) product(windProfileOf(radials, levels));
   }
