@@ -64,7 +64,7 @@ export class FleetArchive {
     if (this.#waitingValues > MOST_WAITING_VALUES) {
       this.#tell({
         site,
-        failure: "A sweep was dropped, since this archive cannot keep up. Split the radars with --shard.",
+        failure: "A sweep was dropped, since this collector cannot keep up. Split the radars with --shard.",
       });
       return;
     }
