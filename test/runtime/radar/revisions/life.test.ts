@@ -4,6 +4,7 @@ import { entryOf, nextNumber, stepBack, withAccepted, withEntry } from "../../..
 import { isOpen, stepLife } from "../../../../runtime/radar/revisions/life.ts";
 import { restarted } from "../../../../runtime/radar/revisions/restart.ts";
 import { seeded } from "../../../fuzz/guard.ts";
+import { rarely, step } from "../../../fuzz/steps.ts";
 
 const OWN = { scan: 0, flaw: "none", broker: 0 };
 const EMPTY = { accepted: 0, roughStarts: null, revisions: [] };
@@ -175,11 +176,6 @@ class Site {
   }
 }
 
-const step = (kind, value = fc.constant(null), weight = 1) => ({
-  weight,
-  arbitrary: fc.tuple(fc.constant(kind), value),
-});
-const rarely = fc.constantFrom(true, false, false, false);
 const flaw = fc.constantFrom("none", "none", "none", "is silent", "crashes", "is refused");
 const broker = fc.constantFrom(0, 0, 1, DEAD_BROKER);
 const steps = fc.array(

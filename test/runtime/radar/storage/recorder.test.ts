@@ -8,10 +8,9 @@ import { QuotaFolder } from "../../../../runtime/files/quota-folder.ts";
 import { Recorder } from "../../../../runtime/radar/storage/recorder.ts";
 import { Channel } from "../../../../runtime/radar/threads/channel.ts";
 import { Ring } from "../../../../runtime/radar/threads/ring.ts";
+import { until } from "../../../support/cli.ts";
 import { systemError, watchedDisk } from "../../../support/disk.ts";
 import { simulatedDwells, uniformConfig } from "../../../support/simulated.ts";
-
-const until = (condition) => vi.waitUntil(condition, { timeout: 40_000, interval: 5 });
 
 /** A recorder on a card whose syncs wait for `flush`, and on a clock that moves only by `secondsPerReading`. */
 async function startRecorder(recorderKeys = {}, secondsPerReading = 0) {

@@ -3,6 +3,7 @@ import { expect, onTestFinished, test, vi } from "vitest";
 import { FINISH_MS } from "../../../../runtime/radar/storage/storage.ts";
 import { HelperThread } from "../../../../runtime/radar/threads/helper-thread.ts";
 import { unitValues } from "../../../emulator/unit.ts";
+import { until } from "../../../support/cli.ts";
 import { scratchFile } from "../../../support/scratch.ts";
 
 /** A thread that does each message only once the card lets it. */
@@ -38,8 +39,6 @@ parentPort.on("message", ({ kind }) => {
   thread.revive();
   return { thread, heard, release };
 }
-
-const until = (condition) => vi.waitUntil(condition, { timeout: 40_000, interval: 5 });
 
 test("a thread is given minutes to finish", async () => {
   const { thread, heard, release } = startOnSlowCard();

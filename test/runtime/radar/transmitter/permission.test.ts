@@ -3,6 +3,7 @@ import { expect, test } from "vitest";
 import { createConfig } from "../../../../config/index.ts";
 import { permissionAtStart, stepPermission } from "../../../../runtime/radar/transmitter/permission.ts";
 import { seeded } from "../../../fuzz/guard.ts";
+import { rarely, step } from "../../../fuzz/steps.ts";
 import { ENABLE, INTERLOCK, settled, transmitterBench } from "../../../support/transmitter.ts";
 
 const transmitter = { enable_line: ENABLE, interlock_line: INTERLOCK };
@@ -114,11 +115,6 @@ test.each([
   },
 );
 
-const step = (kind, value = fc.constant(null), weight = 1) => ({
-  weight,
-  arbitrary: fc.tuple(fc.constant(kind), value),
-});
-const rarely = fc.constantFrom(true, false, false, false);
 const steps = fc.array(
   fc.oneof(
     step("order", fc.constantFrom("standby", "transmit"), 4),
