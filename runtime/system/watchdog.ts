@@ -5,7 +5,7 @@ const READY_LOOK_MS = 200;
 /**
  * Tells systemd when the radar is up, and feeds its watchdog only while the loop is alive. Node has no datagram sockets of
  * that kind, so a small shell runs systemd-notify; forking this process each time would hold up every thread.
- * It returns what says that the radar is stopping, which calls the watchdog off.
+ * Call the returned function when the radar begins to stop: systemd then turns its watchdog off.
  */
 export function notifySystemd(isAlive: () => boolean): () => void {
   if (!process.env.NOTIFY_SOCKET) return () => {};

@@ -23,7 +23,7 @@ export class LossWatch {
   readonly #ownMessages: Partial<Record<AlarmName, string>>;
   readonly #seen = WATCHED.map(() => ({ count: 0, seconds: 0 }));
 
-  /** `ownMessages` take the place of those that are said of any receiver. */
+  /** `ownMessages` are the receiver's own wording for an alarm, in place of the general one. */
   constructor(counters: Counters, alarms: Alarms, ownMessages: Partial<Record<AlarmName, string>> = {}) {
     this.#ownMessages = ownMessages;
     this.#counters = counters;

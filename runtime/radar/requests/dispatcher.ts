@@ -42,7 +42,7 @@ export class RequestDispatcher {
   readonly #refusals = new RateLimit(LIMITS.refusals, 4, clock.nowSeconds);
   /** The ids of those under way. */
   readonly #open = new Set<string | null>();
-  /** A standby can end a push, and its own answer must leave by the old broker too. */
+  /** Answers to `standby` and `transmit` that are still to be sent. A move to another broker waits for them. */
   #ordersSent = Promise.resolve();
 
   constructor(site: Omit<Site, "sealKey">) {

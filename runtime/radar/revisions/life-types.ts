@@ -59,7 +59,7 @@ export type LifeEvent =
   | { kind: "switched"; failure: string | null; dspRestarts: number }
   | { kind: "proved"; failure: string | null }
   | { kind: "look"; condition: Condition }
-  /** A clean stop is no crash, and nor is a run that lasted until an engineer's request. It also stores what is not stored. */
+  /** At a clean stop or an engineer's request: clears the count of starts that crashed, and retries a failed write. */
   | { kind: "forgive" };
 
 export type AuditEntry =

@@ -26,7 +26,7 @@ const isWriting = (phase: Phase): phase is Writing => "written" in phase;
 
 const after = (first: LifeEffect[], [life, effects]: Step): Step => [life, [...first, ...effects]];
 
-/** Takes up a ledger, and stores it with nothing waiting for that. */
+/** Changes the ledger, and stores it in the background. */
 const noting = (life: Life, ledger: Ledger): Step => [
   { ...life, ledger, rewriteSeconds: null },
   [{ kind: "store", ledger }],
@@ -115,7 +115,7 @@ const onTrial = (life: Life, candidate: Candidate, nowSeconds: number): Step => 
   [],
 ];
 
-/** Radials have nothing to say about a broker, nor about a config that the radar has already run on. */
+/** A change of broker alone needs no radials to prove it, and nor does a config that was accepted before. */
 export function needsRadials({ ledger }: Life, { changesMoreThanBroker, restores }: Proposal): boolean {
   const hasRun = restores !== undefined && (restores === 0 || entryOf(ledger, restores)?.outcome === "accepted");
   return changesMoreThanBroker && !hasRun;
@@ -135,7 +135,7 @@ function judged(life: Life, phase: Phase & { name: "trial" | "waiting" }, seen: 
       ? [life, []]
       : undoing(life, number, shortfallOf(condition, candidate.trialSeconds));
   if (!needsRadials(life, candidate)) return accepting(life, candidate, false, nowSeconds);
-  // It would wait for a broker that the radar has not moved to. Pushed in standby, its broker is taken first.
+  // A revision may not wait with a broker that is not in use. If it is sent again in standby, its broker is accepted first.
   if (hasNewBroker) return undoing(life, number, "Standby came during the trial of its broker. Send it again.");
   const message = `Revision ${number} is in force. Its trial starts when the radar transmits, and a restart before then undoes it.`;
   return concluding(life, { name: "waiting", candidate }, { kind: "answer", state: "trial", message });

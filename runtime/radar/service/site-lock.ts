@@ -48,8 +48,8 @@ async function lock(name: string, identities: (string | undefined)[], closers: (
 }
 
 /**
- * Keeps a second radar off the same receiver and state. As soon as the receiver is ours, and before the disk is touched,
- * it turns off an enable line that the last radar left on. Returns what lets go.
+ * Keeps a second radar off the same receiver and state folder. As soon as the first of those locks is held, it turns off an
+ * enable line that the last radar left on. Returns a function that releases the locks.
  */
 export async function lockSite(config: Config, stateFolder: string | undefined): Promise<() => void> {
   const [device, folder] = [receiverOf(config).lockedDevice(config), stateFolder && resolve(stateFolder)];

@@ -21,8 +21,8 @@ const isThere = (path: string): Promise<boolean> =>
   );
 
 /**
- * Standby is the name of an empty file. That file is made beforehand and only renamed, so a full disk cannot lose a standby.
- * The revisions hold a copy, and either of the two is enough.
+ * The radar is in standby while the empty file config/standby exists. It is made beforehand under another name and then renamed,
+ * which works on a full disk. revisions.json holds a copy of the order, and either of the two is enough for standby.
  */
 export async function openOrderStore(stateFolder: string | undefined, revisions: RevisionStore): Promise<OrderStore> {
   if (stateFolder === undefined)

@@ -1,18 +1,19 @@
 // Whether the radar may transmit, as a pure state machine. docs/state-machines.md draws it.
+// An order is `standby` or `transmit`. A lease lets the scan fire for a short time. A look is a fresh reading of the safety lines.
 import { GUARD_SECONDS } from "../../../drivers/gpio/guard.ts";
 
 /** A lease runs out before the guard acts, so that no dwell is taken from a transmitter that is already off. */
-const LEASE_MS = 800 * GUARD_SECONDS;
+const LEASE_MS = 0.8 * 1000 * GUARD_SECONDS;
 /** The enable line must not outlast the thread that watches the blanked sectors. */
 const MOST_SILENCE_MS = 1000 * GUARD_SECONDS;
-/** An engineer is answered within this time, even if the disk is not. */
+/** An order is answered within this time, even if the disk hangs. */
 const DISK_PATIENCE_MS = 5000;
 const DISK_RETRY_MS = 10_000;
 
 export type Order = "standby" | "transmit";
 
 export interface Permission {
-  /** The last that was given. Only another order changes it: the disk follows it, and never leads. */
+  /** The last that was given. Only another order changes it, never the end of a write. */
   order: Order;
   /** What a restart would find. Null where that is not known. */
   stored: Order | null;
@@ -25,7 +26,7 @@ export interface Permission {
   isLoopReady: boolean;
   /** The scan has pulses to send. */
   isEnableAsked: boolean;
-  /** The enable line. */
+  /** Whether the enable line is to be on. */
   isEnableOn: boolean;
   /** The scan may fire until then. 0 while it may not. */
   leaseEndMs: number;
@@ -63,7 +64,7 @@ export interface StoredOrder {
   diskFailure: string | null;
 }
 
-/** A disk that takes no standby may have lost one. So a real transmitter then waits to be told. */
+/** If the disk cannot be read or written, an earlier standby may be missing from it. A real transmitter then starts in standby. */
 export function permissionAtStart({ order, diskFailure }: StoredOrder, drivesTransmitter: boolean): Permission {
   const isInDoubt = drivesTransmitter && (order === null || diskFailure !== null);
   const first = order === "standby" || isInDoubt ? "standby" : "transmit";

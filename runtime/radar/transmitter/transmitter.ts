@@ -84,7 +84,7 @@ export class Transmitter {
 
   /** Reads the interlock, and renews or withdraws the lease. It must be called several times in each lease. */
   look(): void {
-    // Once closed it takes no line, but orders still wait for the disk.
+    // Once closed it leaves the GPIO lines alone, but still times the orders that wait for the disk.
     const reading = this.#isClosed ? CLOSED : this.#lines.read();
     this.#step({ kind: "look", ...reading, acquisitionSeenMs: this.#host.signals.get("acquisitionSeenMs") });
   }

@@ -12,7 +12,7 @@ const ARRAY = { antenna: { type: "electronic", array: { azimuth_deg: 40 } }, pha
 const withdraw = ({ signals }) => signals.add("withdrawals");
 const permitUntil = ({ signals }, seconds) => signals.set("permittedUntilMs", 1000 * seconds);
 
-test("without leave to transmit, no device is even opened, and the thread still shows that it is alive", async () => {
+test("without permission to transmit, no device is even opened, and the thread still shows that it is alive", async () => {
   const rig = startRig(boardConfig());
   permitUntil(rig, 0);
   let messages = 0;
@@ -27,7 +27,7 @@ test("without leave to transmit, no device is even opened, and the thread still 
 });
 
 test.each([
-  ["its leave runs out", (rig) => permitUntil(rig, 1000.3)],
+  ["its lease runs out", (rig) => permitUntil(rig, 1000.3)],
   ["it is told to stop", (rig) => rig.at(1000.3, () => rig.signals.set("stop", 1))],
 ])("the transmitter stops in the middle of a dwell when %s", async (_, end) => {
   const rig = startRig(boardConfig(SLOW));
@@ -38,14 +38,14 @@ test.each([
   expect([rig.isEnabled, rig.board.isArmed, rig.faults()]).toEqual([false, false, []]);
 });
 
-test("no table is fired if the leave ends while the enable line is being raised", async () => {
+test("no table is fired if the lease ends while the enable line is being raised", async () => {
   const rig = startRig(boardConfig());
   rig.onEnable = () => permitUntil(rig, 0);
   await rig.runFor(0.2);
   expect([rig.board.tablesTaken, rig.isEnabled]).toEqual([[], false]);
 });
 
-test("a dwell during which the leave was withdrawn is not handed on, since its last pulses may not have been sent", async () => {
+test("a dwell during which the lease was withdrawn is not handed on, since its last pulses may not have been sent", async () => {
   const rig = startRig(boardConfig());
   rig.board.spoilFrame = (frame) => {
     if (frame.readUInt32LE(12) === 63) withdraw(rig);
