@@ -6,6 +6,7 @@ import { expect, test } from "vitest";
 import { installUnit, unitValues } from "../emulator/unit.ts";
 import { sets, startRadar, until } from "../support/cli.ts";
 import { command } from "../support/remote.ts";
+import { scratchFolder } from "../support/scratch.ts";
 import { startSite } from "./hardware.ts";
 import { startMosquitto } from "./support.ts";
 
@@ -109,5 +110,16 @@ test("a second radar is refused an SDR by its other name, and leaves the enable 
     status: 1,
     stderr: "error: Another Virga is running on iio:device7. Stop it first.\n",
   });
+  expect(claims()).toBe(before);
+});
+
+test("a second simulator is refused the state folder, and leaves the enable line alone", async () => {
+  const { kernel, flags, moreRadials } = await startSite({ transmitter: { enable_line: LINE } });
+  const same = [...flags, "--set", "receiver.type=simulator", "--state-dir", scratchFolder()];
+  await startRadar(same, { env: kernel.env });
+  await moreRadials();
+  const claims = () => kernel.writes.filter((write) => write.startsWith(`${PIN}/direction`)).length;
+  const before = claims();
+  expect((await command(["run", ...same], kernel.env)).stderr).toMatch(/Another Virga is running on/);
   expect(claims()).toBe(before);
 });

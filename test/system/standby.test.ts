@@ -140,3 +140,15 @@ test("a broker pushed in standby is moved to, and kept across a restart", async 
   await until(() => moved.config.nonce !== nonce);
   expect((await cli(next.url, "transmit")).status).toBe(0);
 });
+
+test("a standby that a read-only disk refused is stored as the radar stops, if the disk has been mended", async () => {
+  const card = await smallCard();
+  const it = await roof(card.folder);
+  await card.remount("ro");
+  expect(await it.ask("standby")).toMatchObject({ ok: true, stored: false });
+  await card.remount("rw");
+  it.radar.child.kill();
+  expect(await it.radar.exit).toBe(0);
+  await it.restart();
+  await it.expectStandby();
+});
