@@ -21,6 +21,7 @@ const own = {
   coefficients: [floats(), floats()],
   guideCoefficients: floats(),
   likeliestHypotheses: ints(),
+  leastCosts: floats(),
   orders: ints(),
   filteredCopy: floats(),
 };
@@ -155,7 +156,16 @@ export class ProjectionFilter {
     const hypotheses = this.#hypotheses;
     if (hypotheses) {
       const [h, v = null] = coefficients;
-      work.kernels.classify(h, v, count, gates, hypotheses.costs, hypotheses.orders.length, likeliest);
+      work.kernels.classify(
+        h,
+        v,
+        count,
+        gates,
+        hypotheses.costs,
+        hypotheses.orders.length,
+        likeliest,
+        own.leastCosts.plane(work),
+      );
     }
     for (let gate = 0; gate < gates; gate++) {
       if (!allowed[gate]) orders[gate] = 0;

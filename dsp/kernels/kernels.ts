@@ -140,7 +140,7 @@ export interface Kernels {
     orders: Int32Array,
   ): void;
 
-  /** For each gate, the row of `costs` with the least product with the powers of one or two series of up to 64 points. */
+  /** For each gate, the row of `costs` with the least product with the powers of one or two series of up to 64 points, and that product. */
   classify(
     first: Float32Array,
     second: Float32Array | null,
@@ -149,6 +149,7 @@ export interface Kernels {
     costs: Float32Array,
     classes: number,
     choices: Int32Array,
+    leastCosts: Float32Array,
   ): void;
 
   /** out[g] = Σ taps[k]·row[g + k], along one pulse's complex gates. */

@@ -44,7 +44,7 @@ void call(const std::string& name, const std::vector<Argument>& args) {
   if (name == "notch") return kernels.notch(floats(0), shape(1), ints(3), ints(4));
   if (name == "project") return kernels.project(floats(0), shape(1), floats(3), count(4), floats(5));
   if (name == "subtract") return kernels.subtract(floats(0), shape(1), floats(3), count(4), floats(5), ints(6));
-  if (name == "classify") return kernels.classify(floats(0), floats(1), shape(2), floats(4), count(5), ints(6));
+  if (name == "classify") return kernels.classify(floats(0), floats(1), shape(2), floats(4), count(5), ints(6), floats(7));
   if (name == "fir") return kernels.fir(floats(0), count(1), floats(2), count(3), floats(4));
   if (name != "transform") std::abort();
   const size_t points = count(1);

@@ -75,8 +75,17 @@ function callsOf({ seed, points, gates, rows, channels, isFloat }) {
       ofSeries(0),
     ],
     classify: [
-      () => [series(rows), isFloat ? null : series(rows), rows, gates, floats(rows * points), points, ints(0, 0)],
-      ofPlanes(6),
+      () => [
+        series(rows),
+        isFloat ? null : series(rows),
+        rows,
+        gates,
+        floats(rows * points),
+        points,
+        ints(0, 0),
+        floats(planeLength(gates)),
+      ],
+      ofPlanes(6, 7),
     ],
     fir: [
       () => [floats(2 * (gates + rows - 1)), gates, floats(2 * rows), rows, floats(2 * gates)],

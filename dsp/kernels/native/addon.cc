@@ -98,7 +98,8 @@ void classify(const Napi::CallbackInfo& info) {
   const float* second = info[1].IsNull() ? nullptr : arguments.series(1, "second", shape);
   arguments.backEnd().classify(arguments.series(0, "first", shape), second, shape,
                                arguments.floats(4, "costs", classes * shape.points), classes,
-                               arguments.intPlane(6, "choices", shape));
+                               arguments.intPlane(6, "choices", shape),
+                               arguments.floats(7, "leastCosts", planeLength(shape.gates)));
 }
 
 void fir(const Napi::CallbackInfo& info) {

@@ -47,7 +47,7 @@ struct BackEnd {
   void (*subtract)(float* series, Shape, const float* basis, size_t vectors, const float* coefficients,
                    const int32_t* orders);
   void (*classify)(const float* first, const float* second, Shape, const float* costs, size_t classes,
-                   int32_t* choices);
+                   int32_t* choices, float* leastCosts);
   void (*fir)(const float* row, size_t outputs, const float* taps, size_t tapCount, float* out);
 };
 

@@ -79,7 +79,7 @@ VIRGA_INLINE void compare(const Floats* powers, size_t points, const float* cost
 }
 
 void classify(const float* first, const float* second, Shape shape, const float* costs, size_t classes,
-              int32_t* choices) {
+              int32_t* choices, float* leastCosts) {
   Floats powers[kMostVectors];
   for (size_t gate = 0; gate < shape.gates; gate += kLanes) {
     for (size_t point = 0, at = startOf(shape.points, gate); point < shape.points; point++, at += kToNext) {
@@ -91,6 +91,7 @@ void classify(const float* first, const float* second, Shape shape, const float*
     for (; row + 8 <= classes; row += 8) compare<8>(powers, shape.points, costs, row, least, choice);
     for (; row < classes; row++) compare<1>(powers, shape.points, costs, row, least, choice);
     store(choices + gate, choice);
+    store(leastCosts + gate, least);
   }
 }
 

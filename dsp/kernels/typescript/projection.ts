@@ -30,7 +30,7 @@ export const subtract: Kernels["subtract"] = (series, pulses, gates, basis, vect
   }
 };
 
-export const classify: Kernels["classify"] = (first, second, points, gates, costs, classes, choices) => {
+export const classify: Kernels["classify"] = (first, second, points, gates, costs, classes, choices, leastCosts) => {
   const powers = new Float64Array(points);
   for (let gate = 0; gate < gates; gate++) {
     for (let point = 0, at = startOf(points, gate); point < points; point++, at += TO_NEXT) {
@@ -45,5 +45,6 @@ export const classify: Kernels["classify"] = (first, second, points, gates, cost
       least = cost;
       choices[gate] = candidate;
     }
+    leastCosts[gate] = least;
   }
 };
