@@ -20,7 +20,7 @@ import { MomentStage } from "./moments/stage.ts";
 import { estimateWidths } from "./moments/width.ts";
 import { InterferenceFilter } from "./noise/interference.ts";
 import { settleNoise } from "./noise/level.ts";
-import { calibratedNoiseDbm, fillDbzOverDbm, resolutionSecondsOf } from "./physics/calibration.ts";
+import { calibratedNoiseDbm, fillDbzOverDbm, radarConstantDb, resolutionSecondsOf } from "./physics/calibration.ts";
 import { nyquistMps, wavelengthM } from "./physics/propagation.ts";
 import { type GateSeries, seriesAt } from "./probe.ts";
 import { isRecorded } from "./recorded.ts";
@@ -68,7 +68,12 @@ export class Pipeline {
     this.#calibratedNoiseDbm = calibratedNoiseDbm(config);
     this.#work = new Workspace(kernels, wavelengthM(config.radar.frequency_mhz));
     this.#compressor = new Compressor(kernels);
-    this.#clutter = new ClutterStage(config.processing.clutter, config.radar.beamwidth_deg, this.#note);
+    this.#clutter = new ClutterStage(
+      config.processing.clutter,
+      config.radar.beamwidth_deg,
+      radarConstantDb(config),
+      this.#note,
+    );
     this.#expectsSz = isRecorded(config) || codes.some((code) => code !== "none" && code !== "random");
   }
 
@@ -160,7 +165,12 @@ export class Pipeline {
     });
     moments.run(work);
 
-    const radial: Radial = { ...header, fields: moments.fields, flags: moments.flags };
+    const radial: Radial = {
+      ...header,
+      fields: moments.fields,
+      flags: moments.flags,
+      depolarisation: moments.depolarisation,
+    };
     if (stagger) return { ...radial, nyquistMps: stagger.nyquistMps, unfolding: "staggered" };
     if (coding !== "sz" && this.#expectsSz) this.#surveillance.keep(radial);
     const extendedMps = this.#dualPrf.unfold(radial, dwell, radar.beamwidth_deg);

@@ -52,6 +52,9 @@ const clutterSection = section("Ground clutter.", {
   )
     .nullable()
     .default(null),
+  context: toggle(
+    "With `auto`: tell ground from slow weather by the gates around, widen the filter for trees in the wind, and censor what it leaves of the ground.",
+  ).default(true),
   regression_order: count(0, 40, "Degree of the `regression` polynomial. With null, from each gate's power.")
     .nullable()
     .default(null),
@@ -93,7 +96,13 @@ export const processingSection = section("From samples to moments.", {
     KERNEL_CHOICES,
     "Back end of the kernels. `auto` takes the widest vectors that the processor has.",
   ).default("auto"),
-  interference: toggle("Mend samples that were hit by other radars' pulses or by Wi-Fi.").default(false),
+  interference: toggle("Mend samples that were hit by other radars' pulses or by Wi-Fi.").default(true),
+  instrument: section("Faults of the transmitter and the receiver, which are measured in the samples.", {
+    tones: toggle("Take out DC, hum and spurs.").default(true),
+    imbalance: toggle("Balance the gain and the phase of I and Q.").default(true),
+    pulse_errors: toggle("Divide out each pulse's error of phase and size, as the ground shows it.").default(true),
+    clipping: toggle("Find an ADC that clips below its stated full scale.").default(true),
+  }),
   noise: section("The noise that is subtracted.", {
     estimate: toggle(
       "Measure it in each radial's empty gates. Otherwise, and where there are too few, it is the calibration's.",
@@ -102,8 +111,10 @@ export const processingSection = section("From samples to moments.", {
       "dB",
       0.1,
       100,
-      "A level further than this from the calibration is taken for an echo.",
-    ).default(10),
+      "A level further than this from the calibration is taken for an echo. With null, the noise may fall by 10 dB and rise by any amount, as under a radio link or the sun.",
+    )
+      .nullable()
+      .default(null),
   }),
   clutter: clutterSection,
   overlay: section("Echoes from other trips.", {
@@ -136,6 +147,9 @@ export const processingSection = section("From samples to moments.", {
     1,
     "Share of noise-only gates that may pass. It raises the SNR thresholds of short dwells; 1 turns that off.",
   ).default(0.001),
+  weak_echo: toggle(
+    "Find echo under the noise by its coherence. It serves each field whose `snr_db` under `thresholds` is null.",
+  ).default(true),
   saturated_gates: choice(
     ["censor", "keep"],
     "What becomes of a gate where the ADC clipped. It is flagged either way, and keeps its velocity.",

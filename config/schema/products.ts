@@ -17,8 +17,14 @@ export const productsSection = section("What is made from the moments.", {
     "m",
     -5000,
     8000,
-    "Height of 0 °C: above sea level, or above the antenna if the site has no altitude.",
-  ).default(3000),
+    "Height of 0 °C: above sea level, or above the antenna if the site has no altitude. With null, the top of the melting layer that the radar has found, or else 3000 m.",
+  )
+    .nullable()
+    .default(null),
+  screening: section("What each echo is.", {
+    enabled: toggle("Flag echo that is not weather, and give it no rain.").default(true),
+    learn: toggle("Learn where false echoes last, such as a wind farm.").default(true),
+  }),
   kdp: section("Specific differential phase.", {
     light_window_m: quantity("m", 300, 20_000, "Length of the fit under 35 dBZ.").default(4500),
     heavy_window_m: quantity("m", 300, 20_000, "Length of the fit over 45 dBZ.").default(1500),

@@ -44,7 +44,12 @@ export class ClutterStage {
   /** Whether the last dwell's series were filtered too, and not only its covariances. */
   hasFilteredSeries = false;
 
-  constructor(settings: Settings, beamwidthDeg: number, note: (message: string) => void) {
+  constructor(
+    settings: Settings,
+    beamwidthDeg: number,
+    _radarConstantDb: number | null,
+    note: (message: string) => void,
+  ) {
     this.#settings = settings;
     this.#beamwidthDeg = beamwidthDeg;
     this.#note = note;

@@ -1,3 +1,4 @@
+import type { InstrumentFindings } from "../instrument/findings.ts";
 import { turnDeg } from "../physics/angles.ts";
 import type { GateGeometry, ScanPosition } from "./dwell.ts";
 
@@ -59,6 +60,10 @@ export const GateFlag = {
   nonWeather: 256,
   /** The ray did not reach the collector. */
   missing: 512,
+  /** The phase shows that the rain here is wrong, in a way that cannot be mended. */
+  suspect: 1024,
+  /** With `nonWeather`: the echo is from insects, which drift with the wind. */
+  insects: 2048,
 } as const;
 
 /** The values of HCLASS. */
@@ -115,6 +120,13 @@ export interface Radial extends GateGeometry {
   /** NaN where there is no value. */
   fields: Partial<Record<FieldName, Float32Array>>;
   flags: Uint16Array;
+  /** For each gate with an echo, however weak: the depolarisation ratio, as a power ratio. It serves the screening. */
+  depolarisation?: Float32Array;
+  instrument?: InstrumentFindings;
+  /** Above the antenna, where this radial's sweep has shown it. */
+  meltingLayer?: { bottomM: number; topM: number };
+  /** Why gates are flagged `suspect`: PHIDP falls through rain, or Z is this much lower than KDP implies. */
+  phaseFault?: { kind: "reversed" } | { kind: "loss"; lossDb: number };
   /** A profiler's, for each gate: from −Nyquist up, in units of the noise. */
   spectra?: Float32Array[];
   crossBeam?: (CrossBeam | null)[];
@@ -124,7 +136,7 @@ export const fieldEntries = <T>(fields: Partial<Record<FieldName, T>>): [FieldNa
   Object.entries(fields) as [FieldName, T][];
 
 /** A radial whose arrays are its own. */
-export const copyOf = (radial: Radial): Radial => ({
+export const copyOf = ({ depolarisation: _, ...radial }: Radial): Radial => ({
   ...radial,
   fields: Object.fromEntries(fieldEntries(radial.fields).map(([name, values]) => [name, values.slice()])),
   flags: radial.flags.slice(),

@@ -29,6 +29,7 @@ type Corrections = Pick<Config["calibration"], "zdr_correction_db" | "system_phi
 export class MomentStage {
   readonly fields: Radial["fields"] = {};
   readonly flags: Uint16Array;
+  readonly depolarisation: Float32Array | undefined;
   readonly #censoring: Censoring;
   readonly #parameters = new Float32Array(MOMENT_PARAMETERS);
   readonly #dbzOverDbm: Float32Array;

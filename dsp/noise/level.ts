@@ -10,12 +10,13 @@ import { estimateNoise } from "./estimate.ts";
  * looks for a level that `max_change_db` has ruled out.
  */
 export function settleNoise(
-  { estimate, max_change_db: mostChangeDb }: Config["processing"]["noise"],
+  { estimate, max_change_db }: Config["processing"]["noise"],
   calibratedDbm: (number | null)[],
   work: Workspace,
   gates: number,
   note?: (message: string) => void,
 ): Pick<Radial, "noiseDbm" | "isNoiseMeasured"> {
+  const mostChangeDb = max_change_db ?? 10;
   const { channels, sampleScale } = work.dwell;
   const calibrated = calibratedDbm.map((dbm) =>
     dbm === null ? 0 : fromDb(dbm + noiseShiftDb(work.dwell)) / sampleScale ** 2,

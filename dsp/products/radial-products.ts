@@ -7,11 +7,10 @@ import { accumulatePhase, constrainZdr, lossesPerDeg, shareByReflectivity } from
 import { classOf } from "./classes.ts";
 import { PhaseProfile } from "./phase-profile.ts";
 import { type RainEstimator, rainEstimatorOf } from "./rain-rate.ts";
-import { type Moments, Screen, screen } from "./screening.ts";
+import { type Moments, Screen, Screening } from "./screening.ts";
 import { SystemPhase } from "./system-phase.ts";
 import { celsiusAt, freezingHeightOf } from "./temperature.ts";
 
-const MELTING_C = [-2, 5];
 /** Rain is carried a little above the freezing level, and melting snow absorbs too. */
 const LEAST_LIQUID_C = -3;
 /** Under this loss, an empty gate is as empty as it looks. */
@@ -44,10 +43,12 @@ export class RadialProducts {
   readonly #freezingHeightM: number;
   readonly #losses: { alpha: number; beta: number };
   readonly #estimators: RainEstimator[];
+  readonly #screening: Screening;
   #systemPhase = new SystemPhase();
   readonly #buffers = new Cache<ReturnType<typeof buffersOf>>(64);
 
-  constructor(config: Config) {
+  constructor(config: Config, screening = new Screening(config)) {
+    this.#screening = screening;
     const { attenuation, rain } = config.products;
     this.#settings = config.products;
     this.#frequencyMhz = config.radar.frequency_mhz;
@@ -70,16 +71,16 @@ export class RadialProducts {
     flags.set(radial.flags);
     for (const name of DUAL_PRODUCTS) out[name].fill(Number.NaN);
     if (!DBZH || !SNRH) return radial;
-    if (!ZDR || !PHIDP || !RHOHV) {
-      this.#estimateRain(this.#estimators[0], DBZH, buffers);
-      return { ...radial, fields: { ...radial.fields, RATE: out.RATE, LWC: out.LWC } };
-    }
-    const moments = { DBZH, SNRH, ZDR, PHIDP, RHOHV };
     const { celsius, screened } = buffers;
     for (let gate = 0; gate < radial.gates; gate++) {
       celsius[gate] = celsiusAt(this.#freezingHeightM, beamHeightM(gateRangeM(radial, gate), radial.elevationDeg));
     }
-    screen(moments, (gate) => celsius[gate] > MELTING_C[0] && celsius[gate] < MELTING_C[1], screened);
+    screened.set(this.#screening.decide(radial, celsius, flags));
+    if (!ZDR || !PHIDP || !RHOHV) {
+      this.#estimateRain(this.#estimators[0], DBZH, buffers);
+      return { ...radial, fields: { ...radial.fields, RATE: out.RATE, LWC: out.LWC }, flags };
+    }
+    const moments = { DBZH, SNRH, ZDR, PHIDP, RHOHV };
     this.#followPhase(radial, moments, buffers);
     this.#correctAndClassify(radial, moments, buffers);
     this.#estimateRain(this.#estimators[1], out.DBZH_AC, buffers);
@@ -131,8 +132,7 @@ export class RadialProducts {
         out.DBZH_AC[gate] = DBZH[gate] + out.PIA[gate];
         if (screened[gate] === Screen.other) {
           out.HCLASS[gate] = EchoClass.nonWeather;
-          flags[gate] |= GateFlag.nonWeather;
-        } else if (screened[gate] === Screen.weather && !Number.isNaN(DBZH[gate])) {
+        } else if (screened[gate] === Screen.weather && !Number.isNaN(DBZH[gate] + RHOHV[gate])) {
           out.HCLASS[gate] = classOf(
             out.DBZH_AC[gate],
             celsius[gate],
@@ -153,13 +153,13 @@ export class RadialProducts {
     }
   }
 
-  #estimateRain(estimator: RainEstimator, dbz: Float32Array, { out }: ReturnType<typeof buffersOf>): void {
+  #estimateRain(estimator: RainEstimator, dbz: Float32Array, { out, screened }: ReturnType<typeof buffersOf>): void {
     const [gate, result] = [
       { dbz: 0, zdrDb: 0, kdp: 0, named: 0 },
       { rate: 0, water: 0 },
     ];
     for (let at = 0; at < dbz.length; at++) {
-      if (out.HCLASS[at] === EchoClass.nonWeather || (Number.isNaN(dbz[at]) && Number.isNaN(out.KDP[at]))) continue;
+      if (screened[at] === Screen.other || (Number.isNaN(dbz[at]) && Number.isNaN(out.KDP[at]))) continue;
       gate.dbz = dbz[at];
       gate.zdrDb = out.ZDR_AC[at];
       gate.kdp = out.KDP[at];

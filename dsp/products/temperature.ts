@@ -5,7 +5,7 @@ const LAPSE_C_PER_M = 0.0065;
 
 /** The freezing level, as a height above the antenna. */
 export const freezingHeightOf = ({ products, site }: Pick<Config, "products" | "site">): number =>
-  products.freezing_level_m - (site.altitude_m ?? 0);
+  (products.freezing_level_m ?? 3000) - (site.altitude_m ?? 0);
 
 /** The temperature that the freezing level implies. Both heights are above the antenna. */
 export const celsiusAt = (freezingHeightM: number, heightM: number): number =>

@@ -14,7 +14,13 @@ const RADIAL: ConfigInput = {
   waveform: { pulses: 64, gates: 2000, prt_us: 1000, gate_spacing_m: 50 },
   radar: { frequency_mhz: 2802 },
   scan: { cuts: [BEAM] },
-  processing: { clutter: { filter: "none", width_mps: 0.28 } },
+  // The peers' work and no more: the whole radial has the rest.
+  processing: {
+    interference: false,
+    instrument: { tones: false, imbalance: false, pulse_errors: false, clipping: false },
+    weak_echo: false,
+    clutter: { filter: "none", width_mps: 0.28, context: false },
+  },
   simulator: {
     scene: "uniform",
     clutter: { width_mps: 0.28 },

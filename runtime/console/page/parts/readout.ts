@@ -15,6 +15,8 @@ const REASONS: Record<keyof typeof GateFlag, string> = {
   shed: "shed under overload",
   extinguished: "signal lost to rain on the path",
   nonWeather: "not weather",
+  suspect: "rain in doubt",
+  insects: "insects",
   missing: "ray missing",
 };
 
