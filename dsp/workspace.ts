@@ -29,6 +29,9 @@ export class Workspace {
   /** In sample units squared; 0 where unknown. */
   noiseH = 0;
   noiseV = 0;
+  /** The noise's own mean of conj(H)·V, as from a radio link; 0 unless it is significant. */
+  noiseCrossRe = 0;
+  noiseCrossIm = 0;
   /** What the `moments` kernel will take, whole and by plane. Powers include the noise. */
   covariances = new Float32Array(0);
   planes!: Planes;
