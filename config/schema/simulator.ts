@@ -1,6 +1,7 @@
 import { z } from "zod";
 import { airSection } from "./air.ts";
 import { azimuth, choice, count, elevation, filePath, list, quantity, section, toggle } from "./keys.ts";
+import { emittersSection, faultsSection, surroundingsSection } from "./simulated-site.ts";
 
 const echoKeys = {
   snr_db: quantity("dB", -50, 120, "Signal-to-noise ratio in H; null for no weather.").nullable(),
@@ -36,7 +37,14 @@ export const simulatorSection = section("The simulated radar and its weather.", 
   noise_error_db: quantity("dB", -20, 20, "How far the real noise is over the calibration's.").default(0),
   phase_error_deg: quantity("°", 0, 20, "RMS error of the phase shifter's states. The burst shows it.").default(0),
   clutter: section("The ground, wherever the scene has some.", {
-    width_mps: quantity("m/s", 0, 5, "Its spectrum width.").default(0.15),
+    width_mps: quantity(
+      "m/s",
+      0,
+      5,
+      "Width of its Gaussian spectrum. With null, 0.15, but the `site` scene has scatterers instead.",
+    )
+      .nullable()
+      .default(null),
     zdr_db: quantity("dB", -20, 20, "Its ZDR. With null, each gate's is within ±4 dB.").nullable().default(null),
     phidp_deg: quantity("°", -180, 180, "Its differential phase. With null, any.").nullable().default(null),
     rhohv: quantity("", 0, 1, "Its correlation of H and V.").default(0.9),
@@ -58,12 +66,29 @@ export const simulatorSection = section("The simulated radar and its weather.", 
     gates: count(1, 65_536, "Gates that a burst lasts.").default(50),
     over_noise_db: quantity("dB", -20, 100, "Its power over the noise.").default(30),
   }),
-  scene: choice(["storms", "uniform", "cfradial"], "What a weather radar sees. Each has its keys below.").default(
-    "storms",
-  ),
+  surroundings: surroundingsSection,
+  emitters: emittersSection,
+  faults: faultsSection,
+  scene: choice(
+    ["site", "storms", "uniform", "cfradial"],
+    "What a weather radar sees. `site` is `storms` with a share of the surroundings, emitters and faults. The others have their keys below.",
+  ).default("site"),
   storms: section("Storm cells and a band of rain, carried by a sheared wind.", {
     cells: count(0, 64, "Cells in a square 160 km wide around the radar.").default(26),
     peak_dbz: quantity("dBZ", 20, 70, "Reflectivity at the core of the strongest cells.").default(56),
+    stratiform_dbz: quantity("dBZ", 0, 45, "Reflectivity of the steady rain at its heaviest; null for none.")
+      .nullable()
+      .default(27),
+    widespread: toggle("The steady rain falls everywhere, and not in a band.").default(false),
+    freezing_level_m: quantity(
+      "m",
+      -5000,
+      8000,
+      "Height of 0 °C over the antenna, with a melting layer under it. With null, 3050 in the `site` scene, and an ideal band at 2800 in `storms`.",
+    )
+      .nullable()
+      .default(null),
+    bright_band_db: quantity("dB", 0, 15, "How much brighter that layer is than the rain, roughly.").default(8),
     wind_speed_mps: quantity("m/s", 0, 60, "Wind at the antenna.").default(7),
     wind_from_deg: azimuth("Direction that wind blows from.").default(210),
     shear_mps_per_km: quantity("m/s/km", -20, 20, "Gain of speed with height.").default(3),

@@ -3,6 +3,7 @@ import type { Config } from "../../config/schema/index.ts";
 import { type Dwell, INT16_FULL_SCALE } from "../../dsp/data/dwell.ts";
 import { calibratedNoiseDbm, fullScaleVolts } from "../../dsp/physics/calibration.ts";
 import { fromDb, toDb } from "../../dsp/physics/units.ts";
+import type { ReceiverFaults } from "./faults.ts";
 import { gaussianIm, gaussianRe, hash, uniform } from "./random.ts";
 
 /** The receiver: its noise, what other transmitters put into it, and its ADC, whose codes are the top bits of an int16. */
@@ -11,12 +12,14 @@ export class Adc {
   /** In counts squared. */
   readonly noise: number[];
   readonly #simulator: Config["simulator"];
+  readonly #faults: ReceiverFaults | undefined;
   #pulsesTaken = 0;
   #bursts: { pulse: number; firstGate: number; key: number }[] = [];
 
-  constructor(config: Config) {
+  constructor(config: Config, faults?: ReceiverFaults) {
     const errorGain = fromDb(config.simulator.noise_error_db);
     this.#simulator = config.simulator;
+    this.#faults = faults;
     this.sampleScale = fullScaleVolts(config) / INT16_FULL_SCALE;
     this.noise = calibratedNoiseDbm(config).map((dbm) => (errorGain * fromDb(dbm ?? 0)) / this.sampleScale ** 2);
     const shortDb = -toDb(Math.min(...this.noise) / 4 ** (16 - config.simulator.adc_bits));
@@ -31,7 +34,9 @@ export class Adc {
   }
 
   /** Runs `fill`, which digitises each gate of the dwell. */
-  sample({ pulses, gates }: Dwell, fill: () => void): void {
+  sample(dwell: Dwell, fill: () => void, startSeconds = 0): void {
+    const { pulses, gates } = dwell;
+    this.#faults?.startDwell(dwell, startSeconds, this.noise[0]);
     const { interference, seed } = this.#simulator;
     this.#bursts = [];
     for (let pulse = 0; pulse < pulses && interference.pulse_share > 0; pulse++) {
@@ -44,13 +49,10 @@ export class Adc {
   }
 
   /** `series` holds H and V, real and imaginary, for each pulse. They go into `count` channels from the `first`. */
-  digitise(
-    gate: number,
-    series: Float64Array,
-    { samples, pulses, channels, gates }: Dwell,
-    first = 0,
-    count = 2,
-  ): void {
+  digitise(gate: number, series: Float64Array, dwell: Dwell, first = 0, count = 2): void {
+    const { samples, pulses, channels, gates } = dwell;
+    const { qFromQ = 1, qFromI = 0, clipCounts = INT16_FULL_SCALE } = this.#faults ?? {};
+    this.#faults?.addTones(series, gate, dwell);
     const { adc_bits: bits, interference, seed } = this.#simulator;
     for (const { pulse, firstGate, key } of this.#bursts) {
       if (gate < firstGate || gate >= firstGate + interference.gates) continue;
@@ -60,19 +62,20 @@ export class Adc {
     }
     const step = 2 ** (16 - bits);
     const perStep = 1 / step;
-    const top = INT16_FULL_SCALE - step;
+    const top = clipCounts - step;
     for (let channel = 0; channel < Math.min(count, channels - first); channel++) {
       // The calibrated noise includes that of rounding, which is step²/12 in each of I and Q.
       const noiseSize = Math.sqrt(this.noise[channel] - step ** 2 / 6);
       const noiseKey = hash(gateKeyOf(seed, gate), 2 + first + channel);
       for (let pulse = 0; pulse < pulses; pulse++) {
         const random = hash(noiseKey, this.#pulsesTaken + pulse);
-        const i = step * Math.floor((series[4 * pulse + 2 * channel] + noiseSize * gaussianRe(random)) * perStep + 0.5);
-        const q =
-          step * Math.floor((series[4 * pulse + 2 * channel + 1] + noiseSize * gaussianIm(random)) * perStep + 0.5);
+        const re = series[4 * pulse + 2 * channel] + noiseSize * gaussianRe(random);
+        const im = series[4 * pulse + 2 * channel + 1] + noiseSize * gaussianIm(random);
+        const i = step * Math.floor(re * perStep + 0.5);
+        const q = step * Math.floor((qFromQ * im + qFromI * re) * perStep + 0.5);
         const at = 2 * ((pulse * channels + first + channel) * gates + gate);
-        samples[at] = Math.min(Math.max(i, -INT16_FULL_SCALE), top);
-        samples[at + 1] = Math.min(Math.max(q, -INT16_FULL_SCALE), top);
+        samples[at] = Math.min(Math.max(i, -clipCounts), top);
+        samples[at + 1] = Math.min(Math.max(q, -clipCounts), top);
       }
     }
   }

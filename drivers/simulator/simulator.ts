@@ -18,6 +18,7 @@ import { type Chip, chipsOf } from "../../dsp/waveforms/pulse-codes.ts";
 import type { Sampling } from "../receiver/receiver.ts";
 import { type DwellRequest, plannedTrain } from "../receiver/source.ts";
 import { Adc } from "./adc.ts";
+import { pulseErrorsOf, ReceiverFaults } from "./faults.ts";
 import { blankTruth, type Model, type Simulated, samplingOf } from "./model.ts";
 import { propagate } from "./propagation.ts";
 import { gaussianRe, hash } from "./random.ts";
@@ -26,6 +27,8 @@ import { type Scene, TRUTH_FIELDS, type Truth } from "./scenes/scene.ts";
 import { stormScene } from "./scenes/storms.ts";
 import { sweepScene } from "./scenes/sweep.ts";
 import { uniformScene } from "./scenes/uniform.ts";
+import { motionOf } from "./site/look.ts";
+import { Site } from "./site/site.ts";
 import { fillTargetVolts } from "./targets.ts";
 import { addTimes, tripsOf } from "./trips.ts";
 
@@ -42,7 +45,7 @@ interface Buffers extends Lit {
 
 export async function sceneOf(config: Config): Promise<Scene> {
   const { scene, cfradial } = config.simulator;
-  if (scene === "storms") return stormScene(config);
+  if (scene === "site" || scene === "storms") return stormScene(config);
   if (scene === "uniform") return uniformScene(config);
   const { readCfRadialSweep } = await import("../recordings/cfradial/reader.ts");
   return sweepScene(await readCfRadialSweep(cfradial.file ?? "", cfradial.sweep));
@@ -52,6 +55,7 @@ export async function sceneOf(config: Config): Promise<Scene> {
 export class Simulator implements Model {
   readonly #config: Config;
   readonly #scene: Scene;
+  readonly #site: Site;
   readonly #epochUnixSeconds: number;
   readonly #adc: Adc;
   readonly #rangeM: number;
@@ -63,13 +67,20 @@ export class Simulator implements Model {
     return new Simulator(config, await sceneOf(config), epochUnixSeconds);
   }
 
-  constructor(config: Config, scene: Scene, epochUnixSeconds: number, adc = new Adc(config)) {
+  constructor(
+    config: Config,
+    scene: Scene,
+    epochUnixSeconds: number,
+    adc = new Adc(config, new ReceiverFaults(config)),
+    site = new Site(config, config.simulator.seed),
+  ) {
     const waveforms = config.scan.cuts.map((cut) => waveformOf(config, cut));
     const lastGatesM = waveforms.map(
       ({ first_gate_m, gates, gate_spacing_m }) => first_gate_m + (gates - 1) * gate_spacing_m,
     );
     this.#config = config;
     this.#scene = scene;
+    this.#site = site;
     this.#epochUnixSeconds = epochUnixSeconds;
     this.#adc = adc;
     this.#rangeM = config.simulator.range_m ?? Math.max(...lastGatesM);
@@ -101,7 +112,8 @@ export class Simulator implements Model {
     const beam = { ...middleOf(train), ...lit, timeSeconds: startSeconds, noiseDbz };
     this.#scene(beam, truth);
     propagate(this.#config, gateSpacingM, truth);
-    fillTargetVolts(this.#config, beam, resolutionSecondsOf(sampling), buffers.targetVolts);
+    const resolutionSeconds = resolutionSecondsOf(sampling);
+    fillTargetVolts(this.#config, beam, resolutionSeconds, buffers.targetVolts);
 
     const sentRad = train.phaseRad.map((rad) => rad + this.#phaseErrorRad(rad));
     const phaseRad = this.#config.receiver.burst ? sentRad : train.phaseRad;
@@ -113,26 +125,37 @@ export class Simulator implements Model {
       pulses: waveform.pulses,
       samples: buffers.samples,
     };
-    const trips = tripsOf(train, sentRad, gateSpacingM, isFolded ? lit.gates : 1);
+    const look = { beam, truth, ...motionOf(train, startSeconds), noise: buffers.noise, resolutionSeconds };
+    this.#site.look(look, dwell, buffers);
+    const errors = pulseErrorsOf(this.#config, look.times);
+    const sent = { ...errors, phaseRad: sentRad.map((rad, pulse) => rad + errors.phaseRad[pulse]) };
+    const trips = tripsOf(train, sent, gateSpacingM, isFolded ? lit.gates : 1);
     const listeningM = train.prtSeconds.map(unambiguousRangeM);
-    this.#adc.sample(dwell, () => {
+    const fill = () => {
       for (let gate = 0; gate < heardGates; gate++) {
         heard.fill(0);
         for (const { gateOffset, offsetSeconds, factorRe, factorIm } of trips) {
           if (gate + gateOffset >= lit.gates) continue;
           addScatterers(this.#config, buffers, gate + gateOffset, { startSeconds, offsetSeconds }, echo.fill(0));
+          this.#site.addEchoes(echo, gate + gateOffset, look);
           addTimes(heard, echo, factorRe, factorIm);
         }
         if (pulseCode) this.#stretch(gate, pulseCode, buffers, dwell);
-        this.#adc.digitise(gate + (pulseCode?.fillGates ?? 0), heard, dwell);
+        this.#digitise(gate + (pulseCode?.fillGates ?? 0), heard, dwell);
       }
-    });
+    };
+    this.#adc.sample(dwell, fill, startSeconds);
     if (isFolded) blankPastNextPulse(dwell, listeningM);
     const truthGates = waveform.phase_code === "none" || !isFolded ? waveform.gates : lit.gates;
     return {
       dwell,
       truth: Object.fromEntries(TRUTH_FIELDS.map((name) => [name, truth[name].subarray(0, truthGates)])) as Truth,
     };
+  }
+
+  #digitise(gate: number, heard: Float64Array, dwell: Dwell): void {
+    this.#site.addEmissions(heard, gate);
+    this.#adc.digitise(gate, heard, dwell);
   }
 
   /** Each of the shifter's states has its own lasting error. */
@@ -146,7 +169,7 @@ export class Simulator implements Model {
   #stretch(gate: number, code: PulseCode, { heard, passing }: Buffers, dwell: Dwell): void {
     const chips = this.#chips.get(`${code.name} ${code.chips}`, () => chipsOf(code));
     passing[gate % chips.length].set(heard);
-    if (gate < code.fillGates) this.#adc.digitise(gate, heard, dwell);
+    if (gate < code.fillGates) this.#digitise(gate, heard, dwell);
     heard.fill(0);
     if (gateRangeM(dwell, gate) < chips.length * dwell.gateSpacingM) return;
     chips.slice(0, gate + 1).forEach(({ amplitude, phaseRad }, chip) => {

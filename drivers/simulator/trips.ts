@@ -12,9 +12,15 @@ interface Trip {
   factorIm: Float64Array;
 }
 
+/** Each pulse's phase, and the factor on its voltage. */
+export interface Sent {
+  phaseRad: Float64Array;
+  gain: Float64Array;
+}
+
 /** The trips of a dwell that start within `sceneGates`. The pulses before it are taken to have been its own last ones. */
-export function tripsOf(train: PulseTrain, sentRad: Float64Array, gateSpacingM: number, sceneGates: number): Trip[] {
-  const pulses = sentRad.length;
+export function tripsOf(train: PulseTrain, sent: Sent, gateSpacingM: number, sceneGates: number): Trip[] {
+  const pulses = sent.phaseRad.length;
   const gain = 10 ** (-(train.lossDb ?? 0) / 20);
   const trips = new Map<number, Trip>();
   for (let pulse = 0, nowSeconds = 0; pulse < pulses; nowSeconds += train.prtSeconds[pulse++]) {
@@ -34,8 +40,9 @@ export function tripsOf(train: PulseTrain, sentRad: Float64Array, gateSpacingM: 
       };
       trips.set(gateOffset, trip);
       trip.offsetSeconds[pulse] = nowSeconds - delaySeconds;
-      trip.factorRe[pulse] = gain * Math.cos(sentRad[(pulse - back + pulses) % pulses]);
-      trip.factorIm[pulse] = gain * Math.sin(sentRad[(pulse - back + pulses) % pulses]);
+      const lighting = (pulse - back + pulses) % pulses;
+      trip.factorRe[pulse] = gain * sent.gain[lighting] * Math.cos(sent.phaseRad[lighting]);
+      trip.factorIm[pulse] = gain * sent.gain[lighting] * Math.sin(sent.phaseRad[lighting]);
     }
   }
   // Times must not run backwards, even where they are not used.

@@ -7,9 +7,11 @@ import { fromDb, RAD_PER_DEG } from "../../../dsp/physics/units.ts";
 import type { Sampling } from "../../receiver/receiver.ts";
 import { type DwellRequest, plannedTrain } from "../../receiver/source.ts";
 import { Adc } from "../adc.ts";
+import { ReceiverFaults } from "../faults.ts";
 import { blankDwell, type Model, type Simulated, samplingOf } from "../model.ts";
 import type { Scene } from "../scenes/scene.ts";
 import { Simulator } from "../simulator.ts";
+import { Site } from "../site/site.ts";
 
 /** Keeps the voltages as they are. */
 class NoAdc extends Adc {
@@ -37,11 +39,11 @@ export class MultiplexSimulator implements Model {
   constructor(config: Config, scene: Scene, epochUnixSeconds: number) {
     this.#config = config;
     this.#epochUnixSeconds = epochUnixSeconds;
-    this.#adc = new Adc(config);
+    this.#adc = new Adc(config, new ReceiverFaults(config));
     this.#beams = [0, 1].map((beam) => {
       const simulator = { ...config.simulator, seed: config.simulator.seed + beam };
       const alone = { ...config, simulator, multiplex: { ...config.multiplex, separation_deg: null } };
-      return new Simulator(alone, scene, epochUnixSeconds, new NoAdc(alone));
+      return new Simulator(alone, scene, epochUnixSeconds, new NoAdc(alone), new Site(alone, config.simulator.seed));
     });
   }
 
@@ -88,7 +90,7 @@ export class MultiplexSimulator implements Model {
       ],
     ] as const;
     const heard = new Float64Array(4 * dwell.pulses);
-    this.#adc.sample(dwell, () => {
+    const fill = () => {
       for (let gate = 0; gate < dwell.gates; gate++) {
         paths.forEach((ways, beam) => {
           heard.fill(0);
@@ -96,7 +98,8 @@ export class MultiplexSimulator implements Model {
           this.#adc.digitise(gate, heard, dwell, beam * first.dwell.channels, first.dwell.channels);
         });
       }
-    });
+    };
+    this.#adc.sample(dwell, fill, startSeconds);
     return { dwell, truth: first.truth, second };
   }
 }

@@ -15,6 +15,7 @@ import { Adc, gateKeyOf } from "../adc.ts";
 import { addEcho, type PulseTimes } from "../echo.ts";
 import { blankDwell, blankTruth, type Model, offsetsOf, type Simulated, samplingOf, turnBySent } from "../model.ts";
 import { hash, uniform } from "../random.ts";
+import { groundWidthMps } from "../scatterers.ts";
 import { airDbzAt, noiseDbzAt, radialWindAt } from "../scenes/air.ts";
 import type { Truth } from "../scenes/scene.ts";
 
@@ -113,7 +114,8 @@ export class ProfilerSimulator implements Model {
     const { velocityMps, widthMps } = radialWindAt(config, beam, rangeM, resolutionSeconds);
     add(0, dbz, velocityMps, widthMps);
     if (!Number.isNaN(dbz)) [truth.DBZH[gate], truth.VRADH[gate], truth.WRADH[gate]] = [dbz, velocityMps, widthMps];
-    if (air.clutter_db !== null && rangeM <= air.clutter_range_m) add(1, dbz + air.clutter_db, 0, clutter.width_mps);
+    if (air.clutter_db !== null && rangeM <= air.clutter_range_m)
+      add(1, dbz + air.clutter_db, 0, groundWidthMps(clutter));
     if (air.rain_dbz !== null && heightM <= air.top_m)
       add(2, air.rain_dbz, velocityMps - up * rainFallMps(fromDb(air.rain_dbz)), Math.hypot(widthMps, RAIN_WIDTH_MPS));
     if (config.profiler.rass.enabled && !dwell.pulseCode && up > 0.999 && heightM <= air.sound_top_m)

@@ -20,6 +20,8 @@ export interface Cell {
 interface Convection {
   /** In mm⁶/m³. */
   reflectivity: number;
+  /** The same at the foot of its column. */
+  atGround: number;
   uMps: number;
   vMps: number;
 }
@@ -47,7 +49,7 @@ const nearestImageKm = (offsetKm: number): number => offsetKm - TILE_KM * Math.r
 
 /** Coordinates move with the cells, and x points down the shear, where their rain trails. */
 export function convectionAt(cells: Cell[], xKm: number, yKm: number, heightKm: number, seconds: number): Convection {
-  const sum = { reflectivity: 0, uMps: 0, vMps: 0 };
+  const sum = { reflectivity: 0, atGround: 0, uMps: 0, vMps: 0 };
   for (const cell of cells) {
     const dx = nearestImageKm(xKm - cell.xKm) / cell.radiusKm;
     const dy = nearestImageKm(yKm - cell.yKm) / cell.radiusKm;
@@ -55,8 +57,9 @@ export function convectionAt(cells: Cell[], xKm: number, yKm: number, heightKm: 
     if (squared > 100) continue;
     const ageDb = 5 * (Math.cos(2 * Math.PI * (cell.lifePhase + seconds / LIFE_SECONDS)) - 1);
     const distance = Math.hypot(dx > 0 ? dx / 1.8 : dx, dy);
-    const fallOffDb = 19 * (Math.hypot(distance, 0.4) - 0.4) + 45 * (heightKm / cell.topKm) ** 3;
-    sum.reflectivity += fromDb(cell.peakDbz + ageDb - fallOffDb);
+    const outwardDb = 19 * (Math.hypot(distance, 0.4) - 0.4);
+    sum.reflectivity += fromDb(cell.peakDbz + ageDb - (outwardDb + 45 * (heightKm / cell.topKm) ** 3));
+    sum.atGround += fromDb(cell.peakDbz + ageDb - outwardDb);
     // A Lamb-like vortex, with outflow under the core.
     const profile = Math.exp((1 - squared) / 2);
     const outflowMps = 0.5 * cell.topKm * Math.exp(-heightKm);

@@ -4,6 +4,7 @@ import type { Config } from "../../../config/schema/index.ts";
 import { waveformOf, waveformOfDwell } from "../../../config/waveform.ts";
 import { modelOf } from "../../../drivers/simulator/open.ts";
 import { uniformScene } from "../../../drivers/simulator/scenes/uniform.ts";
+import { idealised } from "../../../drivers/simulator/site/shares.ts";
 import type { Dwell } from "../../../dsp/data/dwell.ts";
 import { calibratedNoiseDbm } from "../../../dsp/physics/calibration.ts";
 import { beamPaths, plannedScanRate, STILL } from "../../plan/plan.ts";
@@ -31,7 +32,7 @@ export function* trialDwells(config: Config): Generator<{ cuts: number[]; dwell:
     receiver: { ...config.receiver, full_scale_dbm: noiseDbm + FULL_SCALE_OVER_NOISE_DB },
     calibration: { ...config.calibration, noise_h_dbm: noiseDbm, noise_v_dbm: null, radar_constant_db: 0 },
     simulator: {
-      ...config.simulator,
+      ...idealised(config.simulator),
       adc_bits: 16,
       noise_error_db: 0,
       targets: [],

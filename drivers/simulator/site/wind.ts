@@ -1,0 +1,9 @@
+import type { Config } from "../../../config/schema/index.ts";
+import { windAt } from "../scenes/storms.ts";
+
+/** The wind that moves trees, waves, blades and insects: that of `uniform` in that scene, and otherwise that of `storms`. */
+export const windOf = (
+  { scene, storms, uniform }: Config["simulator"],
+  heightKm: number,
+): [uMps: number, vMps: number] =>
+  scene === "uniform" ? [uniform.wind_u_mps, uniform.wind_v_mps] : windAt(storms, heightKm);
