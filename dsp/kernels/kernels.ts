@@ -23,6 +23,29 @@ export const Covariance = {
 } as const;
 export const COVARIANCE_PLANES = 10;
 
+/** Planes of the `survey` kernel, for each channel in turn: the means of |x|², of the lag product, of x² and of x, and the largest |I| or |Q|. */
+export const Surveyed = {
+  power: 0,
+  lagRe: 1,
+  lagIm: 2,
+  squareRe: 3,
+  squareIm: 4,
+  meanRe: 5,
+  meanIm: 6,
+  peak: 7,
+} as const;
+export const SURVEY_PLANES = 8;
+
+/** The `outliers` kernel gives no weight to an error this far over a gate's level. It starts from the geometric mean. */
+export const OUTLIER_REACH = 16;
+export const OUTLIER_ROUNDS = 3;
+/** For exponential powers: their mean over their geometric mean, which is e to Euler's constant. */
+export const OVER_GEOMETRIC_MEAN = 1.781;
+/** For exponential powers: their mean over their mean with the weights (1 − power/(16·mean))². */
+export const OVER_WEIGHTED_MEAN = 1.141;
+/** Errors under this share of a gate's power, −90 dB, are those of the arithmetic. */
+export const LEAST_ERROR_SHARE = 1e-9;
+
 /** Planes of moments. The first `SINGLE_CHANNEL_MOMENTS` need H alone. */
 export const MOMENTS = ["DBTH", "DBZH", "SNRH", "VRADH", "WRADH", "SQIH", "CCORH", "ZDR", "PHIDP", "RHOHV"] as const;
 export const SINGLE_CHANNEL_MOMENTS = 7;
@@ -154,4 +177,59 @@ export interface Kernels {
 
   /** out[g] = Σ taps[k]·row[g + k], along one pulse's complex gates. */
   fir(row: Float32Array, outputs: number, taps: Float32Array, tapCount: number, out: Float32Array): void;
+
+  /** Each channel's planes of `Surveyed`. Its lag product is Σ w[m]·conj(x[m])·x[m+1], with the complex `pairWeights`. */
+  survey(
+    samples: Samples,
+    pulses: number,
+    channels: number,
+    gates: number,
+    pairWeights: Float32Array,
+    planes: Float32Array,
+  ): void;
+
+  /**
+   * A row is one channel of one pulse. For each row, and each of up to 64 complex `shapes` along the gates:
+   * Σ conj(shape[g])·row[g]. A sample that is not finite counts as 0.
+   */
+  correlate(
+    samples: Samples,
+    pulses: number,
+    channels: number,
+    gates: number,
+    shapes: Float32Array,
+    shapeCount: number,
+    sums: Float32Array,
+  ): void;
+
+  /** Takes each row's complex amounts of the `shapes` out of it. `out` may be `samples`. */
+  deduct(
+    samples: Samples,
+    pulses: number,
+    channels: number,
+    gates: number,
+    shapes: Float32Array,
+    shapeCount: number,
+    amounts: Float32Array,
+    out: Float32Array,
+  ): void;
+
+  /** a·x + b·conj(x), where `gains` holds the complex a and b of each row. `out` may be `samples`. */
+  mix(samples: Samples, pulses: number, channels: number, gates: number, gains: Float32Array, out: Float32Array): void;
+
+  /**
+   * How ill each point fits its series. Burg's filter of order 2 predicts it from the points before and from those
+   * after. Its error is the least of the two misses' powers and its own; at the ends, half of the one miss serves.
+   * `excess` is that over the gate's robust mean error, or 0 if that is not a number, laid out as a series without
+   * imaginary parts. `energies` is Σ excess² over each tile's gates, by tile and then point.
+   * A `stride` of 2 takes the even and the odd points as two series. Each needs 4 points.
+   */
+  outliers(
+    series: Float32Array,
+    points: number,
+    gates: number,
+    stride: number,
+    excess: Float32Array,
+    energies: Float32Array,
+  ): void;
 }

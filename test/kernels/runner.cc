@@ -46,6 +46,11 @@ void call(const std::string& name, const std::vector<Argument>& args) {
   if (name == "subtract") return kernels.subtract(floats(0), shape(1), floats(3), count(4), floats(5), ints(6));
   if (name == "classify") return kernels.classify(floats(0), floats(1), shape(2), floats(4), count(5), ints(6), floats(7));
   if (name == "fir") return kernels.fir(floats(0), count(1), floats(2), count(3), floats(4));
+  if (name == "survey") return kernels.survey(samples, floats(4), floats(5));
+  if (name == "correlate") return kernels.correlate(samples, floats(4), count(5), floats(6));
+  if (name == "deduct") return kernels.deduct(samples, floats(4), count(5), floats(6), floats(7));
+  if (name == "mix") return kernels.mix(samples, floats(4), floats(5));
+  if (name == "outliers") return kernels.outliers(floats(0), shape(1), count(3), floats(4), floats(5));
   if (name != "transform") std::abort();
   const size_t points = count(1);
   std::vector<float> twiddles(2 * points), scratch(2 * points * virga::kTileGates);

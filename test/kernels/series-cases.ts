@@ -2,8 +2,8 @@
 import fc from "fast-check";
 import { expect } from "vitest";
 import { gaussianRe, hash } from "../../drivers/simulator/random.ts";
-import { planeLength } from "../../dsp/kernels/kernels.ts";
-import { seriesLength, startOf, TO_IM } from "../../dsp/kernels/tiles.ts";
+import { planeLength, SURVEY_PLANES, Surveyed } from "../../dsp/kernels/kernels.ts";
+import { realStartOf, seriesLength, startOf, TILE_GATES, TO_IM } from "../../dsp/kernels/tiles.ts";
 
 const shapes = fc.record({
   seed: fc.integer(),
@@ -40,7 +40,63 @@ function callsOf({ seed, points, gates, rows, channels, isFloat }) {
     (isFloat ? Float32Array : Int16Array).from(floats(2 * channels * points * gates), (value) =>
       Math.max(Math.min(4e4 * value, 32_767), -32_768),
     );
+  const dwell = () => [samples(), points, channels, gates];
+  const small = (length) => floats(length).map((value) => value / 3e4);
+  const eachRow = points * channels;
+  // Of the order of 1, so that one tolerance serves all.
+  const surveyed = (args) =>
+    [...args[5]].flatMap((value, at) => {
+      const isPower = Math.floor(at / planeLength(gates)) % SURVEY_PLANES < Surveyed.meanRe;
+      return at % planeLength(gates) < gates ? [value / (isPower ? 1e9 : 3e4)] : [];
+    });
+  // The outliers' series needs 4 points. It holds hits, zeros and a NaN, and some gates are coherent.
+  const length = Math.max(points, 8);
+  const hit = () => {
+    const values = series(length).map((value, at) => (at % 97 === 5 ? 30 * value : value) + (at % 3 ? 0 : 3));
+    for (let at = 2; at < values.length; at += 4 * TO_IM) values[at] = values[at + TO_IM] = 0;
+    return values.fill(Number.NaN, 7, 8);
+  };
   return {
+    survey: [
+      () => [...dwell(), floats(2 * points - 2), floats(channels * SURVEY_PLANES * planeLength(gates))],
+      surveyed,
+    ],
+    correlate: [
+      () => {
+        const [values, ...shape] = dwell();
+        return [values.fill(Number.NaN, 3, 4), ...shape, small(2 * rows * gates), rows, floats(2 * rows * eachRow)];
+      },
+      (args) => [...args[6]],
+    ],
+    deduct: [
+      () => [
+        ...dwell(),
+        floats(2 * rows * gates),
+        rows,
+        floats(2 * rows * eachRow).map((value) => 1e4 * value),
+        floats(2 * eachRow * gates),
+      ],
+      (args) => Array.from(args[7], (value) => value / 1e4),
+    ],
+    mix: [() => [...dwell(), small(4 * eachRow), floats(2 * eachRow * gates)], (args) => [...args[5]]],
+    outliers: [
+      () => [
+        hit(),
+        length,
+        gates,
+        channels,
+        floats(length * planeLength(gates)),
+        floats((length * planeLength(gates)) / TILE_GATES),
+      ],
+      (args) =>
+        [
+          ...Array.from(
+            { length: length * gates },
+            (_, n) => args[4][realStartOf(length, n % gates) + Math.floor(n / gates) * TILE_GATES],
+          ),
+          ...args[5],
+        ].map((value) => Math.log1p(value) / 10),
+    ],
     unpack: [
       () => [
         samples(),

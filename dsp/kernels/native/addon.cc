@@ -1,4 +1,6 @@
 // Hands JavaScript the back ends that this processor can run, widest first.
+#include <algorithm>
+#include <map>
 #include <vector>
 
 #include "arguments.h"
@@ -53,10 +55,15 @@ void transform(const Napi::CallbackInfo& info) {
   const Arguments arguments(info);
   const Shape shape = arguments.shape(1);
   float* series = arguments.series(0, "series", shape);
-  thread_local std::vector<float> twiddles, scratch;
-  if (twiddles.size() != 2 * shape.points) {
+  // One dwell is transformed both along its pulses and along its gates, so several tables are kept.
+  constexpr size_t kMostTables = 32;
+  thread_local std::map<size_t, std::vector<float>> tables;
+  thread_local std::vector<float> scratch;
+  if (tables.size() > kMostTables) tables.clear();
+  std::vector<float>& twiddles = tables[shape.points];
+  if (twiddles.empty()) {
     twiddles.resize(2 * shape.points);
-    scratch.resize(2 * shape.points * kTileGates);
+    scratch.resize(std::max(scratch.size(), 2 * shape.points * kTileGates));
     for (size_t step = 0; step < shape.points; step++) {
       twiddles[2 * step] = std::cos(2 * M_PI * step / shape.points);
       twiddles[2 * step + 1] = -std::sin(2 * M_PI * step / shape.points);
@@ -109,6 +116,49 @@ void fir(const Napi::CallbackInfo& info) {
                           arguments.floats(2, "taps", 2 * taps), taps, arguments.floats(4, "out", 2 * outputs));
 }
 
+void survey(const Napi::CallbackInfo& info) {
+  const Arguments arguments(info);
+  const Samples samples = arguments.samples(0);
+  arguments.backEnd().survey(
+      samples, arguments.floats(4, "pairWeights", 2 * (samples.pulses - 1)),
+      arguments.floats(5, "planes", samples.channels * kSurveyPlanes * planeLength(samples.gates)));
+}
+
+void correlate(const Napi::CallbackInfo& info) {
+  const Arguments arguments(info);
+  const Samples samples = arguments.samples(0);
+  const size_t shapes = arguments.count(5, "shapeCount", 1, kMostVectors);
+  arguments.backEnd().correlate(samples, arguments.floats(4, "shapes", 2 * shapes * samples.gates), shapes,
+                                arguments.floats(6, "sums", 2 * shapes * samples.pulses * samples.channels));
+}
+
+void deduct(const Napi::CallbackInfo& info) {
+  const Arguments arguments(info);
+  const Samples samples = arguments.samples(0);
+  const size_t shapes = arguments.count(5, "shapeCount", 1, kMostVectors), rows = samples.pulses * samples.channels;
+  arguments.backEnd().deduct(samples, arguments.floats(4, "shapes", 2 * shapes * samples.gates), shapes,
+                             arguments.floats(6, "amounts", 2 * shapes * rows),
+                             arguments.floats(7, "out", 2 * rows * samples.gates));
+}
+
+void mix(const Napi::CallbackInfo& info) {
+  const Arguments arguments(info);
+  const Samples samples = arguments.samples(0);
+  const size_t rows = samples.pulses * samples.channels;
+  arguments.backEnd().mix(samples, arguments.floats(4, "gains", 4 * rows),
+                          arguments.floats(5, "out", 2 * rows * samples.gates));
+}
+
+void outliers(const Napi::CallbackInfo& info) {
+  const Arguments arguments(info);
+  const Shape shape = arguments.shape(1);
+  const size_t stride = arguments.count(3, "stride", 1, std::min<size_t>(shape.points / 4, 2));
+  const size_t values = shape.points * planeLength(shape.gates);
+  arguments.backEnd().outliers(arguments.series(0, "series", shape), shape, stride,
+                               arguments.floats(4, "excess", values),
+                               arguments.floats(5, "energies", values / kTileGates));
+}
+
 std::vector<const BackEnd*> supportedBackEnds() {
   std::vector<const BackEnd*> backEnds;
 #if defined(__x86_64__)
@@ -139,6 +189,11 @@ Napi::Object init(Napi::Env env, Napi::Object exports) {
     kernels["subtract"] = Napi::Function::New<subtract>(env, "subtract", data);
     kernels["classify"] = Napi::Function::New<classify>(env, "classify", data);
     kernels["fir"] = Napi::Function::New<fir>(env, "fir", data);
+    kernels["survey"] = Napi::Function::New<survey>(env, "survey", data);
+    kernels["correlate"] = Napi::Function::New<correlate>(env, "correlate", data);
+    kernels["deduct"] = Napi::Function::New<deduct>(env, "deduct", data);
+    kernels["mix"] = Napi::Function::New<mix>(env, "mix", data);
+    kernels["outliers"] = Napi::Function::New<outliers>(env, "outliers", data);
     list[list.Length()] = kernels;
   }
   exports["backEnds"] = list;

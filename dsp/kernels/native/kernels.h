@@ -11,6 +11,7 @@ static constexpr size_t planeLength(size_t gates) { return (gates + 15) / 16 * 1
 constexpr size_t kTileGates = 16, kMostVectors = 64;
 
 enum Covariance { kPowerH, kPowerV, kLag1Re, kLag1Im, kCrossRe, kCrossIm, kPeak, kTotalH, kCovariancePlanes = 10 };
+enum Surveyed { kPower, kLagRe, kLagIm, kSquareRe, kSquareIm, kMeanRe, kMeanIm, kLargest, kSurveyPlanes };
 enum Moment { kDbth, kDbzh, kSnrh, kVradh, kWradh, kSqih, kCcorh, kZdr, kPhidp, kRhohv, kMoments };
 enum GateFlag { kNoise = 1, kClutter = 4, kSaturated = 8, kIncoherent = 16 };
 
@@ -49,6 +50,11 @@ struct BackEnd {
   void (*classify)(const float* first, const float* second, Shape, const float* costs, size_t classes,
                    int32_t* choices, float* leastCosts);
   void (*fir)(const float* row, size_t outputs, const float* taps, size_t tapCount, float* out);
+  void (*survey)(const Samples& samples, const float* pairWeights, float* planes);
+  void (*correlate)(const Samples& samples, const float* shapes, size_t shapeCount, float* sums);
+  void (*deduct)(const Samples& samples, const float* shapes, size_t shapeCount, const float* amounts, float* out);
+  void (*mix)(const Samples& samples, const float* gains, float* out);
+  void (*outliers)(const float* series, Shape, size_t stride, float* excess, float* energies);
 };
 
 // kernels.cc is compiled once for each. The baseline is SSE2 or NEON.

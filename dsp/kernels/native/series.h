@@ -33,14 +33,7 @@ void unpackOf(const Samples& samples, size_t channel, const float* factors, floa
     for (size_t gate = 0; gate < gates; gate += kLanes) {
       for (size_t pulse = first; pulse < min(first + kPulses, samples.pulses); pulse++) {
         const Sample* from = static_cast<const Sample*>(samples.data) + pulse * row + 2 * (channel * gates + gate);
-        Complex x;
-        if (gate + kLanes <= gates) {
-          x = loadComplex(from);
-        } else {
-          Sample padded[2 * kLanes] = {};
-          std::memcpy(padded, from, 2 * (gates - gate) * sizeof(Sample));
-          x = loadComplex(padded);
-        }
+        const Complex x = loadComplex(from, gates - gate);
         storePoint(series + startOf(samples.pulses, gate) + pulse * kToNext,
                    times(x, factors[2 * pulse], factors[2 * pulse + 1]));
       }

@@ -97,6 +97,33 @@ VIRGA_INLINE Complex loadComplex(const float* from) {
   return {__builtin_shuffle(low, high, 2 * laneNumbers()), __builtin_shuffle(low, high, 2 * laneNumbers() + 1)};
 }
 
+// The first `count` gates, and zeros after them. Nothing beyond them is read.
+template <typename Sample>
+VIRGA_INLINE Complex loadComplex(const Sample* from, size_t count) {
+  if (count >= kLanes) return loadComplex(from);
+  Sample padded[2 * kLanes] = {};
+  std::memcpy(padded, from, 2 * count * sizeof(Sample));
+  return loadComplex(padded);
+}
+
+VIRGA_INLINE void storeComplex(float* to, Complex x, size_t count) {
+  const Ints order = (laneNumbers() >> 1) + (laneNumbers() & 1) * static_cast<int32_t>(kLanes);
+  const Floats low = __builtin_shuffle(x.re, x.im, order);
+  const Floats high = __builtin_shuffle(x.re, x.im, order + static_cast<int32_t>(kLanes / 2));
+  if (count >= kLanes) {
+    store(to, low);
+    store(to + kLanes, high);
+    return;
+  }
+  const Floats both[2] = {low, high};
+  std::memcpy(to, both, 2 * count * sizeof(float));
+}
+
+VIRGA_INLINE float sumOfLanes(Floats x) {
+  for (int32_t apart = kLanes / 2; apart > 0; apart /= 2) x += __builtin_shuffle(x, laneNumbers() ^ apart);
+  return x[0];
+}
+
 // sum += conj(a)·b
 VIRGA_INLINE void addProduct(Complex& sum, Complex a, Complex b) {
   sum.re = sum.re + a.re * b.re + a.im * b.im;

@@ -3,7 +3,9 @@ import { covariances } from "./covariances.ts";
 import { fir } from "./fir.ts";
 import { transform } from "./fourier.ts";
 import { moments } from "./moments.ts";
+import { outliers } from "./outliers.ts";
 import { classify, project, subtract } from "./projection.ts";
+import { correlate, deduct, mix, survey } from "./rows.ts";
 import { modulate, notch, products, unpack } from "./series.ts";
 
 /** The reference that the C++ kernels are tested against, and their stand-in where the addon is missing. */
@@ -20,4 +22,9 @@ export const typescriptKernels: Kernels = {
   classify,
   transform,
   fir,
+  survey,
+  correlate,
+  deduct,
+  mix,
+  outliers,
 };
