@@ -12,14 +12,15 @@ import { type Compressed, Compressor } from "./compression/compressor.ts";
 import { Cache } from "./data/cache.ts";
 import { type Dwell, middleOf } from "./data/dwell.ts";
 import { GateFlag, type Radial } from "./data/radial.ts";
+import { Instrument } from "./instrument/instrument.ts";
+import { oversamplingOf } from "./instrument/mending.ts";
 import type { Kernels } from "./kernels/kernels.ts";
 import { selectKernels } from "./kernels/select.ts";
 import { fitLags } from "./moments/multi-lag.ts";
 import { takeSpectralMoments } from "./moments/spectral.ts";
 import { MomentStage } from "./moments/stage.ts";
 import { estimateWidths } from "./moments/width.ts";
-import { InterferenceFilter } from "./noise/interference.ts";
-import { settleNoise } from "./noise/level.ts";
+import { removeNoiseCross, settleNoise } from "./noise/level.ts";
 import { calibratedNoiseDbm, fillDbzOverDbm, radarConstantDb, resolutionSecondsOf } from "./physics/calibration.ts";
 import { nyquistMps, wavelengthM } from "./physics/propagation.ts";
 import { type GateSeries, seriesAt } from "./probe.ts";
@@ -45,16 +46,16 @@ export class Pipeline {
   readonly #calibratedNoiseDbm: (number | null)[];
   readonly #work: Workspace;
   readonly #compressor: Compressor;
-  readonly #interference = new InterferenceFilter();
   readonly #clutter: ClutterStage;
   readonly #moments = new Cache<MomentStage>(MOST_SHAPES);
   readonly #noted = new Set<string>();
   readonly #expectsSz: boolean;
+  #instrument = new Instrument();
   #surveillance = new Surveillance();
   #dualPrf = new DualPrf();
   #dwells = 0;
 
-  /** `previous` is the pipeline of the config before this one, whose long-PRT sweep may still be needed. */
+  /** `previous` is the pipeline of the config before this one, whose long-PRT sweep and measured faults still serve. */
   constructor(
     config: Config,
     kernels: Kernels = selectKernels(config.processing.kernels).kernels,
@@ -63,7 +64,7 @@ export class Pipeline {
     const codes = [config.waveform, ...config.scan.cuts.map((cut) => cut.waveform)].map(
       (waveform) => waveform?.phase_code ?? "none",
     );
-    if (previous) this.#surveillance = previous.#surveillance;
+    if (previous) [this.#surveillance, this.#instrument] = [previous.#surveillance, previous.#instrument];
     this.#config = config;
     this.#calibratedNoiseDbm = calibratedNoiseDbm(config);
     this.#work = new Workspace(kernels, wavelengthM(config.radar.frequency_mhz));
@@ -81,23 +82,34 @@ export class Pipeline {
   process(received: Dwell, lap: Lap = () => {}): Radial {
     const { calibration, processing } = this.#config;
     const work = this.#work;
-    let dwell = withPhaseErrors(calibration.phase_errors, received);
-    if (processing.interference) dwell = this.#interference.clean(dwell);
-    const compressed = dwell.pulseCode && this.#compressor.compress(dwell, dwell.pulseCode);
-    dwell = compressed?.dwell ?? dwell;
+    const mended = this.#instrument.mend(work, withPhaseErrors(calibration.phase_errors, received), processing);
+    const compressed = received.pulseCode && this.#compressor.compress(mended.dwell, received.pulseCode, mended.peaks);
+    const { dwell } = compressed ?? mended;
     work.begin(dwell);
-    compressed?.markClipped(work.planes.peak);
+    if (compressed) compressed.markClipped(work.planes.peak);
+    else if (mended.peaks) work.planes.peak.set(mended.peaks);
 
     const { prtSeconds, isSteady } = work.timing;
     const noteNoise = this.#dwells++ % NOISE_CHECK_DWELLS === 0 ? this.#note : undefined;
+    const resolutionSeconds = resolutionSecondsOf(received);
+    const oversampling = oversamplingOf(resolutionSeconds, dwell);
+    const { riseDb, ...noise } = settleNoise(
+      processing.noise,
+      this.#calibratedNoiseDbm,
+      work,
+      gatesInReach(work),
+      oversampling,
+      noteNoise,
+    );
     const header: Header = {
       ...middleOf(dwell),
-      ...settleNoise(processing.noise, this.#calibratedNoiseDbm, work, gatesInReach(work), noteNoise),
+      ...noise,
+      instrument: { ...mended.findings, noiseRiseDb: riseDb },
       scan: dwell.scan,
       pulses: dwell.pulses,
       prtSeconds,
       pulseWidthSeconds: dwell.pulseWidthSeconds,
-      resolutionSeconds: resolutionSecondsOf(received),
+      resolutionSeconds,
       nyquistMps: nyquistMps(work.wavelengthM, prtSeconds[0]),
       unfolding: "none",
       gates: dwell.gates,
@@ -120,6 +132,7 @@ export class Pipeline {
 
   /** Drops what has been learnt from earlier dwells, and keeps the tables. */
   forget(): void {
+    this.#instrument = new Instrument();
     this.#surveillance = new Surveillance();
     this.#dualPrf = new DualPrf();
     this.#noted.clear();
@@ -149,6 +162,7 @@ export class Pipeline {
     this.#clutter.run(work, stagger);
     lap("clutter");
     stagger?.finish(processing.overlay);
+    removeNoiseCross(work);
     if (coding !== "none" && processing.overlay.suppress_second_trip) {
       suppressSecondTrip(work, coding, (gate) => work.notched[gate] === 0 || this.#clutter.hasFilteredSeries);
     }

@@ -26,8 +26,8 @@ export class Compressor {
     this.#kernels = kernels;
   }
 
-  /** The result is valid until the next call. */
-  compress(raw: Dwell, code: PulseCode): Compressed {
+  /** The result is valid until the next call. `receivedPeaks` has each gate's largest |I| or |Q|, if that is known. It is used up. */
+  compress(raw: Dwell, code: PulseCode, receivedPeaks?: Float32Array): Compressed {
     const { taps, overhang, weatherGain } = this.#filters.get(`${code.name} ${code.chips}`, () =>
       compressionFilterOf(chipsOf(code)),
     );
@@ -37,9 +37,6 @@ export class Compressor {
     const rowLength = 2 * (raw.gates - code.fillGates + overhang);
     if (this.#samples.length < 2 * rows * gates) this.#samples = new Float32Array(2 * rows * gates);
     if (this.#row.length < rowLength) this.#row = new Float32Array(rowLength);
-    const plane = planeLength(raw.gates);
-    if (this.#covariances.length < COVARIANCE_PLANES * plane)
-      this.#covariances = new Float32Array(COVARIANCE_PLANES * plane);
     const samples = this.#samples.subarray(0, 2 * rows * gates);
     // While the pulse goes out, the receiver hears only the transmitter.
     const eclipsed = Math.min(eclipsedGatesOf(raw, code.chips), gates);
@@ -51,10 +48,7 @@ export class Compressor {
       this.#kernels.fir(this.#row, gates, taps, taps.length / 2, out);
       out.set(heard.subarray(0, 2 * fillGates));
     }
-    this.#kernels.covariances(raw.samples, raw.pulses, raw.channels, raw.gates, null, this.#covariances);
-    const rawPeaks = this.#covariances
-      .subarray(Covariance.peak * plane)
-      .fill(0, code.fillGates, code.fillGates + eclipsed);
+    const rawPeaks = (receivedPeaks ?? this.#peaksOf(raw)).fill(0, code.fillGates, code.fillGates + eclipsed);
 
     const gainDb = toDb(weatherGain);
     return {
@@ -69,5 +63,13 @@ export class Compressor {
         }
       },
     };
+  }
+
+  #peaksOf({ samples, pulses, channels, gates }: Dwell): Float32Array {
+    const plane = planeLength(gates);
+    if (this.#covariances.length < COVARIANCE_PLANES * plane)
+      this.#covariances = new Float32Array(COVARIANCE_PLANES * plane);
+    this.#kernels.covariances(samples, pulses, channels, gates, null, this.#covariances);
+    return this.#covariances.subarray(Covariance.peak * plane);
   }
 }

@@ -6,8 +6,8 @@ import { simulatedDwells } from "../support/simulated.ts";
 const ONE_CHANNEL = { radar: { polarization: "single" }, waveform: { prt_us: 1000, gates: 400 } };
 
 /** A radial of noise alone that is this far over its calibration, and the notices that it causes. */
-async function noiseOff(db: number) {
-  const config = configOf(ONE_CHANNEL, echo({ snr_db: null }));
+async function noiseOff(db: number, max_change_db: number | null = null) {
+  const config = configOf(ONE_CHANNEL, echo({ snr_db: null }), { processing: { noise: { max_change_db } } });
   const [{ dwell }] = await simulatedDwells(config, 1);
   const pipeline = new Pipeline(config);
   const notices: string[] = [];
@@ -21,16 +21,17 @@ test.each([5, 6])("with one channel, weather %i m/s wide in every gate is not ta
   expect(Math.abs(result.powerBiasDb())).toBeLessThan(0.3);
 });
 
-test("with one channel, a true rise of the noise is still measured", async () => {
-  const { radial, notices } = await noiseOff(5);
-  expect([radial.isNoiseMeasured, notices]).toEqual([true, []]);
+test.each([5, 25])("with one channel, a true rise of the noise by %i dB is still measured", async (db) => {
+  const { radial, notices } = await noiseOff(db);
+  expect([radial.instrument?.noiseRiseDb, notices]).toEqual([expect.closeTo(db, 0), []]);
 });
 
 test.each([
-  [12, /dB over its calibration/],
-  [-12, /dB under its calibration/],
-])("noise that is %i dB off its calibration gives a notice", async (db, words) => {
-  const { radial, notices } = await noiseOff(db);
+  [12, 10, /dB over its calibration/],
+  [-12, 10, /dB under its calibration/],
+  [-12, null, /dB under its calibration/],
+])("noise that is %i dB off its calibration, with a limit of %s, gives a notice", async (db, mostDb, words) => {
+  const { radial, notices } = await noiseOff(db, mostDb);
   expect([radial.isNoiseMeasured, notices]).toEqual([false, [expect.stringMatching(words)]]);
 });
 

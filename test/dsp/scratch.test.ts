@@ -7,6 +7,7 @@ import { selectKernels } from "../../dsp/kernels/select.ts";
 import { floats, Scratch } from "../../dsp/scratch.ts";
 import { Workspace } from "../../dsp/workspace.ts";
 import { BEAM, configOf, echo, filter } from "../accuracy/trial.ts";
+import { adc, bursts, imbalance, link, pulseErrors, radar, tone, withFaults } from "../support/faults.ts";
 import { simulatedDwells } from "../support/simulated.ts";
 
 const DSP = fileURLToPath(new URL("../../dsp/", import.meta.url));
@@ -51,12 +52,32 @@ const METHODS = {
   "SZ-2": [afterLongPrt(16)],
   "SZ-2 after an unfiltered sweep": [afterLongPrt(6)],
 };
+/** These methods run only on samples that have faults. */
+const FAULTS = {
+  "mending the instrument": [pulseErrors(1, 0.1), radar(40), imbalance(2, 10), tone(10, 3e4)],
+  "mending bursts that clip": [bursts(70, 0.2), tone(10, 3e4), adc(13)],
+  "a link under a phase code": [link(15)],
+};
+for (const name of Object.keys(FAULTS))
+  METHODS[name] = [
+    { waveform: { phase_code: "random" } },
+    echo({
+      bands: [
+        { to_m: 20_000, clutter_to_noise_db: 40 },
+        { from_m: 20_000, snr_db: null },
+      ],
+    }),
+  ];
 const runs = {};
 
 beforeAll(async () => {
   for (const [name, layers] of Object.entries(METHODS)) {
     const config = configOf(...SCENE, ...layers);
-    runs[name] = { config, dwells: (await simulatedDwells(config, 2)).map(({ dwell }) => dwell) };
+    const dwells = (await simulatedDwells(config, 2)).map(({ dwell }) => dwell);
+    runs[name] = {
+      config,
+      dwells: FAULTS[name] ? dwells.map((dwell) => withFaults(config, dwell, ...FAULTS[name])) : dwells,
+    };
   }
 });
 afterEach(() => vi.restoreAllMocks());

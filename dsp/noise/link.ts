@@ -1,0 +1,164 @@
+// A radio link or the sun is noise too, but it may be far over the receiver's own, and H and V share it. What tells it
+// from weather is that it is white from pulse to pulse, the same at every range, and that no gate has less.
+import { codingOf } from "../ambiguity/trips.ts";
+import { COVARIANCE_PLANES, Covariance, planeLength } from "../kernels/kernels.ts";
+import { floats } from "../scratch.ts";
+import type { Workspace } from "../workspace.ts";
+
+/** Gates are judged in groups of about this many independent samples. */
+const GROUP_SAMPLES = 256;
+/** So many groups give the level to 0.1 dB. In a short radial, this share of its groups will do. */
+const ENOUGH_GROUPS = 7;
+const ENOUGH_SHARE = 0.25;
+const LEAST_GROUPS = 2;
+/** A group's power is within this many deviations of the level. */
+const DEVIATIONS = 3;
+/** The tests of all groups together allow this many, since a level that is wrongly refused passes a whole radial as echo. */
+const POOLED_DEVIATIONS = 5;
+/** An exponential power with a mean of 1 passes this once in 20,000 tries. */
+const RARE = 10;
+/** Up to this share of the groups may be under the level, as where the receiver is blanked. */
+const MOST_UNDER_SHARE = 0.1;
+
+/** The variance of the gates' powers, over that in steady noise. A link that the beam sweeps through within a dwell gives 2 or 3. */
+const MOST_RAGGED = 4;
+
+const own = { secondTrip: floats(), secondTripWeights: floats() };
+
+/** The means of a run of gates. `lag` is the lag product over its deviation in white noise. */
+interface Group {
+  first: number;
+  power: number;
+  lagRe: number;
+  lagIm: number;
+}
+
+/** The noise in sample units squared: of each channel, and its conj(H)·V. */
+export interface Noise {
+  powers: number[];
+  crossRe: number;
+  crossIm: number;
+}
+
+/**
+ * Undefined unless the quietest of the first `gates` gates hold such noise, with a power in H between `least` and `most`.
+ * `oversampling` is the number of gates that share one sample of it.
+ */
+export function estimateLink(
+  work: Workspace,
+  gates: number,
+  least: number,
+  most: number,
+  oversampling: number,
+): Noise | undefined {
+  const { planes, dwell } = work;
+  // A phase code that is not known makes all weather white.
+  if (dwell.lacksPhases) return undefined;
+  const size = Math.ceil((GROUP_SAMPLES * oversampling) / dwell.pulses);
+  const samples = (size * dwell.pulses) / oversampling;
+  const pairs = (samples * (dwell.pulses - 1)) / (dwell.pulses * work.timing.prtSeconds.length);
+  const groupOf = (first: number, lagRe: Float32Array, lagIm: Float32Array): Group => {
+    const power = meanOver(planes.powerH, first, size);
+    const scale = Math.sqrt(pairs) / power;
+    return { first, power, lagRe: scale * meanOver(lagRe, first, size), lagIm: scale * meanOver(lagIm, first, size) };
+  };
+  const groups = Array.from({ length: Math.floor(gates / size) }, (_, index) =>
+    groupOf(index * size, planes.lag1Re, planes.lag1Im),
+  )
+    .filter(({ power }) => power > 0)
+    .sort((a, b) => a.power - b.power);
+  const needed = Math.max(Math.min(Math.floor(ENOUGH_SHARE * groups.length), ENOUGH_GROUPS), LEAST_GROUPS);
+  const spread = DEVIATIONS / Math.sqrt(samples);
+  const lowest = groups.findIndex(({ power }, at) => groups[at + needed - 1]?.power < power * (1 + 2 * spread));
+  if (lowest < 0 || lowest > MOST_UNDER_SHARE * groups.length) return undefined;
+  let alike = groups.slice(lowest, lowest + needed);
+  let white = alike;
+  for (let round = 0; round < 4; round++) {
+    const level = white.reduce((sum, { power }) => sum + power, 0) / white.length;
+    if (!(level > least / (1 + spread) && level < most)) return undefined;
+    alike = groups.filter(({ power }) => Math.abs(power / level - 1) < spread);
+    white = alike.filter(({ lagRe, lagIm }) => lagRe ** 2 + lagIm ** 2 < RARE);
+  }
+  if (white.length < Math.max(needed, alike.length / 2)) return undefined;
+  // Faint echo may lie in some of them. For noise, power says nothing of coherence, so the quieter half is as fair a test.
+  const isNoise = (some: Group[]) => some.length >= needed && isWhite(some);
+  if (!isNoise(white) && !isNoise(white.slice(0, white.length >> 1))) return undefined;
+  if (!isFlat(white, samples) || !isEven(work, white, size)) return undefined;
+  if (codingOf(dwell) !== "none") {
+    const [lagRe, lagIm] = secondTripLags(work);
+    if (!isWhite(white.map(({ first }) => groupOf(first, lagRe, lagIm)))) return undefined;
+  }
+  const noise = noiseOf(
+    work,
+    white.map(({ first }) => first),
+    size,
+    oversampling,
+  );
+  return noise.powers[0] > least ? noise : undefined;
+}
+
+/** The noise in the groups of `size` gates that start at `firsts`. H and V's product is kept only if it is beyond chance. */
+function noiseOf({ planes, dwell }: Workspace, firsts: number[], size: number, oversampling: number): Noise {
+  const meanOf = (plane: Float32Array) =>
+    firsts.reduce((sum, first) => sum + meanOver(plane, first, size), 0) / firsts.length;
+  if (dwell.channels === 1) return { powers: [meanOf(planes.powerH)], crossRe: 0, crossIm: 0 };
+  const [h, v, crossRe, crossIm] = [planes.powerH, planes.powerV, planes.crossRe, planes.crossIm].map(meanOf);
+  const samples = (firsts.length * size * dwell.pulses) / oversampling;
+  const isShared = samples * (crossRe ** 2 + crossIm ** 2) > RARE * h * v;
+  return { powers: [h, v], crossRe: isShared ? crossRe : 0, crossIm: isShared ? crossIm : 0 };
+}
+
+function meanOver(plane: Float32Array, first: number, size: number): number {
+  let sum = 0;
+  for (let gate = first; gate < first + size; gate++) sum += plane[gate];
+  return sum / size;
+}
+
+/** Tests the groups' lag products by their powers, and summed in phase, as weather of one velocity would have them. */
+function isWhite(groups: Group[]): boolean {
+  let [re, im, power] = [0, 0, 0];
+  for (const { lagRe, lagIm } of groups) {
+    re += lagRe;
+    im += lagIm;
+    power += lagRe ** 2 + lagIm ** 2;
+  }
+  const count = groups.length;
+  return power < count + POOLED_DEVIATIONS * Math.sqrt(count) && re * re + im * im < RARE * count;
+}
+
+/** Weather that is too wide to be coherent still fades with range. */
+function isFlat(groups: Group[], samples: number): boolean {
+  const [middle, level] = (["first", "power"] as const).map(
+    (key) => groups.reduce((sum, group) => sum + group[key], 0) / groups.length,
+  );
+  let [product, squares] = [0, 0];
+  for (const { first, power } of groups) {
+    product += (first - middle) * (power / level - 1);
+    squares += (first - middle) ** 2;
+  }
+  return Math.abs(product) < POOLED_DEVIATIONS * Math.sqrt(squares / samples);
+}
+
+/** Interference in a few pulses is white too, but it leaves the gates' powers so ragged that no one level serves. */
+function isEven({ planes, dwell }: Workspace, groups: Group[], size: number): boolean {
+  let squares = 0;
+  for (const { first, power } of groups) {
+    for (let gate = first; gate < first + size; gate++) squares += (planes.powerH[gate] / power - 1) ** 2;
+  }
+  return (squares * dwell.pulses) / (groups.length * size) < MOST_RAGGED;
+}
+
+/** Under a phase code, the second trip is white until it is cohered for itself. */
+function secondTripLags(work: Workspace): Float32Array[] {
+  const { samples, pulses, channels, gates, phaseRad, sentRad = phaseRad } = work.dwell;
+  const heldRad = (pulse: number) => phaseRad[pulse] + sentRad[pulse - 1] - sentRad[pulse];
+  const weights = own.secondTripWeights.take(work, 2 * pulses).fill(0);
+  for (let pair = 1; pair < pulses - 1; pair++) {
+    weights[2 * pair] = Math.cos(heldRad(pair) - heldRad(pair + 1)) / (pulses - 2);
+    weights[2 * pair + 1] = Math.sin(heldRad(pair) - heldRad(pair + 1)) / (pulses - 2);
+  }
+  const plane = planeLength(gates);
+  const covariances = own.secondTrip.take(work, COVARIANCE_PLANES * plane);
+  work.kernels.covariances(samples, pulses, channels, gates, weights, covariances);
+  return [Covariance.lag1Re, Covariance.lag1Im].map((index) => covariances.subarray(index * plane));
+}
