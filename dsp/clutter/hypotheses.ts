@@ -20,11 +20,19 @@ const restingPenalty = (db: number, isNarrowest: boolean): number => 1 + db * (i
 /** A coefficient is taken out while its clutter is over this share of all else in it. */
 const RESIDUE_SHARE = 0.03;
 
-export interface Hypotheses {
+export interface Looks {
   /** A row for each. The likeliest has the least sum of products with the coefficients' powers. */
   costs: Float32Array;
   orders: number[];
 }
+
+/** `broad` has the spectra that ground and slow weather share, between which only the gates around can decide. */
+export interface Hypotheses extends Record<"weather" | "ground" | "broad", Looks> {
+  trees: Looks | undefined;
+}
+
+/** The mean powers of the coefficients without the clutter and of the clutter alone, and the penalty. */
+type Look = [rest: number[], clutter: number[] | undefined, penalty: number];
 
 const stepsDb = (fromDb: number, toDb: number, stepDb: number): number[] =>
   Array.from({ length: Math.floor((toDb - fromDb) / stepDb) + 1 }, (_, step) => fromDb + step * stepDb);
@@ -37,43 +45,62 @@ const raised = (profile: number[], db: number): number[] =>
  * For powers p with means a·μ, the likelihood at the best scale a falls with (Σ p/μ)·(Π μ)^(1/K). That is linear in p,
  * and needs neither a logarithm nor the noise.
  */
-export function hypothesesOf(profileOf: (widths: number, offset?: number) => number[], mostOrder: number): Hypotheses {
-  const rows: number[][] = [];
-  const orders: number[] = [];
-  const add = (rest: number[], clutter: number[] | undefined, penalty: number) => {
+function tabled(looks: Look[], mostOrder: number): Looks {
+  const costs = looks.flatMap(([rest, clutter, penalty]) => {
     const means = rest.map((power, at) => power + (clutter?.[at] ?? 0));
     const scale = Math.exp((means.reduce((sum, mean) => sum + Math.log(mean), 0) + penalty) / means.length);
-    rows.push(means.map((mean) => scale / mean));
-    orders.push(
-      Math.min(1 + (clutter?.findLastIndex((power, at) => power > RESIDUE_SHARE * rest[at]) ?? -1), mostOrder),
-    );
-  };
+    return means.map((mean) => scale / mean);
+  });
+  const orders = looks.map(([rest, clutter = []]) =>
+    Math.min(1 + clutter.findLastIndex((power, at) => power > RESIDUE_SHARE * rest[at]), mostOrder),
+  );
+  return { costs: Float32Array.from(costs), orders };
+}
+
+/** `trees` are the profiles of wind-blown ground. */
+export function hypothesesOf(
+  profileOf: (widths: number, offset?: number) => number[],
+  trees: number[][],
+  mostOrder: number,
+): Hypotheses {
   const clutters = CLUTTER_WIDTHS.map((widths) => profileOf(widths));
   const weathers = WEATHER_WIDTHS.map((widths) => profileOf(widths));
   const floor = clutters[0].map(() => 1);
   const overFloor = (profile: number[], db: number) => raised(profile, db).map((power) => power + 1);
+  const [weather, ground, broad]: Look[][] = [[[floor, undefined, 0]], [], []];
 
-  add(floor, undefined, 0);
-  for (const weather of weathers)
-    for (const db of stepsDb(6, 72, 6))
-      add(overFloor(weather, db), undefined, restingPenalty(db, weather === weathers[0]));
-  clutters.forEach((clutter, kind) => {
-    for (const db of stepsDb(9, 123, 6)) add(floor, raised(clutter, db), CLUTTER_PENALTIES[kind]);
+  weathers.forEach((profile, kind) => {
+    for (const db of stepsDb(6, 72, 6)) {
+      const penalty = restingPenalty(db, kind === 0);
+      // The two narrowest have an order, for where the phase shows that they are ground after all.
+      weather.push(kind < 2 ? [floor, raised(profile, db), penalty] : [overFloor(profile, db), undefined, penalty]);
+    }
   });
-  for (const weather of [weathers[1], weathers[2]]) {
+  clutters.forEach((clutter, kind) => {
+    for (const db of stepsDb(9, 123, 6))
+      (kind === 0 ? ground : broad).push([floor, raised(clutter, db), CLUTTER_PENALTIES[kind]]);
+  });
+  for (const profile of [weathers[1], weathers[2]]) {
     for (const weatherDb of [15, 30, 45]) {
-      for (const db of stepsDb(weatherDb + 12, 112, 10)) {
-        add(overFloor(weather, weatherDb), raised(clutters[0], db), CLUTTER_PENALTIES[0] + MIXTURE_PENALTY);
-      }
+      for (const db of stepsDb(weatherDb + 12, 112, 10))
+        ground.push([overFloor(profile, weatherDb), raised(clutters[0], db), CLUTTER_PENALTIES[0] + MIXTURE_PENALTY]);
     }
   }
   for (const [widths, offset] of MOVING_WEATHER) {
     const moving = profileOf(widths, offset);
     for (const weatherDb of [12, 27]) {
-      add(overFloor(moving, weatherDb), undefined, 0);
+      weather.push([overFloor(moving, weatherDb), undefined, 0]);
       for (const db of stepsDb(weatherDb, weatherDb + 24, 8))
-        add(overFloor(moving, weatherDb), raised(clutters[0], db), CLUTTER_PENALTIES[0] + MIXTURE_PENALTY);
+        ground.push([overFloor(moving, weatherDb), raised(clutters[0], db), CLUTTER_PENALTIES[0] + MIXTURE_PENALTY]);
     }
   }
-  return { costs: Float32Array.from(rows.flat()), orders };
+  const swaying = trees.flatMap((profile) =>
+    stepsDb(21, 93, 6).map((db): Look => [floor, raised(profile, db), CLUTTER_PENALTIES[0]]),
+  );
+  return {
+    trees: trees.length > 0 ? tabled(swaying, mostOrder) : undefined,
+    weather: tabled(weather, mostOrder),
+    ground: tabled(ground, mostOrder),
+    broad: tabled(broad, mostOrder),
+  };
 }

@@ -4,13 +4,18 @@ import { windowOf } from "../spectra/windows.ts";
 import { pulseTimesSeconds, type Timing } from "../waveforms/timing.ts";
 import type { Workspace } from "../workspace.ts";
 import { eigenvectors, polynomials, powerProfile, underWindow } from "./basis.ts";
+import { chooseInContext } from "./context.ts";
+import { chooseAlone, fitsOf } from "./fits.ts";
 import { CLUTTER_WIDTHS, type Hypotheses, hypothesesOf, WEATHER_WIDTHS } from "./hypotheses.ts";
 import { type NotchResponse, notchResponseOf } from "./notch-response.ts";
 import { restoreWeather } from "./restoration.ts";
+import { TREES_REACH_MPS, treeProfiles } from "./trees.ts";
 
 const MOST_VECTORS = 48;
 /** Longer dwells are filtered in parts, since the tables grow as the square of the pulses. */
 const MOST_PULSES = 128;
+/** Beyond those that hold the clutter, these show what lies beside it. */
+const SPARE_VECTORS = 10;
 const LEAST_PART_PULSES = 32;
 /** Of a dwell's pulses, the most that the filter may use up. */
 const MOST_ORDER_SHARE = 0.625;
@@ -20,18 +25,23 @@ const KNOWN_RESIDUE = 0.02;
 const own = {
   coefficients: [floats(), floats()],
   guideCoefficients: floats(),
-  likeliestHypotheses: ints(),
-  leastCosts: floats(),
   orders: ints(),
   filteredCopy: floats(),
 };
 
+/** What `auto` needs to judge a gate by more than its own spectrum. */
+interface Site {
+  radarConstantDb: number | null;
+  /** Undefined unless wind-blown ground is allowed for. `turningMps` is the width that the beam's turning adds. */
+  trees: { wavelengthM: number; turningMps: number } | undefined;
+}
+
 const flattened = (vectors: Float64Array[]): Float32Array =>
   Float32Array.from(vectors.flatMap((vector) => [...vector]));
 
-/** Vectors that hold the widest clutter allowed for, down to 110 dB, and a few more that show what lies beside it. */
+/** Vectors that hold the widest clutter allowed for, down to 110 dB, and the spare ones. */
 const vectorsFor = (widthRadPerSecond: number, spanSeconds: number): number =>
-  Math.ceil(10 + 2.2 * Math.max(...CLUTTER_WIDTHS) * widthRadPerSecond * spanSeconds);
+  Math.ceil(SPARE_VECTORS + 2.2 * Math.max(...CLUTTER_WIDTHS) * widthRadPerSecond * spanSeconds);
 
 /** The most pulses that one filter should span. */
 export function longestPart({ prtSeconds }: Timing, widthRadPerSecond: number): number {
@@ -52,6 +62,7 @@ export class ProjectionFilter {
   readonly #mostOrder: number;
   readonly #profile: number[];
   readonly #hypotheses: Hypotheses | undefined;
+  readonly #site: Site | undefined;
   readonly #fixedOrder: number | undefined;
   readonly #mostCorrelation: number;
   /** For each order from 0, the share of the clutter's power that it leaves. */
@@ -59,10 +70,20 @@ export class ProjectionFilter {
   #windowedBasis: Float32Array | undefined;
   #response: NotchResponse | undefined;
 
-  /** `degree` is that of a regression whose order is not to follow the clutter. */
-  constructor(kind: "auto" | "regression", timing: Timing, widthRadPerSecond: number, degree: number | null) {
+  /** `degree` is that of a regression whose order is not to follow the clutter. With `site`, `auto` goes by the gates around too. */
+  constructor(
+    kind: "auto" | "regression",
+    timing: Timing,
+    widthRadPerSecond: number,
+    degree: number | null,
+    site?: Site,
+  ) {
     const times = pulseTimesSeconds(timing);
-    const wanted = Math.max(vectorsFor(widthRadPerSecond, times[times.length - 1]), (degree ?? 0) + 1);
+    const spanSeconds = times[times.length - 1];
+    const radPerM = site?.trees ? (4 * Math.PI) / site.trees.wavelengthM : 0;
+    // A polynomial of degree n follows a phase that turns by up to 2n over the dwell.
+    const forTrees = radPerM && Math.ceil(SPARE_VECTORS + (radPerM * TREES_REACH_MPS * spanSeconds) / 2);
+    const wanted = Math.max(vectorsFor(widthRadPerSecond, spanSeconds), forTrees, (degree ?? 0) + 1);
     const count = Math.min(wanted, MOST_VECTORS, times.length);
     const vectors = kind === "auto" ? eigenvectors(times, widthRadPerSecond, count) : polynomials(times, count);
     const profileOf = (widths: number, offset = 0) =>
@@ -75,7 +96,12 @@ export class ProjectionFilter {
     for (const [order, power] of this.#profile.entries()) {
       this.#residues.push(Math.max(this.#residues[order] - power / times.length, 0));
     }
-    this.#hypotheses = kind === "auto" ? hypothesesOf(profileOf, this.#mostOrder) : undefined;
+    const turningMps = site?.trees?.turningMps ?? 0;
+    const trees = radPerM
+      ? treeProfiles((mps) => powerProfile(vectors, times, radPerM * Math.hypot(mps, turningMps)))
+      : [];
+    this.#hypotheses = kind === "auto" ? hypothesesOf(profileOf, trees, this.#mostOrder) : undefined;
+    this.#site = site;
     this.#fixedOrder = degree === null ? undefined : Math.min(degree + 1, this.#mostOrder);
     this.#mostCorrelation = Math.exp(-0.5 * (WEATHER_WIDTHS[0] * widthRadPerSecond * timing.prtSeconds[0]) ** 2);
   }
@@ -152,27 +178,18 @@ export class ProjectionFilter {
   #chooseOrders(work: Workspace, allowed: Int32Array, coefficients: Float32Array[]): Int32Array {
     const { gates } = work.dwell;
     const count = this.#vectors.length;
-    const [likeliest, orders] = [own.likeliestHypotheses.plane(work), own.orders.plane(work)];
-    const hypotheses = this.#hypotheses;
-    if (hypotheses) {
-      const [h, v = null] = coefficients;
-      work.kernels.classify(
-        h,
-        v,
-        count,
-        gates,
-        hypotheses.costs,
-        hypotheses.orders.length,
-        likeliest,
-        own.leastCosts.plane(work),
-      );
+    const orders = own.orders.plane(work).fill(0);
+    if (this.#hypotheses) {
+      const fits = fitsOf(work, coefficients, count, this.#hypotheses);
+      if (this.#site) chooseInContext(work, allowed, fits, this.#site.radarConstantDb, orders);
+      else chooseAlone(gates, allowed, fits, orders);
+      return orders;
     }
     for (let gate = 0; gate < gates; gate++) {
-      if (!allowed[gate]) orders[gate] = 0;
-      else if (hypotheses) orders[gate] = hypotheses.orders[likeliest[gate]];
-      else orders[gate] = this.#fixedOrder ?? this.#orderOver(work.noiseH, coefficients, startOf(count, gate));
+      if (allowed[gate])
+        orders[gate] = this.#fixedOrder ?? this.#orderOver(work.noiseH, coefficients, startOf(count, gate));
     }
-    return orders.fill(0, gates);
+    return orders;
   }
 
   /** Takes all that is in the first two coefficients for clutter, and follows it down to the noise. */

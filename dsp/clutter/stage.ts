@@ -10,9 +10,10 @@ import { pairWeights } from "../waveforms/timing.ts";
 import { Hidden, Workspace } from "../workspace.ts";
 import { gatesToFilter } from "./bypass.ts";
 import { longestPart, ProjectionFilter } from "./projection.ts";
+import { hideGroundResidue } from "./residue.ts";
 import { Sachi } from "./sachi.ts";
 import { SpectralFilter } from "./spectral.ts";
-import { clutterWidthMps } from "./width.ts";
+import { clutterWidthMps, turningPartMps } from "./width.ts";
 
 const MOST_PLANS = 24;
 /** Fewer pulses cannot tell clutter from weather, and a spectrum needs more. */
@@ -36,6 +37,7 @@ type Method = "auto" | "regression" | "gmap" | "clean-ap" | "sachi";
 export class ClutterStage {
   readonly #settings: Settings;
   readonly #beamwidthDeg: number;
+  readonly #radarConstantDb: number | null;
   readonly #note: (message: string) => void;
   readonly #projections = new Cache<ProjectionFilter>(MOST_PLANS);
   readonly #spectrals = new Cache<SpectralFilter>(MOST_PLANS);
@@ -47,11 +49,12 @@ export class ClutterStage {
   constructor(
     settings: Settings,
     beamwidthDeg: number,
-    _radarConstantDb: number | null,
+    radarConstantDb: number | null,
     note: (message: string) => void,
   ) {
     this.#settings = settings;
     this.#beamwidthDeg = beamwidthDeg;
+    this.#radarConstantDb = radarConstantDb;
     this.#note = note;
   }
 
@@ -65,10 +68,11 @@ export class ClutterStage {
     this.hasFilteredSeries = isProjection && work.dwell.pulses <= longest;
     if (method && work.dwell.pulses <= longest) {
       this.#filter(work, stagger, method, widthRadPerSecond);
-      return;
+    } else {
+      stagger?.measure();
+      if (method) this.#filterInParts(work, stagger, method, widthRadPerSecond, longest);
     }
-    stagger?.measure();
-    if (method) this.#filterInParts(work, stagger, method, widthRadPerSecond, longest);
+    if (method === "auto" && this.#settings.context) hideGroundResidue(work);
   }
 
   /** A phase code needs the filtered pulses themselves, which only a projection gives. */
@@ -109,12 +113,20 @@ export class ClutterStage {
     return (4 * Math.PI * widthMps) / wavelengthM;
   }
 
-  #projection({ timing }: Workspace, kind: "auto" | "regression", widthRadPerSecond: number): ProjectionFilter {
+  #projection(
+    { timing, wavelengthM }: Workspace,
+    kind: "auto" | "regression",
+    widthRadPerSecond: number,
+  ): ProjectionFilter {
     const degree = kind === "regression" ? this.#settings.regression_order : null;
-    return this.#projections.get(
-      `${kind} ${timing.key} ${widthRadPerSecond}`,
-      () => new ProjectionFilter(kind, timing, widthRadPerSecond, degree),
-    );
+    return this.#projections.get(`${kind} ${timing.key} ${widthRadPerSecond}`, () => {
+      const { context, width_mps: setWidthMps } = this.#settings;
+      // A width that is set is that of all the site's clutter.
+      const turningMps = turningPartMps((widthRadPerSecond * wavelengthM) / (4 * Math.PI));
+      const trees = setWidthMps === null ? { wavelengthM, turningMps } : undefined;
+      const site = kind === "auto" && context ? { radarConstantDb: this.#radarConstantDb, trees } : undefined;
+      return new ProjectionFilter(kind, timing, widthRadPerSecond, degree, site);
+    });
   }
 
   #filter(work: Workspace, stagger: Stagger | undefined, method: Method, widthRadPerSecond: number): void {

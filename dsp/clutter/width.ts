@@ -19,3 +19,6 @@ export function clutterWidthMps(dwell: Dwell, wavelengthM: number, beamwidthDeg:
   const turningMps = (beamsPerSecond * wavelengthM * Math.sqrt(Math.LN2)) / (2 * Math.PI);
   return WIND_WIDTH_MPS * STEP ** Math.round(Math.log(Math.hypot(1, turningMps / WIND_WIDTH_MPS)) / Math.log(STEP));
 }
+
+/** The part of such a width that is not the breeze's. */
+export const turningPartMps = (widthMps: number): number => Math.sqrt(Math.max(widthMps ** 2 - WIND_WIDTH_MPS ** 2, 0));
