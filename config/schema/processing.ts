@@ -85,11 +85,16 @@ const clutterSection = section("Ground clutter.", {
 
 export const KERNEL_CHOICES = ["auto", "typescript", "avx512", "avx2", "sse2", "neon"] as const;
 
+const leastSnr = (more = "") => quantity("dB", -100, 100, `Least signal-to-noise ratio.${more}`);
+const leastSqi = (more = "") => quantity("", 0, 1, `Least signal quality index.${more}`);
+const orWeakEcho = leastSnr(" With null, 0 dB, or less where `weak_echo` finds an echo.").nullable().default(null);
+
 const threshold = (field: string, snrDb: number, sqi = 0) =>
-  section(`When ${field} is kept.`, {
-    snr_db: quantity("dB", -100, 100, "Least signal-to-noise ratio.").default(snrDb),
-    sqi: quantity("", 0, 1, "Least signal quality index.").default(sqi),
-  });
+  section(`When ${field} is kept.`, { snr_db: leastSnr().default(snrDb), sqi: leastSqi().default(sqi) });
+
+/** For the fields that a weak echo has. */
+const weakThreshold = (field: string) =>
+  section(`When ${field} is kept.`, { snr_db: orWeakEcho, sqi: leastSqi().default(0) });
 
 export const processingSection = section("From samples to moments.", {
   kernels: choice(
@@ -155,13 +160,16 @@ export const processingSection = section("From samples to moments.", {
     "What becomes of a gate where the ADC clipped. It is flagged either way, and keeps its velocity.",
   ).default("censor"),
   thresholds: section("Censoring, field by field.", {
-    DBTH: threshold("DBTH", 0),
-    DBZH: threshold("DBZH", 0),
-    SNRH: threshold("SNRH", 0),
-    VRADH: threshold("VRADH", 0, 0.15),
+    DBTH: weakThreshold("DBTH"),
+    DBZH: weakThreshold("DBZH"),
+    SNRH: weakThreshold("SNRH"),
+    VRADH: section("When VRADH is kept.", {
+      snr_db: orWeakEcho,
+      sqi: leastSqi(" With null, 0.15, or less where `weak_echo` finds an echo.").nullable().default(null),
+    }),
     WRADH: threshold("WRADH", 2, 0.15),
-    SQIH: threshold("SQIH", 0),
-    CCORH: threshold("CCORH", 0),
+    SQIH: weakThreshold("SQIH"),
+    CCORH: weakThreshold("CCORH"),
     ZDR: threshold("ZDR", 2),
     PHIDP: threshold("PHIDP", 2),
     RHOHV: threshold("RHOHV", 2),

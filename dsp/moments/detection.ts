@@ -1,5 +1,9 @@
+/** What a threshold of null stands for, in a gate that is not found as a weak echo. */
+export const DEFAULT_SNR_DB = 0;
+export const DEFAULT_VELOCITY_SQI = 0.15;
+
 /** The chance that the mean power of `pulses` samples of noise exceeds `ratio` times its expectation. */
-function exceedance(pulses: number, ratio: number): number {
+export function exceedance(pulses: number, ratio: number): number {
   // The sum is gamma distributed, and its tail is the Poisson sum Σₖ e⁻ˣ·xᵏ/k! over k < pulses.
   const x = pulses * ratio;
   let logTerm = -x;

@@ -11,7 +11,9 @@ import {
 import { nyquistMps } from "../physics/propagation.ts";
 import { fromDb, RAD_PER_DEG, toDb } from "../physics/units.ts";
 import { Hidden, type Workspace } from "../workspace.ts";
-import { falseAlarmSnr, falseAlarmSqi } from "./detection.ts";
+import { fillDepolarisation } from "./depolarisation.ts";
+import { DEFAULT_SNR_DB, DEFAULT_VELOCITY_SQI, falseAlarmSnr, falseAlarmSqi } from "./detection.ts";
+import { WeakEcho } from "./weak-echo.ts";
 
 const NEED_NOISE = ["DBTH", "DBZH", "SNRH", "WRADH", "CCORH", "ZDR", "RHOHV"] as const;
 
@@ -22,7 +24,10 @@ const HIDDEN_AT: Partial<Record<FieldName, number>> = {
   DBTH: Number.POSITIVE_INFINITY,
 };
 
-type Censoring = Pick<Config["processing"], "thresholds" | "false_alarm_rate" | "saturated_gates">;
+type Censoring = Pick<
+  Config["processing"],
+  "thresholds" | "false_alarm_rate" | "saturated_gates" | "weak_echo" | "clutter"
+>;
 type Corrections = Pick<Config["calibration"], "zdr_correction_db" | "system_phidp_deg">;
 
 /** Turns covariances into calibrated, censored fields, for dwells of one shape. */
@@ -37,6 +42,7 @@ export class MomentStage {
   readonly #paddedFlags: Uint16Array;
   readonly #uncalibratedGates: number[];
   readonly #blindGates: number[];
+  readonly #weakEcho: WeakEcho | undefined;
 
   /** `dbzOverDbm` is each gate's calibration. `gainDb` is its gain from pulse compression, and NaN where it is blind. */
   constructor(
@@ -63,8 +69,13 @@ export class MomentStage {
     const leastSnr = falseAlarmSnr(shape.pulses, censoring.false_alarm_rate);
     MOMENTS.slice(0, shape.channels === 2 ? undefined : SINGLE_CHANNEL_MOMENTS).forEach((name, index) => {
       this.fields[name] = this.#moments.subarray(index * plane, index * plane + shape.gates);
-      this.#parameters[P.minSnr + index] = Math.max(fromDb(censoring.thresholds[name].snr_db), leastSnr);
+      this.#parameters[P.minSnr + index] = Math.max(
+        fromDb(censoring.thresholds[name].snr_db ?? DEFAULT_SNR_DB),
+        leastSnr,
+      );
     });
+    this.#weakEcho = censoring.weak_echo ? new WeakEcho(censoring, shape.pulses) : undefined;
+    this.depolarisation = censoring.weak_echo && shape.channels === 2 ? new Float32Array(shape.gates) : undefined;
   }
 
   run(work: Workspace): void {
@@ -80,7 +91,10 @@ export class MomentStage {
     const leastSqi =
       noiseH > 0 ? 0 : falseAlarmSqi((dwell.pulses - 1) / timing.prtSeconds.length, censoring.false_alarm_rate);
     for (let index = 0; index < MOMENTS.length; index++) {
-      parameters[P.minSqi + index] = Math.max(censoring.thresholds[MOMENTS[index]].sqi, leastSqi);
+      parameters[P.minSqi + index] = Math.max(
+        censoring.thresholds[MOMENTS[index]].sqi ?? DEFAULT_VELOCITY_SQI,
+        leastSqi,
+      );
     }
     work.kernels.moments(
       work.covariances,
@@ -94,6 +108,9 @@ export class MomentStage {
 
     replace(this.fields.VRADH, work.velocityMps);
     replace(this.fields.WRADH, work.widthMps);
+    const dbzOf = (powerDb: number, gate: number) => powerDb + parameters[P.unitPowerDbm] + this.#dbzOverDbm[gate];
+    this.#weakEcho?.add(work, { fields: this.fields, flags: this.flags, dbzOf });
+    if (this.depolarisation) fillDepolarisation(work, parameters[P.zdrCorrectionDb], this.depolarisation);
     for (const gate of this.#blindGates) work.hide(gate, Hidden.all, 0);
     if (work.hidden) this.#hide(work.hidden);
     for (const gate of this.#uncalibratedGates) this.flags[gate] |= GateFlag.uncalibrated;

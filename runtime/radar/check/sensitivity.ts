@@ -5,7 +5,7 @@ import { compressionFilterOf } from "../../../dsp/compression/filter.ts";
 import { type Dwell, gateRangeM } from "../../../dsp/data/dwell.ts";
 import type { Radial } from "../../../dsp/data/radial.ts";
 import { processingOf } from "../../../dsp/modes/index.ts";
-import { falseAlarmSnr } from "../../../dsp/moments/detection.ts";
+import { DEFAULT_SNR_DB, falseAlarmSnr } from "../../../dsp/moments/detection.ts";
 import {
   calibratedNoiseDbm,
   calibratedSeconds,
@@ -67,7 +67,10 @@ export function sensitivityOf(config: Config, dwell: Dwell, radial: Radial, elev
   const noiseDbm = calibratedDbm === null ? null : calibratedDbm + toDb(bandwidthRatio / coherentSumsOf(config));
   const leastSnrDb = radial.spectra
     ? leastSpectralSnrDb(dwell, radial, radial.spectra[0].length, wavelengthM(config.radar.frequency_mhz))
-    : Math.max(processing.thresholds.DBZH.snr_db, toDb(falseAlarmSnr(radial.pulses, processing.false_alarm_rate)));
+    : Math.max(
+        processing.thresholds.DBZH.snr_db ?? DEFAULT_SNR_DB,
+        toDb(falseAlarmSnr(radial.pulses, processing.false_alarm_rate)),
+      );
   const code = dwell.pulseCode?.period === 1 ? dwell.pulseCode : undefined;
   const codeDb = code ? toDb(compressionFilterOf(chipsOf(code)).weatherGain) : 0;
   const leastDbzAt = (km: number) =>
