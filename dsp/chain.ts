@@ -7,6 +7,8 @@ import type { BeamPipeline } from "./modes/processing.ts";
 import { censor, Demultiplexer } from "./multiplex/coupling.ts";
 import { type GateSeries, seriesAt } from "./probe.ts";
 import type { RadialProducts } from "./products/radial-products.ts";
+import type { EchoMap } from "./screening/echo-map.ts";
+import { Screening } from "./screening/screening.ts";
 import type { Lap } from "./stages.ts";
 
 /** From dwells to finished radials, in whichever mode the config asks for. `run`, `process` and `config check` share it. */
@@ -17,6 +19,7 @@ export class Chain {
   readonly #pipelines: BeamPipeline[];
   readonly #demultiplexer: Demultiplexer | undefined;
   readonly #products: RadialProducts | undefined;
+  readonly #screening: Screening;
   readonly #noted = new Set<string>();
   #latest: { beam: number; dwell: Dwell } | undefined;
 
@@ -25,7 +28,8 @@ export class Chain {
     this.#demultiplexer =
       config.multiplex.separation_deg === null ? undefined : new Demultiplexer(config.multiplex, config.antenna);
     const processing = processingOf(config);
-    this.#products = processing.radialProducts?.(config);
+    this.#screening = new Screening(config, previous ? previous.#screening.map : undefined);
+    this.#products = processing.radialProducts?.(config, this.#screening);
     this.#pipelines = (this.#demultiplexer ? [0, 1] : [0]).map((beam) =>
       processing.pipeline(config, kernels, previous ? previous.#pipelines[beam] : undefined),
     );
@@ -49,6 +53,11 @@ export class Chain {
       lap("products");
       yield whole;
     }
+  }
+
+  /** From here on, false echoes are looked up in this map, and learnt into it. */
+  learnInto(map: EchoMap): void {
+    this.#screening.map = map;
   }
 
   /** The pulses behind one gate of the radial that was just made. */

@@ -7,6 +7,7 @@ import type { Kernels } from "../kernels/kernels.ts";
 import type { Pointing } from "../physics/angles.ts";
 import type { GateSeries } from "../probe.ts";
 import type { RadialProducts } from "../products/radial-products.ts";
+import type { Screening } from "../screening/screening.ts";
 import type { Lap } from "../stages.ts";
 
 /** From the dwells of one beam to its radials. */
@@ -32,7 +33,7 @@ export interface ModeProcessing {
   /** `previous` served this beam under the config before, whose mode may have been another. */
   pipeline(config: Config, kernels: Kernels, previous: BeamPipeline | undefined): BeamPipeline;
   /** What adds fields to each radial. */
-  radialProducts?(config: Config): RadialProducts;
+  radialProducts?(config: Config, screening: Screening): RadialProducts;
   /** Under overload, its pipeline can be given the nearer gates alone. */
   canShedGates: boolean;
   /** Its moments come from pairs of pulses, so dsp/physics/errors.ts gives their errors. */

@@ -5,7 +5,7 @@ import type { ModeProcessing } from "./processing.ts";
 export const weather: ModeProcessing = {
   pipeline: (config, kernels, previous) =>
     new Pipeline(config, kernels, previous instanceof Pipeline ? previous : undefined),
-  radialProducts: (config) => new RadialProducts(config),
+  radialProducts: (config, screening) => new RadialProducts(config, screening),
   canShedGates: true,
   usesPulsePairs: true,
 };

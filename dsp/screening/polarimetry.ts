@@ -1,0 +1,135 @@
+// What H and V say against weather, as log odds. Drops and flakes are nearly round and alike, so their depolarisation
+// ratio is under −12 dB (Kilambi et al. 2018) and their differential phase changes slowly along the ray. Insects, birds,
+// sea and ground fail one or the other. The study "What each echo is" holds the constants.
+import { depolarisationOf } from "../moments/depolarisation.ts";
+import { turnDeg } from "../physics/angles.ts";
+import { RAD_PER_DEG } from "../physics/units.ts";
+import type { Ray } from "./ray.ts";
+import { GAP_GATES } from "./stretches.ts";
+
+/** −12 dB, which lies halfway from rain's ratio to that of insects. */
+const MOST_RATIO = 0.063;
+/** Light rain has no big drops, so its limit is lower: that of a RHOHV of 0.92. */
+const MOST_LIGHT_RATIO = 0.045;
+const LIGHT_DBZ = 20;
+/** How the ratio scatters among gates of one kind, apart from the noise. */
+const RATIO_DEVIATION = 0.045;
+/** One gate's say is limited to this. */
+const MOST_ODDS = 2;
+/** Each gate is this much likelier to be weather beforehand, which decides where the noise hides the rest. */
+const WEATHER_PRIOR_ODDS = 0.25;
+/** A high ratio that weather has a cause for is weak evidence of weather. */
+const EXCUSED_ODDS = -0.7;
+
+/** Hail, and big drops: Kilambi et al. take all from this reflectivity on for weather. The ratio is that of a RHOHV of 0.65. */
+const HAIL_DBZ = 35;
+const HAIL_RATIO = 0.21;
+/** Behind a cell, the beam holds a spread of phases, and V arrives stronger than H. The ratio is that of a RHOHV of 0.55. */
+const BEHIND_RATIO = 0.29;
+const BEHIND_DEG = 6;
+const MOST_BEHIND_ZDR_DB = 2.5;
+/** Melting snow has a RHOHV down to 0.8, and less ZDR for its reflectivity than insects have. */
+const MELTING_RATIO = 0.14;
+const LEAST_MELTING_DBZ = 15;
+const LEAST_MELTING_ZDR_DB = -1;
+const mostMeltingZdrDb = (dbz: number): number => 0.5 + dbz / 10;
+const MELTING_FROM_C = -2;
+const MELTING_TO_C = 4;
+/** With this RHOHV and a ZDR that crystals or a wrong calibration may give, the ratio comes from ZDR alone. */
+const PURE_RHOHV = 0.975;
+const MOST_PURE_ZDR_DB = 6;
+
+/** KDP at X band is about 1°/km at this reflectivity, and goes as Z^0.84 (Fukao and Hamazu 2014, chapter 6). */
+const UNIT_KDP_DBZ = 42.7;
+const KDP_NEPERS_PER_DB = (0.84 * Math.LN10) / 10;
+/** A point target counts as no more than this, so that it is not taken for a cell. */
+const MOST_PATH_DBZ = 50;
+const LEAST_PATH_DBZ = 28;
+
+/** Phases are alike within this, or within that many deviations of their difference. */
+const ALIKE_DEG = 25;
+const ALIKE_DEVIATIONS = 2.5;
+/** In the heaviest rain, the phase may rise this fast. */
+const STEEPEST_DEG_PER_KM = 20;
+/** The nearest cell is left out, since a point target spills into it. */
+const NEIGHBOUR_CELLS = [-6, -4, -2, 2, 4, 6];
+const UNLIKE_ODDS = 2.5;
+
+/** Writes each gate's log odds against weather, and 1 in `isUnlike` where its phase is unlike its neighbours'. */
+export function weighPolarimetry(ray: Ray, celsius: Float32Array, odds: Float32Array, isUnlike: Uint8Array): void {
+  const { radial, dbz } = ray;
+  const { ZDR, PHIDP, RHOHV } = radial.fields;
+  odds.fill(0);
+  isUnlike.fill(0);
+  if (!ZDR || !PHIDP || !RHOHV) return;
+  // The phase that the rain so far should have added, by its reflectivity.
+  let pathDeg = 0;
+  // Echo that is weak and apart from the cell is more likely insects than rain that the cell has dimmed.
+  let [isApart, lastEcho] = [false, 0];
+  for (let gate = 0; gate < dbz.length; gate++) {
+    if (Number.isNaN(dbz[gate])) continue;
+    isApart ||= gate - lastEcho > GAP_GATES + 1;
+    lastEcho = gate;
+    if (isPhaseUnlike(ray, PHIDP, RHOHV[gate], gate)) {
+      isUnlike[gate] = 1;
+      odds[gate] = UNLIKE_ODDS;
+      continue;
+    }
+    const ratio = radial.depolarisation?.[gate] ?? depolarisationOf(ZDR[gate], RHOHV[gate]);
+    if (!Number.isFinite(ratio)) continue;
+    // Between two Gaussians of one variance, the log odds are a straight line. The noise adds a quarter of N²/MS².
+    const slope = (2 * MOST_RATIO) / (RATIO_DEVIATION ** 2 + ray.noiseShares[gate] ** 2 / (4 * radial.pulses));
+    const plainRatio = dbz[gate] < LIGHT_DBZ ? MOST_LIGHT_RATIO : MOST_RATIO;
+    if (ratio <= plainRatio) {
+      odds[gate] = Math.max(slope * (ratio - plainRatio), -MOST_ODDS);
+    } else {
+      const behindDeg = isApart && dbz[gate] < LEAST_MELTING_DBZ ? 0 : pathDeg;
+      const mostRatio =
+        mostRatioOf(ray.meanDbz[gate], ray.meanZdrDb[gate], RHOHV[gate], celsius[gate], behindDeg, slope) ?? plainRatio;
+      odds[gate] = Math.min(Math.max(slope * (ratio - mostRatio), EXCUSED_ODDS), MOST_ODDS);
+    }
+    odds[gate] -= WEATHER_PRIOR_ODDS;
+    const isRain = odds[gate] < 0 && dbz[gate] > LEAST_PATH_DBZ && gate > 1 && dbz[gate - 2] > LEAST_PATH_DBZ;
+    if (!isRain) continue;
+    isApart = false;
+    pathDeg +=
+      (radial.gateSpacingM / 500) * Math.exp(KDP_NEPERS_PER_DB * (Math.min(dbz[gate], MOST_PATH_DBZ) - UNIT_KDP_DBZ));
+  }
+}
+
+/** The highest ratio that weather has a cause for, if it has any. A ZDR that is censored rules none out. */
+function mostRatioOf(
+  dbz: number,
+  zdrDb: number,
+  rhohv: number,
+  celsius: number,
+  pathDeg: number,
+  slope: number,
+): number | undefined {
+  if (pathDeg > BEHIND_DEG && !(zdrDb > MOST_BEHIND_ZDR_DB)) return BEHIND_RATIO;
+  if (dbz >= HAIL_DBZ) return HAIL_RATIO;
+  const isPrecise = slope > MOST_RATIO / RATIO_DEVIATION ** 2;
+  if (isPrecise && rhohv >= PURE_RHOHV && Math.abs(zdrDb) < MOST_PURE_ZDR_DB) return MELTING_RATIO;
+  // No insects fly above the melting layer. Its height may not be known yet, so a strong echo is allowed to melt anywhere.
+  if (celsius < MELTING_TO_C && (celsius < MELTING_FROM_C || !(zdrDb > mostMeltingZdrDb(HAIL_DBZ))))
+    return MELTING_RATIO;
+  const mayMelt = dbz >= LEAST_MELTING_DBZ && zdrDb > LEAST_MELTING_ZDR_DB && zdrDb < mostMeltingZdrDb(dbz);
+  return mayMelt ? MELTING_RATIO : undefined;
+}
+
+/** The texture is a median: it is high when most neighbours differ, so one bad gate condemns no other. */
+function isPhaseUnlike(ray: Ray, phasesDeg: Float32Array, rhohv: number, gate: number): boolean {
+  if (Number.isNaN(phasesDeg[gate])) return false;
+  const squared = Math.min(Math.max(rhohv * rhohv || 1, 0.4), 1);
+  const variance = ((1 - squared) / ray.independentSamples[gate] + ray.noiseVariance(gate)) / squared;
+  const chanceDeg = Math.max((ALIKE_DEVIATIONS * Math.sqrt(variance)) / RAD_PER_DEG, ALIKE_DEG);
+  const degPerGate = ray.dbz[gate] >= HAIL_DBZ ? (STEEPEST_DEG_PER_KM * ray.radial.gateSpacingM) / 1000 : 0;
+  let unlike = 0;
+  for (const cells of NEIGHBOUR_CELLS) {
+    const apart = cells * ray.cellGates;
+    if (gate + apart < 0 || gate + apart >= phasesDeg.length) continue;
+    const stepDeg = Math.abs(turnDeg(phasesDeg[gate], phasesDeg[gate + apart]));
+    if (!Number.isNaN(stepDeg)) unlike += stepDeg > chanceDeg + degPerGate * Math.abs(apart) ? 1 : -1;
+  }
+  return unlike > 1;
+}

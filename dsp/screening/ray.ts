@@ -1,0 +1,90 @@
+// One radial as the screening sees it: its moments, and how far chance alone would scatter them.
+import type { Radial } from "../data/radial.ts";
+import { unambiguousRangeM } from "../physics/propagation.ts";
+
+/** One gate's width is too noisy to say how fast the echo fades, so it is averaged over this many on each side. */
+const WIDTH_REACH_GATES = 6;
+const STEEP_DEG = 20;
+const MEAN_REACH_GATES = 3;
+/** Where no gate has a width, the echo is weak and the noise sets the scatter anyway. */
+const USUAL_WIDTH_MPS = 1.5;
+const LEAST_INDEPENDENT_SAMPLES = 1.5;
+const DB2_PER_NEPER2 = (10 / Math.LN10) ** 2;
+const NEPERS_PER_DB = Math.LN10 / 10;
+
+/** Writes the mean of the finite values within `reach` of each gate; NaN where there are none. */
+export function averageAlong(values: Float32Array, reach: number, out: Float32Array): Float32Array {
+  let sum = 0;
+  let count = 0;
+  for (let gate = -reach; gate < values.length; gate++) {
+    const entering = gate + reach < values.length ? values[gate + reach] : Number.NaN;
+    const leaving = gate > reach ? values[gate - reach - 1] : Number.NaN;
+    if (Number.isFinite(entering)) {
+      sum += entering;
+      count++;
+    }
+    if (Number.isFinite(leaving)) {
+      sum -= leaving;
+      count--;
+    }
+    if (gate >= 0) out[gate] = count > 0 ? sum / count : Number.NaN;
+  }
+  return out;
+}
+
+/** Its arrays serve radial after radial, of one length. */
+export class Ray {
+  radial!: Radial;
+  /** NaN where there is no echo. */
+  dbz!: Float32Array;
+  /** Gates closer than this hear the same scatterers. */
+  cellGates = 1;
+  /** A steep beam crosses thin layers of cloud, and meets no sea. */
+  isSteep = false;
+  readonly widthsMps: Float32Array;
+  /** With two channels: means over a few gates. */
+  readonly meanDbz: Float32Array;
+  readonly meanZdrDb: Float32Array;
+  readonly independentSamples: Float32Array;
+  /** The noise over the signal. */
+  readonly noiseShares: Float32Array;
+  /** The variance of Z in weather that is the same in every gate. */
+  readonly fadingDb2: Float32Array;
+
+  constructor(gates: number) {
+    [this.widthsMps, this.meanDbz, this.meanZdrDb, this.independentSamples, this.noiseShares, this.fadingDb2] = [
+      0, 1, 2, 3, 4, 5,
+    ].map(() => new Float32Array(gates));
+  }
+
+  take(radial: Radial, dbz: Float32Array, snrDb: Float32Array): void {
+    const { pulses, fields, gates } = radial;
+    this.radial = radial;
+    this.dbz = dbz;
+    this.isSteep = Math.abs(radial.elevationDeg - 90) < 90 - STEEP_DEG;
+    this.cellGates = Math.max(Math.round(unambiguousRangeM(radial.resolutionSeconds) / radial.gateSpacingM), 1);
+    if (fields.WRADH) averageAlong(fields.WRADH, WIDTH_REACH_GATES, this.widthsMps);
+    else this.widthsMps.fill(Number.NaN);
+    if (fields.ZDR) {
+      averageAlong(dbz, MEAN_REACH_GATES, this.meanDbz);
+      averageAlong(fields.ZDR, MEAN_REACH_GATES, this.meanZdrDb);
+    }
+    // M·σv·√π/vN samples are independent (Doviak and Zrnić 1993, chapter 6). An extended vN errs towards more scatter.
+    const samplesPerMps = (pulses * Math.sqrt(Math.PI)) / radial.nyquistMps;
+    for (let gate = 0; gate < gates; gate++) {
+      if (Number.isNaN(dbz[gate])) continue;
+      const widthMps = Number.isNaN(this.widthsMps[gate]) ? USUAL_WIDTH_MPS : this.widthsMps[gate];
+      const samples = Math.min(Math.max(samplesPerMps * widthMps, LEAST_INDEPENDENT_SAMPLES), pulses);
+      // An SNR that is censored while Z is not is taken as 0 dB.
+      const noiseShare = Math.exp(-NEPERS_PER_DB * (snrDb[gate] || 0));
+      this.independentSamples[gate] = samples;
+      this.noiseShares[gate] = noiseShare;
+      this.fadingDb2[gate] = DB2_PER_NEPER2 * ((1 + 0.5 / samples) / samples + this.noiseVariance(gate));
+    }
+  }
+
+  /** What the noise adds to the variance of a gate's power, over the signal's square. */
+  noiseVariance(gate: number): number {
+    return (this.noiseShares[gate] * (2 + this.noiseShares[gate])) / this.radial.pulses;
+  }
+}
