@@ -1,8 +1,10 @@
 // Unfolds a sweep's velocities by continuity. Neighbours are joined in order of how little they differ, so the doubtful
 // joins come last, when they can no longer spoil much (after Herráez et al. 2002). Each joined region is then shifted whole.
+
 import { gateRangeM } from "../data/dwell.ts";
 import type { Radial } from "../data/radial.ts";
 import { turnDeg } from "../physics/angles.ts";
+import { tracesWind } from "./tracers.ts";
 
 const GRADES = 32;
 /** Steps past this share of the Nyquist velocity say nothing of the fold. */
@@ -116,8 +118,10 @@ export function dealias(
     (radial) => radial.gates === gates && Math.abs(radial.nyquistMps / nyquistMps - 1) < 0.02,
   );
   const values = new Float32Array(rays.length * gates).fill(Number.NaN);
-  rays.forEach(({ fields: { VRADH = [] }, nyquistMps: own }, row) => {
-    for (let gate = 0; gate < VRADH.length; gate++) values[row * gates + gate] = VRADH[gate] / (2 * own);
+  rays.forEach((ray, row) => {
+    const { VRADH = [] } = ray.fields;
+    for (let gate = 0; gate < VRADH.length; gate++)
+      if (tracesWind(ray, gate)) values[row * gates + gate] = VRADH[gate] / (2 * ray.nyquistMps);
   });
   const regions = regionsOf(rays, values);
 
@@ -155,7 +159,9 @@ export function dealias(
   return radials.map((radial, at) => {
     const guide = unfolded.get(radials[at + 1] ?? radials[at - 1]);
     const follow = (mps: number, gate: number) =>
-      mps + 2 * radial.nyquistMps * Math.round(((guide?.[gate] ?? Number.NaN) - mps) / (2 * radial.nyquistMps));
+      tracesWind(radial, gate)
+        ? mps + 2 * radial.nyquistMps * Math.round(((guide?.[gate] ?? Number.NaN) - mps) / (2 * radial.nyquistMps))
+        : Number.NaN;
     return unfolded.get(radial) ?? Float32Array.from(radial.fields.VRADH ?? [], follow);
   });
 }

@@ -6,6 +6,7 @@ import { type Radial, stepDegOf } from "../data/radial.ts";
 import { beamHeightM } from "../physics/propagation.ts";
 import { RAD_PER_DEG } from "../physics/units.ts";
 import { fallMps } from "./fall-speed.ts";
+import { fallingDbz, tracesWind } from "./tracers.ts";
 
 const LEAST_RANGE_M = 500;
 const SECTORS = 72;
@@ -130,14 +131,15 @@ export function vadProfile(
   return [...layers].map(([layer, gates]) => {
     const samples: Sample[] = [];
     let [dbzSum, dbzCount] = [0, 0];
-    for (const { fields, azimuthDeg, nyquistMps } of radials) {
-      const seen = gates.filter((gate) => Number.isFinite(fields.VRADH?.[gate]));
+    for (const radial of radials) {
+      const { fields, azimuthDeg, nyquistMps } = radial;
+      const seen = gates.filter((gate) => Number.isFinite(fields.VRADH?.[gate]) && tracesWind(radial, gate));
       const { meanMps, agreement } = circularMeanMps(
         seen.map((gate) => fields.VRADH?.[gate] ?? 0),
         nyquistMps,
       );
       if (agreement > 0.5) samples.push({ rad: azimuthDeg * RAD_PER_DEG, velocityMps: meanMps, nyquistMps });
-      const dbz = (fields.DBZH_AC ?? fields.DBZH)?.[seen[seen.length >> 1]] ?? Number.NaN;
+      const dbz = fallingDbz(radial, seen[seen.length >> 1]);
       if (Number.isFinite(dbz)) [dbzSum, dbzCount] = [dbzSum + dbz, dbzCount + 1];
     }
     const heightM = layer * stepM;

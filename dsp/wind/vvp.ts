@@ -7,6 +7,7 @@ import type { Radial } from "../data/radial.ts";
 import { beamHeightM, groundRangeM } from "../physics/propagation.ts";
 import { RAD_PER_DEG } from "../physics/units.ts";
 import { fallMps } from "./fall-speed.ts";
+import { fallingDbz } from "./tracers.ts";
 
 const MOST_ELEVATION_DEG = 12;
 /** Gates this far apart are used. */
@@ -44,7 +45,7 @@ export class Vvp {
   }
 
   add(radial: Radial): void {
-    const { VRADDH, DBZH_AC, DBZH = DBZH_AC } = radial.fields;
+    const { VRADDH } = radial.fields;
     if (!VRADDH || radial.elevationDeg > MOST_ELEVATION_DEG) return;
     const [level, up] = [Math.cos, Math.sin].map((part) => part(radial.elevationDeg * RAD_PER_DEG));
     const [east, north] = [Math.sin, Math.cos].map((part) => part(radial.azimuthDeg * RAD_PER_DEG));
@@ -65,7 +66,7 @@ export class Vvp {
       const x = (groundM * east - centreM * Math.sin(azimuthDeg * RAD_PER_DEG)) / 1000;
       const y = (groundM * north - centreM * Math.cos(azimuthDeg * RAD_PER_DEG)) / 1000;
       const z = heightM / 1000;
-      const levelMps = (VRADDH[gate] + fallMps(DBZH?.[gate] ?? 0, heightM, this.#freezingHeightM) * up) / level;
+      const levelMps = (VRADDH[gate] + fallMps(fallingDbz(radial, gate), heightM, this.#freezingHeightM) * up) / level;
       // u₀, v₀, ∂u/∂x, ∂v/∂y, the shearing deformation, ∂u/∂z and ∂v/∂z.
       cell.fit.add([east, north, east * x, north * y, (east * y + north * x) / 2, east * z, north * z], levelMps);
       cell.heightsKm += z;

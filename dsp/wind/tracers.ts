@@ -1,0 +1,9 @@
+import { GateFlag, type Radial } from "../data/radial.ts";
+
+/** Whether a gate's velocity is the wind's. Of the echo that is not weather, only insects drift with it. */
+export const tracesWind = ({ flags }: Radial, gate: number): boolean =>
+  (flags[gate] & (GateFlag.nonWeather | GateFlag.insects)) !== GateFlag.nonWeather;
+
+/** The reflectivity that says how fast a gate's echo falls; NaN for insects, which do not. */
+export const fallingDbz = ({ fields, flags }: Radial, gate: number): number =>
+  flags[gate] & GateFlag.insects ? Number.NaN : ((fields.DBZH_AC ?? fields.DBZH)?.[gate] ?? Number.NaN);
