@@ -137,7 +137,7 @@ export class Accumulator {
     const binAt = (gate: number) =>
       groundRangeM(Math.max(gateRangeM(radial, gate), 0), radial.elevationDeg) / this.state.rangeStepM;
     const bins = Math.min(Math.floor(binAt(radial.gates - 1)) + 1, MOST_BINS);
-    const [sums, counts] = [new Float32Array(bins), new Float32Array(bins)];
+    const [sums, counts, screened] = [0, 1, 2].map(() => new Float32Array(bins));
     const reach = Math.max(radial.gateSpacingM / this.state.rangeStepM - 1, 0) / 2;
     for (let gate = 0; gate < radial.gates; gate++) {
       const flags = radial.flags[gate];
@@ -146,9 +146,10 @@ export class Accumulator {
       const centre = binAt(gate);
       for (let bin = Math.max(Math.floor(centre - reach), 0); bin <= Math.min(centre + reach, bins - 1); bin++) {
         sums[bin] += rates[gate] || 0;
-        counts[bin]++;
+        (flags & GateFlag.nonWeather ? screened : counts)[bin]++;
       }
     }
-    return sums.map((sum, bin) => sum / counts[bin]);
+    // A turbine or a car hides the rain in its gate, so it counts as dry only in a cell that has nothing else.
+    return sums.map((sum, bin) => sum / (counts[bin] || screened[bin]));
   }
 }
