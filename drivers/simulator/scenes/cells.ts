@@ -1,4 +1,5 @@
 import { fromDb } from "../../../dsp/physics/units.ts";
+import { quickFromDb } from "../decibels.ts";
 import { hash, uniform } from "../random.ts";
 
 /** The field of cells repeats at this distance, so the wind never carries the last one away. */
@@ -59,7 +60,7 @@ export function convectionAt(cells: Cell[], xKm: number, yKm: number, heightKm: 
     const distance = Math.hypot(dx > 0 ? dx / 1.8 : dx, dy);
     const outwardDb = 19 * (Math.hypot(distance, 0.4) - 0.4);
     sum.reflectivity += fromDb(cell.peakDbz + ageDb - (outwardDb + 45 * (heightKm / cell.topKm) ** 3));
-    sum.atGround += fromDb(cell.peakDbz + ageDb - outwardDb);
+    sum.atGround += quickFromDb(cell.peakDbz + ageDb - outwardDb);
     // A Lamb-like vortex, with outflow under the core.
     const profile = Math.exp((1 - squared) / 2);
     const outflowMps = 0.5 * cell.topKm * Math.exp(-heightKm);

@@ -2,6 +2,7 @@
 import type { Config } from "../../../config/schema/index.ts";
 import { rainFallMps, rateOfZ, Z_R } from "../../../dsp/physics/rain.ts";
 import { fromDb, RAD_PER_DEG, toDb } from "../../../dsp/physics/units.ts";
+import { quickFromDb } from "../decibels.ts";
 import { Content } from "./scene.ts";
 
 export interface Column {
@@ -92,36 +93,43 @@ const BEAM_DEVIATION = 0.3003;
 /** The logistic curve with this slope is within 0.01 of the normal distribution. */
 const LOGISTIC_SLOPE = 1.702;
 
+/** Cells that give less of the echo than this are left out of the rate. */
+const LEAST_CELL_SHARE = 1e-3;
+
+/** The two relations, weighted by the reflectivity of each kind of rain. */
+function mixedRate(cells: number, steady: number): number {
+  const steadyRate = rateOfZ(Math.min(cells + steady, MOST_RAIN_Z), Z_R["marshall-palmer"]);
+  if (cells <= LEAST_CELL_SHARE * steady) return steadyRate;
+  return (cells * convectiveRate(cells + steady) + steady * steadyRate) / (cells + steady);
+}
+
 /**
  * Snow, a melting layer and rain, each weighted by its share of the beam. Cells have no bright band. Their rain has
  * Z = 300·R^1.4, and steady rain has Marshall and Palmer's Z = 200·R^1.6.
  */
 export function layeredPrecipitation({ radar, simulator: { storms } }: Config): (column: Column) => Precipitation {
   const freezingKm = (storms.freezing_level_m ?? DEFAULT_FREEZING_M) / 1000;
-  const band = fromDb(storms.bright_band_db);
+  const band = quickFromDb(storms.bright_band_db);
   return ({ heightKm, rangeKm, level, convective, convectiveAtGround, stratiformDbz, textureDb }) => {
-    const [texture, stratiform] = [fromDb(textureDb), fromDb(stratiformDbz)];
+    const [texture, stratiform] = [quickFromDb(textureDb), quickFromDb(stratiformDbz)];
     const depthKm = freezingKm - heightKm;
     const beamVariance = (BEAM_DEVIATION * radar.beamwidth_deg * RAD_PER_DEG * rangeKm * level) ** 2;
     const shareBelow = (km: number) =>
       1 / (1 + Math.exp((LOGISTIC_SLOPE * km) / Math.sqrt(EDGE_KM ** 2 + beamVariance)));
     const melted = shareBelow(RAIN_DEPTH_KM - depthKm);
-    const dry = shareBelow(depthKm - SNOW_DEPTH_KM) * fromDb(SNOW_DB + SNOW_DB_PER_KM * Math.max(-depthKm, 0));
-    const rateOf = (cells: number) => {
-      const [z, cellShare] = [(cells + stratiform) * texture, cells / (cells + stratiform) || 0];
-      const steadyRate = rateOfZ(Math.min(z, MOST_RAIN_Z), Z_R["marshall-palmer"]);
-      return cellShare < 1e-3 ? steadyRate : cellShare * convectiveRate(z) + (1 - cellShare) * steadyRate;
-    };
+    const dry = shareBelow(depthKm - SNOW_DEPTH_KM) * quickFromDb(SNOW_DB + SNOW_DB_PER_KM * Math.max(-depthKm, 0));
+    const [cells, steady] = [convective * texture, stratiform * texture];
+    const groundMmPerHour = mixedRate(convectiveAtGround * texture, steady);
 
     // Each moment is a mean weighted by reflectivity.
-    const rainDbz = toDb((convective + stratiform) * texture);
+    const rainDbz = toDb(cells + steady);
     const [rain, snow] = [(convective + stratiform) * melted, convective * (1 - melted) + stratiform * dry];
     const dropsZdrDb = 0.2 + rainZdrDb(rainDbz);
     let wet = 0;
     let zdrDb = rain * dropsZdrDb + snow * SNOW_ZDR_DB;
     let rhohv = (rain + snow) * (PURE_RHOHV - rhohvLossOf(rainDbz));
     let backscatterDeg = rain * backscatterDegOf(level ** 2 * dropsZdrDb);
-    let fallMps = rain * rainFallMps((convective + stratiform) * texture) + snow * SNOW_FALL_MPS;
+    let fallMps = rain * rainFallMps(cells + steady) + snow * SNOW_FALL_MPS;
     for (const flakes of WET) {
       const variance = flakes.deviationKm ** 2 + beamVariance;
       const shape = Math.exp(-((depthKm - flakes.depthKm) ** 2) / (2 * variance)) / Math.sqrt(variance);
@@ -137,13 +145,19 @@ export function layeredPrecipitation({ radar, simulator: { storms } }: Config): 
     return {
       dbz: toDb(whole) + textureDb,
       zdrDb: (level ** 2 * zdrDb) / whole,
-      kdpDegPerKm: melted * level ** 2 * kdpOfRate(rateOf(convective), radar.frequency_mhz),
+      kdpDegPerKm:
+        melted *
+        level ** 2 *
+        kdpOfRate(
+          convectiveAtGround > LEAST_CELL_SHARE * stratiform ? mixedRate(cells, steady) : groundMmPerHour,
+          radar.frequency_mhz,
+        ),
       backscatterDeg: backscatterDeg / whole,
       rhohv: rhohv / whole,
       fallMps: fallMps / whole,
       liquid: rain / whole,
       content: named(rain, Content.rain) | named(wet, Content.melting) | named(snow, Content.snow),
-      groundMmPerHour: rateOf(convectiveAtGround),
+      groundMmPerHour,
     };
   };
 }

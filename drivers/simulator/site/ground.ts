@@ -14,7 +14,7 @@ import { windOf } from "./wind.ts";
 
 /** Scatterers this close, in beamwidths, give the same mean power wherever the beam points. */
 const SCATTERER_SPACING = 0.45;
-/** Scatterers to each side of the axis that are seen: out to the second sidelobe. */
+/** Scatterers to each side of the axis that are seen: out past the first sidelobe. */
 const SCATTERER_REACH = 7;
 /** Knots to each side in the trees' kernel. The taper there lifts the spectrum's skirts by under 1 dB. */
 const SWAY_REACH = 9;

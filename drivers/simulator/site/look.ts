@@ -2,6 +2,7 @@
 import type { PulseTrain } from "../../../dsp/data/dwell.ts";
 import { directionOf, type Pointing, turnDeg } from "../../../dsp/physics/angles.ts";
 import { fromDb, toDb } from "../../../dsp/physics/units.ts";
+import { quickFromDb } from "../decibels.ts";
 import type { PulseTimes } from "../echo.ts";
 import { offsetsOf } from "../model.ts";
 import type { Beam, Truth } from "../scenes/scene.ts";
@@ -77,7 +78,7 @@ export class Tally {
 }
 
 /** A reflectivity's power over the noise; 0 for none. */
-export const snrOf = (dbz: number, noiseDbz: number): number => Math.exp((dbz - noiseDbz) * (Math.LN10 / 10)) || 0;
+export const snrOf = (dbz: number, noiseDbz: number): number => quickFromDb(dbz - noiseDbz) || 0;
 
 /** Voltages for the few gates that have some: H and V, real and imaginary, for each pulse. The arrays are reused. */
 export class SparseVoltages {

@@ -3,7 +3,7 @@ import type { Config } from "../../../config/schema/index.ts";
 import { fromDb, RAD_PER_DEG } from "../../../dsp/physics/units.ts";
 
 /** In beamwidths: where the first sidelobe peaks, and past which they fall by 6 dB an octave. Plausible for a dish. */
-const FIRST_SIDELOBE = 1.5;
+const FIRST_SIDELOBE = 2;
 const SIDELOBE_KNEE = 3;
 
 const fading = (beamwidths: number): number => 1 / (1 + (beamwidths / SIDELOBE_KNEE) ** 2);
@@ -19,7 +19,7 @@ export class Pattern {
   }
 
   at(beamwidths: number): number {
-    return this.#gain(beamwidths, Math.sin(Math.PI * beamwidths) ** 2);
+    return this.#gain(beamwidths, Math.cos(Math.PI * beamwidths) ** 2);
   }
 
   /** No gain is higher within `slackRad` of an angle whose cosine is given. */

@@ -4,7 +4,8 @@ import type { Config } from "../../../config/schema/index.ts";
 import { gateRangeM } from "../../../dsp/data/dwell.ts";
 import { directionOf, isWithinArc } from "../../../dsp/physics/angles.ts";
 import { beamHeightM, wavelengthM } from "../../../dsp/physics/propagation.ts";
-import { fromDb, RAD_PER_DEG } from "../../../dsp/physics/units.ts";
+import { RAD_PER_DEG } from "../../../dsp/physics/units.ts";
+import { quickFromDb } from "../decibels.ts";
 import { addEcho } from "../echo.ts";
 import { gaussianIm, gaussianRe, hash, relief } from "../random.ts";
 import { type Beam, Content } from "../scenes/scene.ts";
@@ -30,6 +31,7 @@ interface Kind {
 
 /** Insects are this many dB fewer at their top, and thin out as the fourth power of height. */
 const THINNING_DB = 6;
+const WIND_STEP_M = 10;
 const INSECT_PATCH_KM = 3;
 const INSECT_PATCH_DB = 5;
 /** Standard deviations from gate to gate. */
@@ -58,6 +60,7 @@ function insectsOf({ simulator }: Config, key: number): Kind {
     const [east, north] = directionOf(beam);
     const [driftXKm, driftYKm] = windOf(simulator, 0).map((mps) => (mps * beam.timeSeconds) / 1000);
     let isOver = false;
+    let [windHeightM, velocityMps] = [Number.NaN, 0];
     return (rangeM, bits) => {
       if (rangeM < from_m || rangeM >= to_m || isOver) return undefined;
       const heightM = beamHeightM(rangeM, beam.elevationDeg);
@@ -65,10 +68,14 @@ function insectsOf({ simulator }: Config, key: number): Kind {
       if (isOver) return undefined;
       const [xKm, yKm] = [(east * rangeM) / 1000 - driftXKm, (north * rangeM) / 1000 - driftYKm];
       const patchDb = INSECT_PATCH_DB * relief(key, xKm / INSECT_PATCH_KM, yKm / INSECT_PATCH_KM, 2);
-      const [uMps, vMps] = windOf(simulator, heightM / 1000);
+      // The wind changes little from gate to gate.
+      if (!(Math.abs(heightM - windHeightM) < WIND_STEP_M)) {
+        const [uMps, vMps] = windOf(simulator, heightM / 1000);
+        [windHeightM, velocityMps] = [heightM, uMps * east + vMps * north];
+      }
       return {
         dbz: dbz + patchDb - THINNING_DB * ((heightM / top_m) ** 2) ** 2,
-        velocityMps: uMps * east + vMps * north,
+        velocityMps,
         widthMps: INSECT_WIDTH_MPS,
         zdrDb: zdr_db + INSECT_ZDR_DB * normalA(bits),
         phidpDeg: phidp_deg + INSECT_PHIDP_DEG * normalB(bits),
@@ -148,7 +155,7 @@ export class SpreadEchoes {
       const echo = {
         key: hash(hash(~this.#key, this.#kinds[kind].content), gate),
         powerH,
-        powerV: powerH / fromDb(moments.zdrDb - calibration.zdr_correction_db),
+        powerV: powerH / quickFromDb(moments.zdrDb - calibration.zdr_correction_db),
         velocityMps: moments.velocityMps,
         widthMps: moments.widthMps,
         phidpRad: (moments.phidpDeg + calibration.system_phidp_deg) * RAD_PER_DEG,
