@@ -148,7 +148,7 @@ describe("wind", () => {
     const config = createConfig({
       waveform: { prt_us: 1200, pulses: 24, gates: 150, gate_spacing_m: 300 },
       scan: { cuts: [{ type: "ppi", elevation_deg: 4, step_deg: 2 }] },
-      simulator: { storms: { clutter_dbz: null } },
+      simulator: { scene: "storms", storms: { clutter_dbz: null } },
     });
     const { radials, truths, product } = await sweepProducts(config, 180);
     const misses = (name) =>

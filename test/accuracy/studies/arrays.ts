@@ -66,7 +66,7 @@ function contrasted(order) {
     {
       multiplex: { order, clockwise: { phase_deg: 40 }, anticlockwise: { phase_deg: -70 } },
       receiver: { full_scale_dbm: 12 },
-      simulator: { adc_bits: 24 },
+      simulator: { scene: "storms", adc_bits: 24 },
       waveform: { gates: 100 },
     },
     "x-band-multiplex",
@@ -119,7 +119,7 @@ over the noise in every gate, and the other has none. The residue is what the se
               },
             ],
           },
-          simulator: { storms: { clutter_dbz: null } },
+          simulator: { scene: "storms", storms: { clutter_dbz: null } },
           processing: { clutter: { filter: "none" } },
         },
         "x-band-multiplex",

@@ -118,7 +118,7 @@ test("traffic and aircraft move as fast as their Doppler shift says", () => {
 });
 
 test.each(["x-band", "x-band-single", "x-band-staggered", "x-band-sz2", "x-band-chirp", "x-band-multiplex"])(
-  "the %s preset measures the site's rain, and seldom clips",
+  "the %s preset measures the site's rain, and clips only beside the radar",
   async (preset) => {
     const cuts = createConfig({}, preset).scan.cuts.slice(0, preset === "x-band-sz2" ? 2 : 1);
     const sector = { type: "sector", from_azimuth_deg: 290, to_azimuth_deg: 300 };
@@ -128,6 +128,7 @@ test.each(["x-band", "x-band-single", "x-band-staggered", "x-band-sz2", "x-band-
     const gates = pairs.slice(-10).flatMap(({ radial, truth }) =>
       Array.from(radial.flags, (flags, gate) => ({
         flags,
+        rangeM: radial.firstGateM + gate * radial.gateSpacingM,
         dbz: truth.DBZH[gate],
         errorDb: radial.fields.DBZH[gate] - truth.DBZH[gate],
       })),
@@ -135,7 +136,7 @@ test.each(["x-band", "x-band-single", "x-band-staggered", "x-band-sz2", "x-band-
     const rain = gates.filter(({ dbz }) => dbz > 20);
     expect(rain.length).toBeGreaterThan(200);
     expect(rain.filter(({ errorDb }) => Math.abs(errorDb) < 3).length / rain.length).toBeGreaterThan(0.8);
-    expect(gates.filter(({ flags }) => flags & GateFlag.saturated).length / gates.length).toBeLessThan(0.005);
+    expect(gates.filter(({ flags, rangeM }) => flags & GateFlag.saturated && rangeM > 1500)).toEqual([]);
   },
 );
 

@@ -6,7 +6,7 @@ import { mean, present } from "../../support/statistics.ts";
 
 async function sweepAt(seconds, storms = {}, elevation_deg = 1.5) {
   const config = createConfig({
-    simulator: { storms },
+    simulator: { scene: "storms", storms },
     waveform: { pulses: 4 },
     scan: { cuts: [{ type: "ppi", elevation_deg, step_deg: 2 }] },
   });
