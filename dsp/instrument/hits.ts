@@ -1,10 +1,11 @@
 // Pulses from other radars and bursts of Wi-Fi do not keep our time, so each hits a gate in one pulse and not the next.
 // An echo can be predicted from the pulses around it and a hit cannot, so a hit shows even under ground, as a click does
 // in a sound recording (Vaseghi and Rayner 1990).
+import { codingOf } from "../ambiguity/trips.ts";
 import type { Dwell, Samples } from "../data/dwell.ts";
 import { planeLength } from "../kernels/kernels.ts";
 import { realStartOf, seriesLength, TILE_GATES } from "../kernels/tiles.ts";
-import { floats, gateFlags } from "../scratch.ts";
+import { floats, gateFlags, ints } from "../scratch.ts";
 import { Interpolator } from "./interpolation.ts";
 import type { Mending } from "./mending.ts";
 
@@ -21,6 +22,9 @@ const BURST = 3.5;
 const BURST_REACH = 8;
 /** Each gate's part in that is capped, so that one spike does not condemn its neighbours. */
 const MOST_IN_BURST = 8;
+/** A burst covers the whole pulse if it is found in this share of the gates whose power is within this ratio of the floor. */
+const WHOLE_SHARE = 0.8;
+const QUIET_OVER_FLOOR = 3;
 /** A pulse is searched if a tile's Σ excess² is over this. Noise gives 32, and the weakest burst about 300. */
 const LEAST_ENERGY = 150;
 /** A gate that clipped is mended, and is sound again, if its other pulses stay under this share of the clip level. Otherwise its echo clipped. */
@@ -32,6 +36,8 @@ const own = {
   energies: floats(),
   hits: gateFlags(),
   counts: gateFlags(),
+  quietHits: ints(),
+  runSums: floats(),
 };
 const interpolator = new Interpolator();
 
@@ -51,6 +57,8 @@ export function mendHits(mending: Mending, received: Samples): number {
   });
   const { hits, counts } = search;
   if (!hits) return 0;
+  // New samples are made for the first trip alone, so under a phase code they would cost an overlaid one more than a faint hit does.
+  if (codingOf(dwell) === "none") search.completeBursts(hits);
   const out = mending.rewrite((from, to) => from === to || to.set(from));
   let mended = 0;
   for (let gate = 0; gate < gates; gate++) {
@@ -118,6 +126,26 @@ class Search {
     }
   }
 
+  /** A burst that is in nearly all the quiet gates of a pulse is in the loud ones too, where ground may hide it. */
+  completeBursts(hits: Uint16Array): void {
+    const mending = this.#mending;
+    const { pulses, gates } = mending.dwell;
+    const [{ power }] = mending.surveys;
+    const floor = mending.floorOf(power);
+    const quietHits = own.quietHits.take(mending.work, pulses).fill(0);
+    let quiet = 0;
+    for (let gate = 0; gate < gates; gate++) {
+      if (!(power[gate] > 0 && power[gate] < QUIET_OVER_FLOOR * floor)) continue;
+      quiet++;
+      for (let pulse = 0; this.counts[gate] > 0 && pulse < pulses; pulse++)
+        quietHits[pulse] += hits[gate * pulses + pulse];
+    }
+    for (let pulse = 0; pulse < pulses; pulse++) {
+      if (!(quietHits[pulse] > Math.max(WHOLE_SHARE * quiet, 2 * BURST_REACH))) continue;
+      for (let gate = 0; gate < gates; gate++) if (this.#excessAt(pulse, gate) > 0) this.#mark(pulse, gate);
+    }
+  }
+
   #excessAt(pulse: number, gate: number): number {
     return this.#excess[realStartOf(this.#mending.dwell.pulses, gate) + pulse * TILE_GATES];
   }
@@ -154,18 +182,24 @@ class Search {
   }
 
   #findBursts(pulse: number, from: number, to: number): void {
-    const { oversampling, dwell } = this.#mending;
+    const { work, oversampling, dwell } = this.#mending;
+    const { pulses, gates } = dwell;
     const reach = Math.round(BURST_REACH * oversampling);
     const length = 2 * reach + 1;
-    if (length > dwell.gates) return;
-    let [start, end, sum] = [Math.max(Math.min(from - reach, dwell.gates - length), 0), 0, 0];
-    end = start;
+    if (length > gates) return;
+    // The window stops at the radial's ends, and keeps its length.
+    const startOf = (gate: number) => Math.max(Math.min(gate - reach, gates - length), 0);
+    const excess = this.#excess;
+    const sums = own.runSums.take(work, gates + 1);
+    sums[startOf(from)] = 0;
+    for (let gate = startOf(from), end = startOf(to - 1) + length, sum = 0; gate < end; gate++) {
+      sum += Math.min(excess[realStartOf(pulses, gate) + pulse * TILE_GATES], MOST_IN_BURST);
+      sums[gate + 1] = sum;
+    }
     for (let gate = from; gate < to; gate++) {
-      // The window stops at the radial's ends, and keeps its length.
-      const wanted = Math.max(Math.min(gate - reach, dwell.gates - length), 0);
-      for (; end < wanted + length; end++) sum += Math.min(this.#excessAt(pulse, end), MOST_IN_BURST);
-      for (; start < wanted; start++) sum -= Math.min(this.#excessAt(pulse, start), MOST_IN_BURST);
-      if (sum > BURST * length && this.#excessAt(pulse, gate) > 0) this.#mark(pulse, gate);
+      const start = startOf(gate);
+      if (sums[start + length] - sums[start] > BURST * length && this.#excessAt(pulse, gate) > 0)
+        this.#mark(pulse, gate);
     }
   }
 }

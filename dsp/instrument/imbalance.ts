@@ -5,8 +5,10 @@ import { floats } from "../scratch.ts";
 import type { Imbalance } from "./findings.ts";
 import type { Mending, Survey } from "./mending.ts";
 
-/** A receiver drifts slowly, so the sums fade over this many dwells. */
-const MEMORY_DWELLS = 256;
+/** The sums fade over this many dwells. With 100 gates of 64 pulses in each, the error of κ leaves an image near −60 dB. */
+const MEMORY_DWELLS = 32;
+/** Fewer gates are left out, since a beam that stands still may see the same accident in them again and again. */
+const LEAST_GATES = 16;
 /** |κ|² over its variance is exponential by chance, so this is passed once in a million. */
 const SIGNIFICANT = 14;
 /** The same for the difference between the echoes' κ and the quiet gates': once in 400. */
@@ -36,7 +38,6 @@ class Mean {
 
   /** Adds sums of weighted deviations from this mean, and fades what it had. */
   add(re: number, im: number, weight: number, scatter: number): void {
-    if (!(weight > 0)) return;
     const kept = 1 - 1 / MEMORY_DWELLS;
     this.weight = kept * this.weight + weight;
     this.scatter = kept * kept * this.scatter + scatter;
@@ -107,7 +108,7 @@ function gather(mending: Mending, survey: Survey, least: number, most: number, m
   const { power, lagRe, lagIm, squareRe, squareIm, meanRe, meanIm } = survey;
   // A phase code makes x² white, however narrow the echo is.
   const mostCount = phaseRad.every((rad) => rad === phaseRad[0]) ? Number.POSITIVE_INFINITY : pulses;
-  let [sumRe, sumIm, weights, scatter] = [0, 0, 0, 0];
+  let [sumRe, sumIm, weights, scatter, used] = [0, 0, 0, 0, 0];
   for (let gate = 0; gate < gates; gate++) {
     if (!(power[gate] >= least && power[gate] < most && mending.isSound(gate, power[gate]))) continue;
     const steady = meanRe[gate] ** 2 + meanIm[gate] ** 2;
@@ -124,6 +125,7 @@ function gather(mending: Mending, survey: Survey, least: number, most: number, m
     sumIm += im;
     weights += weight;
     scatter += re * re + im * im;
+    used++;
   }
-  mean.add(sumRe, sumIm, weights, mending.oversampling * scatter);
+  if (used >= LEAST_GATES) mean.add(sumRe, sumIm, weights, mending.oversampling * scatter);
 }

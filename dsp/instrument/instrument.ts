@@ -56,7 +56,7 @@ export class Instrument {
     let errors = steps.pulse_errors ? removePulseErrors(mending) : undefined;
     const hitShare = interference ? mendHits(mending, dwell.samples) : 0;
     if (hitShare > MISLEADING_HIT_SHARE) {
-      if (tones) this.#tones.refit(mending);
+      if (tones?.length) this.#tones.refit(mending);
       else if (steps.tones) tones = this.#tones.remove(mending);
       if (steps.pulse_errors) errors = removePulseErrors(mending) ?? errors;
     }

@@ -10,10 +10,10 @@ export interface Line {
   radPerGate: number;
   /** Of its polynomial; at least 1. */
   degree: number;
+  /** In sample units squared, as last fitted. */
+  power: number;
 }
 
-/** The short pulse that fills a coded one's blind range is heard at another time, so it needs its own terms, and these gates. */
-const LEAST_FILL_GATES = 16;
 /** Added to the normal equations' diagonal, as a share of it: 100 times the rounding of their sums. */
 const LOADING = 1e-5;
 
@@ -63,8 +63,9 @@ export class ToneFit {
     return Math.PI / this.#reachGates;
   }
 
+  /** The short pulse that fills a coded one's blind range is heard at another time, so it has a term of its own. */
   termsOf({ degree }: Line): number {
-    return degree + (this.#fillGates >= LEAST_FILL_GATES ? 2 : 1);
+    return degree + (this.#fillGates > 0 ? 2 : 1);
   }
 
   /** Weighs each gate by the inverse of its power as it stands. The quiet ones count alike, so that none is fitted away. */
@@ -129,6 +130,10 @@ export class ToneFit {
       // A term whose gates all clipped has nothing on the diagonal, and nothing to fit.
       system.add(row, row, LOADING * normal[2 * row * (terms + 1)] || 1, 0);
     }
+    // The fill gates are few, and a free fit would take much of their echo. So it is held to the tone's size, as by Wiener.
+    for (const [index, { degree, power }] of this.#fillGates > 0 ? lines.entries() : []) {
+      system.add(firstTerms[index] + degree + 1, firstTerms[index] + degree + 1, this.floor / power, 0);
+    }
     system.factor();
     const amounts = own.amounts.take(work, 2 * terms * pulses * channels);
     work.kernels.correlate(samples, pulses, channels, gates, weighted, terms, amounts);
@@ -151,7 +156,6 @@ export class ToneFit {
   #draw(line: Line, shapes: Float32Array): void {
     const { gates } = this.#mending.dwell;
     const [stepRe, stepIm] = [Math.cos(line.radPerGate), Math.sin(line.radPerGate)];
-    const hasFill = this.termsOf(line) > line.degree + 1;
     for (let gate = 0, re = 1, im = 0; gate < gates; gate++) {
       const place = (gate - this.#centreGate) / this.#reachGates;
       const isFill = gate < this.#fillGates;
@@ -162,7 +166,7 @@ export class ToneFit {
         before = size;
         size = next;
       }
-      if (isFill && hasFill) {
+      if (isFill) {
         shapes[2 * ((line.degree + 1) * gates + gate)] = re;
         shapes[2 * ((line.degree + 1) * gates + gate) + 1] = im;
       }

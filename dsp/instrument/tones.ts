@@ -53,7 +53,7 @@ export class Tones {
       spectrum = fit.spectrum();
       const radPerGate = search < MOST_SEARCHES ? spectrum.line() : undefined;
       if (radPerGate === undefined) break;
-      const more = withLine(lines, radPerGate, fit.cellRad);
+      const more = withLine(lines, radPerGate, fit);
       if (termsOf(more) > mostTerms) break;
       lines = more;
     }
@@ -68,7 +68,7 @@ export class Tones {
         fitted ? significantPower(fitted, fitted.firstTerms[index] + step, backgrounds) : 0;
       const power = powerOf(0);
       if (power === 0) continue;
-      this.#lines.push({ radPerGate, degree: degree > 1 && powerOf(degree) === 0 ? degree - 1 : degree });
+      this.#lines.push({ radPerGate, power, degree: degree > 1 && powerOf(degree) === 0 ? degree - 1 : degree });
       const frequencyHz = (wrapRad(radPerGate) / (2 * Math.PI)) * gatesWithin(1, mending.dwell);
       tones.push({ frequencyHz, powerDbm: toDb(power * sampleScale ** 2) });
     }
@@ -82,11 +82,11 @@ export class Tones {
   }
 }
 
-function withLine(lines: Line[], radPerGate: number, cellRad: number): Line[] {
+function withLine(lines: Line[], radPerGate: number, { cellRad, floor }: ToneFit): Line[] {
   const beside = lines.find(
     (line) => line.degree < MOST_DEGREE && Math.abs(wrapRad(line.radPerGate - radPerGate)) < BESIDE_CELLS * cellRad,
   );
-  if (!beside) return [...lines, { radPerGate, degree: 1 }];
+  if (!beside) return [...lines, { radPerGate, degree: 1, power: floor }];
   return lines.map((line) => (line === beside ? { ...line, degree: line.degree + 1 } : line));
 }
 
@@ -99,7 +99,8 @@ function retuned(lines: Line[], { amounts, terms, firstTerms, reachGates }: Fitt
       // The slope's own power bounds the step where there is no tone.
       power += amounts[at] ** 2 + amounts[at + 1] ** 2 + (amounts[at + 2] ** 2 + amounts[at + 3] ** 2) / 3;
     }
-    return { ...line, radPerGate: line.radPerGate + (turn / power || 0) / reachGates };
+    const radPerGate = line.radPerGate + (turn / power || 0) / reachGates;
+    return { ...line, radPerGate, power: (2 * terms * power) / amounts.length || line.power };
   });
 }
 
