@@ -4,7 +4,7 @@ import { noiseShiftDb } from "../physics/calibration.ts";
 import { fromDb, toDb } from "../physics/units.ts";
 import type { Workspace } from "../workspace.ts";
 import { estimateNoise } from "./estimate.ts";
-import { estimateLink } from "./link.ts";
+import { estimateLink, isSharedAt } from "./link.ts";
 
 /** Without `max_change_db`: how far the receiver's own noise may be from its calibration. */
 const MOST_DRIFT_DB = 10;
@@ -35,7 +35,8 @@ export function settleNoise(
   const most = calibrated[0] * fromDb(mostChangeDb) || Number.POSITIVE_INFINITY;
   const plain = estimate ? estimateNoise(work, gates, least, most, calibrated[0]) : undefined;
   const mostLink = max_change_db === null ? Number.POSITIVE_INFINITY : most;
-  const link = estimate && !plain ? estimateLink(work, gates, calibrated[0], mostLink, oversampling) : undefined;
+  const mayBeLink = estimate && (!plain || isSharedAt(work, gates, plain));
+  const link = mayBeLink ? estimateLink(work, gates, plain ? least : calibrated[0], mostLink, oversampling) : undefined;
   const measured = plain ?? link?.powers;
   if (note && estimate && !measured && calibrated[0] > 0) {
     const [free = Number.NaN] = estimateNoise(work, gates, 0, Number.POSITIVE_INFINITY, calibrated[0]) ?? [];

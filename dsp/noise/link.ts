@@ -2,6 +2,7 @@
 // from weather is that it is white from pulse to pulse, the same at every range, and that no gate has less.
 import { codingOf } from "../ambiguity/trips.ts";
 import { COVARIANCE_PLANES, Covariance, planeLength } from "../kernels/kernels.ts";
+import { nyquistMps } from "../physics/propagation.ts";
 import { floats } from "../scratch.ts";
 import type { Workspace } from "../workspace.ts";
 
@@ -11,6 +12,8 @@ const GROUP_SAMPLES = 256;
 const ENOUGH_GROUPS = 7;
 const ENOUGH_SHARE = 0.25;
 const LEAST_GROUPS = 2;
+/** Fewer will do as well if they would show the coherence of weather this wide, which only a storm's core exceeds. */
+const WIDEST_WEATHER_MPS = 5;
 /** A group's power is within this many deviations of the level. */
 const DEVIATIONS = 3;
 /** The tests of all groups together allow this many, since a level that is wrongly refused passes a whole radial as echo. */
@@ -67,7 +70,9 @@ export function estimateLink(
   )
     .filter(({ power }) => power > 0)
     .sort((a, b) => a.power - b.power);
-  const needed = Math.max(Math.min(Math.floor(ENOUGH_SHARE * groups.length), ENOUGH_GROUPS), LEAST_GROUPS);
+  const nyquist = nyquistMps(work.wavelengthM, work.timing.prtSeconds[0]);
+  const telling = Math.ceil((2 * RARE) / (pairs * Math.exp(-(((Math.PI * WIDEST_WEATHER_MPS) / nyquist) ** 2))));
+  const needed = Math.max(Math.min(Math.floor(ENOUGH_SHARE * groups.length), ENOUGH_GROUPS, telling), LEAST_GROUPS);
   const spread = DEVIATIONS / Math.sqrt(samples);
   const lowest = groups.findIndex(({ power }, at) => groups[at + needed - 1]?.power < power * (1 + 2 * spread));
   if (lowest < 0 || lowest > MOST_UNDER_SHARE * groups.length) return undefined;
@@ -95,6 +100,20 @@ export function estimateLink(
     oversampling,
   );
   return noise.powers[0] > least ? noise : undefined;
+}
+
+/** Whether H and V are correlated in the gates of about this power. It is a quick look for a link that is under the noise. */
+export function isSharedAt({ planes, dwell }: Workspace, gates: number, [h, v]: number[]): boolean {
+  if (dwell.channels === 1) return false;
+  const most = h * (1 + DEVIATIONS / Math.sqrt(dwell.pulses));
+  let [re, im, count] = [0, 0, 0];
+  for (let gate = 0; gate < gates; gate++) {
+    if (!(planes.powerH[gate] < most)) continue;
+    re += planes.crossRe[gate];
+    im += planes.crossIm[gate];
+    count++;
+  }
+  return dwell.pulses * (re * re + im * im) > RARE * count * h * v;
 }
 
 /** The noise in the groups of `size` gates that start at `firsts`. H and V's product is kept only if it is beyond chance. */
