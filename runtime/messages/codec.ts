@@ -5,7 +5,7 @@ import { fieldEntries } from "../../dsp/data/radial.ts";
 import { NO_VALUE, restore } from "../../dsp/data/resolution.ts";
 import { cbor, type PackedField, type PackedRadial } from "./packing.ts";
 import { checkPlainCbor } from "./plain-cbor.ts";
-import { MESSAGE_VERSION, type Messages, type RadialMessage, type RadialStamp } from "./topics.ts";
+import { MESSAGE_VERSION, type Messages, MOST_TONES, type RadialMessage, type RadialStamp } from "./topics.ts";
 
 const MAX_PAYLOAD_BYTES = 16 << 20;
 const MOST_LEVELS = 32;
@@ -67,6 +67,17 @@ const JSON_SCHEMAS = {
     ...numbers("dwells", "deadline_misses", "rss_mb"),
     alarms: listOf(z.looseObject({ name: z.string(), message: z.string() }), MOST_ALARMS),
     cpu_temperature_c: number.nullish(),
+    instrument: z
+      .looseObject({
+        phase_noise_deg: number.nullable(),
+        jitter_db: number.nullable(),
+        imbalance: listOf(z.looseObject(numbers("gain_db", "skew_deg")).nullable(), 2),
+        tones: listOf(z.looseObject(numbers("frequency_hz", "power_dbm")), MOST_TONES),
+        interference_share: number,
+        noise_rise_db: number.nullable(),
+        clip_dbm: number.nullable(),
+      })
+      .nullish(),
   }),
   config: z.looseObject({ version, revision: z.string(), nonce: z.string(), config: z.looseObject({}) }),
   event: z.looseObject({

@@ -27,6 +27,21 @@ export interface Percentiles {
   max: number;
 }
 
+export const MOST_TONES = 16;
+
+/** The faults that were found in the samples. Null is one that was not found, or could not be measured. */
+export interface InstrumentHealth {
+  phase_noise_deg: number | null;
+  jitter_db: number | null;
+  /** For each channel. */
+  imbalance: ({ gain_db: number; skew_deg: number } | null)[];
+  /** The strongest first. */
+  tones: { frequency_hz: number; power_dbm: number }[];
+  interference_share: number;
+  noise_rise_db: number | null;
+  clip_dbm: number | null;
+}
+
 /** Counts run from the start of the process. docs/mqtt.md describes each key. */
 export interface HealthMessage {
   version: number;
@@ -69,6 +84,8 @@ export interface HealthMessage {
   budget_share: number;
   ring_fill: { dwells: number; radials: number };
   noise_dbm: (number | null)[];
+  /** Null until a period has had radials, and in the modes that do not look. Older radars leave it out. */
+  instrument?: InstrumentHealth | null;
   cpu_temperature_c: number | null;
   rss_mb: number;
 }

@@ -8,6 +8,7 @@ import { copyOf } from "../../../dsp/data/radial.ts";
 import type { KernelName } from "../../../dsp/kernels/kernels.ts";
 import { selectKernels } from "../../../dsp/kernels/select.ts";
 import { JsonLinesWriter } from "../../files/json-lines.ts";
+import { InstrumentTally } from "../../radar/health/instrument.ts";
 import { Products } from "../../radar/products/products.ts";
 import type { ProductOutput } from "../../radar/products/protocol.ts";
 import { VERSION } from "../../system/version.ts";
@@ -82,6 +83,7 @@ export async function processRecording(input: string, options: ProcessOptions): 
     warnings: [],
     more_warnings: 0,
   };
+  const faults = new InstrumentTally();
   const warn = (message: string) => {
     if (summary.warnings.length === WARNINGS_SHOWN) return void summary.more_warnings++;
     summary.warnings.push(message);
@@ -120,6 +122,7 @@ export async function processRecording(input: string, options: ProcessOptions): 
       } else if (current) {
         for (const radial of current.chain.process(item.dwell)) {
           current.products.add(copyOf(radial));
+          faults.add(radial);
           summary.radials++;
         }
         summary.sweeps = item.dwell.scan.sweep + 1;
@@ -132,6 +135,6 @@ export async function processRecording(input: string, options: ProcessOptions): 
     line.showProgress(1, `writing ${options.out}`);
     await writer.commit();
   });
-  if (options.json) printJson({ out: options.out, ...summary });
+  if (options.json) printJson({ out: options.out, ...summary, instrument: faults.report() });
   else printSummary(summary, options);
 }

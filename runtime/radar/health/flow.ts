@@ -1,6 +1,8 @@
 import type { Stage } from "../../../dsp/stages.ts";
 import { rounded } from "../../messages/radial-record.ts";
+import type { InstrumentHealth } from "../../messages/topics.ts";
 import type { FinishedRadial } from "../loop/protocol.ts";
+import { InstrumentTally } from "./instrument.ts";
 import { RecentValues } from "./latency.ts";
 
 /** How the radials have been coming. */
@@ -13,6 +15,9 @@ export class Flow {
   goodSeconds = 0;
   /** The mean share of the dwell that each stage took, in the last period that had any. */
   stageShares: Partial<Record<Stage | "encoding", number>> = {};
+  /** The instrument's faults in that period. */
+  instrument: InstrumentHealth | null = null;
+  #tally = new InstrumentTally();
   readonly #sums = new Map<string, number>();
   #dwellSeconds = 0;
 
@@ -21,12 +26,13 @@ export class Flow {
   }
 
   add(
-    { shed, latencyShare, loadShare, dwellSeconds, stageSeconds }: FinishedRadial,
+    { radial, shed, latencyShare, loadShare, dwellSeconds, stageSeconds }: FinishedRadial,
     budgetShare: number,
     encodingSeconds: number,
   ): void {
     this.shed = shed;
     this.radials++;
+    this.#tally.add(radial);
     this.goodSeconds = shed.length === 0 && loadShare <= budgetShare ? this.goodSeconds + dwellSeconds : 0;
     this.latencyShares.add(latencyShare);
     this.loadShares.add(loadShare);
@@ -40,6 +46,8 @@ export class Flow {
     this.stageShares = Object.fromEntries(
       [...this.#sums].map(([stage, seconds]) => [stage, rounded(seconds / this.#dwellSeconds, 5)]),
     );
+    this.instrument = this.#tally.report();
+    this.#tally = new InstrumentTally();
     this.#sums.clear();
     this.#dwellSeconds = 0;
   }

@@ -56,6 +56,7 @@ export function healthOf(
     budget_share: config.loop.budget_share,
     ring_fill: { dwells: rounded(radar.ringFill.dwells, 3), radials: rounded(radar.ringFill.radials, 3) },
     noise_dbm: radar.latest?.noiseDbm.map((dbm) => (dbm === null ? null : rounded(dbm, 2))) ?? [],
+    instrument: flow.instrument,
     cpu_temperature_c: temperatureC,
     rss_mb: rounded(process.memoryUsage.rss() / 1e6, 1),
   };

@@ -1,6 +1,27 @@
-import type { HealthMessage } from "../../../messages/topics.ts";
+import type { HealthMessage, InstrumentHealth } from "../../../messages/topics.ts";
 import { Chart } from "../parts/chart.tsx";
 import type { Watched } from "../watched.ts";
+
+/** A smaller rise of the noise is within the error of its calibration. */
+const LEAST_RISE_DB = 1;
+
+function faultsOf(found: InstrumentHealth): [string, string][] {
+  const { phase_noise_deg: phaseDeg, noise_rise_db: riseDb, interference_share: hitShare } = found;
+  const imbalance = found.imbalance.flatMap((each, channel) =>
+    each ? [`${each.gain_db} dB and ${each.skew_deg}° in channel ${channel + 1}`] : [],
+  );
+  const tones = found.tones.map((tone) => `${tone.power_dbm} dBm at ${Math.round(tone.frequency_hz / 1000)} kHz`);
+  const rows: [string, string][] = [
+    ["Phase noise", phaseDeg === null ? "" : `${phaseDeg.toFixed(2)}°, with ${found.jitter_db} dB of jitter`],
+    ["I/Q imbalance", imbalance.join("; ")],
+    ["Tones", tones.join("; ")],
+    ["Interference", hitShare > 0 ? `${(100 * hitShare).toPrecision(2)}% of the samples` : ""],
+    ["Noise", riseDb !== null && riseDb >= LEAST_RISE_DB ? `up to ${riseDb} dB over its calibration` : ""],
+    ["ADC", found.clip_dbm === null ? "" : `clips at ${found.clip_dbm} dBm, under its full scale`],
+  ];
+  const faults = rows.filter(([, words]) => words !== "");
+  return faults.length > 0 ? faults : [["Instrument", "no fault found in the samples"]];
+}
 
 function factsOf(now: HealthMessage): [string, string][] {
   return [
@@ -20,6 +41,7 @@ function factsOf(now: HealthMessage): [string, string][] {
       "Computer",
       `${now.rss_mb} MB, ${now.cpu_temperature_c === null ? "no temperature sensor" : `${now.cpu_temperature_c} °C`}`,
     ],
+    ...(now.instrument ? faultsOf(now.instrument) : []),
     ...now.warnings.map((warning): [string, string] => ["Warning", warning]),
   ];
 }
