@@ -26,6 +26,21 @@ const TYPES: [named: number, dbz: Beta, celsius: Beta, zdr: Beta, kdp: Beta, rho
   [EchoClass.graupel, [43, 9, 5], [-2.5, 20, 2], [0.6, 1.5, 2], [1.55, 3.05, 3], [1, 0.035, 1]],
 ];
 
+/** Where a beam lies against the melting layer. `lower` starts where its upper edge enters, and `leaving` where its centre leaves. */
+export const Zone = { unknown: 0, under: 1, lower: 2, upper: 3, leaving: 4, over: 5 } as const;
+
+const { rain, hail, wetSnow, drySnow, graupel, iceCrystals } = EchoClass;
+
+/** The types that each zone may hold, after Park et al. (2009). */
+const TYPES_BY_ZONE = [
+  [rain, hail, wetSnow, drySnow, graupel, iceCrystals],
+  [rain, hail],
+  [rain, hail, wetSnow, graupel],
+  [hail, wetSnow, drySnow, graupel],
+  [hail, wetSnow, drySnow, graupel, iceCrystals],
+  [hail, drySnow, graupel, iceCrystals],
+].map((allowed: number[]) => Uint8Array.from([...TYPES.keys()].filter((type) => allowed.includes(TYPES[type][0]))));
+
 const STEPS = 1024;
 
 /** Every type's membership over a range of values, and the function that finds a value's row. */
@@ -57,6 +72,7 @@ export function classOf(
   kdp: number,
   rhohv: number,
   frequencyMhz: number,
+  zone: number = Zone.unknown,
 ): number {
   const kdpWeight = Number.isNaN(kdp) ? 0 : WEIGHTS.kdp;
   const z = DBZ.rowOf(dbz);
@@ -64,9 +80,11 @@ export function classOf(
   const d = ZDR.rowOf(zdr);
   const k = KDP.rowOf(((kdp || 0) * X_BAND_MHZ) / frequencyMhz);
   const r = RHOHV.rowOf(rhohv);
-  let best = 0;
+  const types = TYPES_BY_ZONE[zone];
+  let best = -1;
   let named = Number.NaN;
-  for (let type = 0; type < TYPES.length; type++) {
+  for (let at = 0; at < types.length; at++) {
+    const type = types[at];
     // Reflectivity and temperature each have a veto. The rest vote.
     const votes =
       LEAST_SCORE +

@@ -1,17 +1,34 @@
 import { type Moments, Screen, wrapDegrees } from "./screening.ts";
 
-const LEAST_RHOHV = 0.85;
+/** The noise of a gate's phase is taken from the steps between this many gates each side. */
+const NOISE_GATES = 8;
+/** Rain of high RHOHV has up to this much. Noisier gates weigh less, and are fitted over a longer window. */
+const QUIET_DEG = 4;
+/** A phase that is pure noise shows 80°. Over this, it cannot be unwrapped safely. */
+const MOST_NOISE_DEG = 40;
+/** The mean size of the difference of two Gaussian values, in their deviations. */
+const MEAN_STEP = 2 / Math.sqrt(Math.PI);
+/** The unwrapping expects the phase to change as fast as a KDP of 10°/km makes it. */
+const WANDER_DEG_PER_M = 0.02;
+/** One gate moves the unwrapping as if it were at most this far off. */
+const MOST_PULL_DEG = 60;
+/** The phase on each side of the bright band is the median of this many gates. */
+const BAND_SIDE_GATES = 9;
+/** Backscatter in melting snow gives less than this, so a band whose phase rises by more is left as it is. */
+const MOST_BAND_RISE_DEG = 20;
 /** Shorter runs of good gates are left out, and the phase at the start of the rain is taken over as long a run. */
 const LEAST_RUN_M = 500;
 const LEAST_RUN_GATES = 4;
 /** A median this long takes out bumps of up to half its length, and leaves any profile that only rises as it is. */
 const MEDIAN_M = 5000;
 const OUTLIER_DEVIATIONS = 1.5;
-/** The phase may fall by this much over a gap. Any more is a rise by the rest of a turn. */
+/** Over a gap this long, the phase may fall by that much. Any more is a rise by the rest of a turn. */
+const LEAST_GAP_M = 2000;
 const MOST_FALL_DEG = 90;
 /** KDP goes about as this power of Z. Its factor is fitted over this many times the gates of the start. */
 const [KDP_POWER, START_FITS] = [0.8, 3];
 const [LIGHT_DBZ, HEAVY_DBZ] = [35, 45];
+const SUMS = 6;
 
 /** Keeps the first `count` values in order. Only those between the old value and the new one move. */
 function replace(sorted: Float32Array, count: number, old: number, value: number): void {
@@ -35,19 +52,30 @@ export class PhaseProfile {
   count = 0;
   readonly #medians: Float32Array;
   readonly #sorted: Float32Array;
-  /** Running sums over the good gates, of x, y, x² and xy. */
+  /** The deviation of each good gate's phase. */
+  readonly #noiseDeg: Float32Array;
+  /** Running weighted sums over the good gates, of 1, x, y, x², xy and the variance. */
   readonly #sums: Float64Array;
 
   constructor(gates: number) {
     this.gates = new Int32Array(gates);
-    [this.phasesDeg, this.#medians, this.#sorted] = [0, 1, 2].map(() => new Float32Array(gates));
-    this.#sums = new Float64Array(4 * (gates + 1));
+    [this.phasesDeg, this.#medians, this.#sorted, this.#noiseDeg] = [0, 1, 2, 3].map(() => new Float32Array(gates));
+    this.#sums = new Float64Array(SUMS * (gates + 1));
   }
 
-  /** Returns the phase where the rain starts, or NaN if there is none. `alpha` is the loss in dB/°. */
-  take({ DBZH, PHIDP, RHOHV }: Moments, screened: Uint8Array, gateSpacingM: number, alpha: number): number {
+  /**
+   * Returns the phase where the rain starts, or NaN if there is none. `alpha` is the loss in dB/°, and `excessDb` is NaN
+   * outside the bright band.
+   */
+  take(
+    { DBZH, PHIDP }: Pick<Moments, "DBZH" | "PHIDP">,
+    screened: Uint8Array,
+    excessDb: Float32Array,
+    gateSpacingM: number,
+    alpha: number,
+  ): number {
     const run = Math.max(Math.round(LEAST_RUN_M / gateSpacingM), LEAST_RUN_GATES);
-    const isGood = (gate: number) => screened[gate] === Screen.weather && RHOHV[gate] >= LEAST_RHOHV;
+    const isGood = (gate: number) => screened[gate] === Screen.weather && !Number.isNaN(PHIDP[gate]);
     this.count = 0;
     for (let from = 0, to = 0; from < screened.length; from = ++to) {
       while (to < screened.length && isGood(to)) to++;
@@ -55,10 +83,49 @@ export class PhaseProfile {
       const follows = this.count > 0 && from - this.gates[this.count - 1] <= 3;
       for (let gate = from; gate < to && (to - from >= run || follows); gate++) this.gates[this.count++] = gate;
     }
+    this.#measureNoise(PHIDP);
     if (this.count === 0) return Number.NaN;
-    this.#unwrap(PHIDP);
+    this.#unwrap(PHIDP, gateSpacingM);
+    this.#bridgeBand(excessDb);
     this.#removeBumps(Math.max(Math.round(MEDIAN_M / gateSpacingM / 2), 2));
     return this.#startDeg(DBZH, 2 * run, alpha);
+  }
+
+  /** Finds the noise of each good gate's phase, and drops the gates that hold nothing else. */
+  #measureNoise(PHIDP: Float32Array): void {
+    const { gates, count } = this;
+    const stepsDeg = this.#sums;
+    stepsDeg[0] = 0;
+    for (let at = 1; at < count; at++)
+      stepsDeg[at] = stepsDeg[at - 1] + Math.abs(wrapDegrees(PHIDP[gates[at]] - PHIDP[gates[at - 1]]));
+    this.count = 0;
+    for (let at = 0; at < count; at++) {
+      const from = Math.max(at - NOISE_GATES, 0);
+      const to = Math.min(at + NOISE_GATES, count - 1);
+      const noiseDeg = (stepsDeg[to] - stepsDeg[from]) / (to - from) / MEAN_STEP;
+      if (!(noiseDeg <= MOST_NOISE_DEG)) continue;
+      this.#noiseDeg[this.count] = noiseDeg;
+      gates[this.count++] = gates[at];
+    }
+  }
+
+  /** Melting snow has a backscatter phase over more range than a median can take out, so a line is drawn across the band. */
+  #bridgeBand(excessDb: Float32Array): void {
+    const { gates, phasesDeg, count } = this;
+    const medianOver = (from: number, to: number) =>
+      this.#medianOf(phasesDeg.subarray(Math.max(from, 0), Math.min(to, count))) ?? Number.NaN;
+    for (let from = 0, to = 0; from < count; from = ++to) {
+      while (to < count && !Number.isNaN(excessDb[gates[to]])) to++;
+      if (to === from) continue;
+      // Where the echo starts or ends in the band, or just beyond it, the phase is held level.
+      const [hasBefore, hasAfter] = [from >= BAND_SIDE_GATES / 2, count - to >= BAND_SIDE_GATES / 2];
+      const firstDeg = hasBefore ? medianOver(from - BAND_SIDE_GATES, from) : medianOver(0, BAND_SIDE_GATES);
+      const lastDeg = hasAfter ? medianOver(to, to + BAND_SIDE_GATES) : medianOver(count - BAND_SIDE_GATES, count);
+      if (Math.abs(lastDeg - firstDeg) > MOST_BAND_RISE_DEG) continue;
+      const fromDeg = hasBefore || !hasAfter ? firstDeg : lastDeg;
+      const riseDeg = hasBefore && hasAfter ? lastDeg - firstDeg : 0;
+      for (let at = from; at < to; at++) phasesDeg[at] = fromDeg + (riseDeg * (at - from + 0.5)) / (to - from);
+    }
   }
 
   /** Rain adds phase from its first gate on, as a power of Z. The factor is fitted, and that much is taken off. */
@@ -81,20 +148,29 @@ export class PhaseProfile {
     return this.#medianOf(starts);
   }
 
-  /** Fits a line around each good gate, shorter where the rain is heavier. It leaves the fitted phases in `phasesDeg`. */
+  /**
+   * Fits a line around each good gate, shorter where the rain is heavier and longer where the phase is noisy. It leaves the
+   * fitted phases in `phasesDeg`, and writes KDP and its standard error.
+   */
   fit(
     dbz: (gate: number, phaseDeg: number) => number,
     windows: FitWindows,
     gateSpacingM: number,
     kdp: Float32Array,
+    kdpError: Float32Array,
   ): void {
     const { gates, phasesDeg, count } = this;
     const sums = this.#sums;
-    for (let at = 0; at < count; at++) {
-      sums[4 * at + 4] = sums[4 * at] + gates[at];
-      sums[4 * at + 5] = sums[4 * at + 1] + phasesDeg[at];
-      sums[4 * at + 6] = sums[4 * at + 2] + gates[at] * gates[at];
-      sums[4 * at + 7] = sums[4 * at + 3] + gates[at] * phasesDeg[at];
+    const noiseDeg = this.#noiseDeg;
+    sums.fill(0, 0, SUMS);
+    for (let at = 0, row = 0; at < count; at++, row += SUMS) {
+      const weight = noiseDeg[at] > QUIET_DEG ? (QUIET_DEG / noiseDeg[at]) ** 2 : 1;
+      sums[row + SUMS] = sums[row] + weight;
+      sums[row + SUMS + 1] = sums[row + 1] + weight * gates[at];
+      sums[row + SUMS + 2] = sums[row + 2] + weight * phasesDeg[at];
+      sums[row + SUMS + 3] = sums[row + 3] + weight * gates[at] * gates[at];
+      sums[row + SUMS + 4] = sums[row + 4] + weight * gates[at] * phasesDeg[at];
+      sums[row + SUMS + 5] = sums[row + 5] + weight * noiseDeg[at] * noiseDeg[at];
     }
     let strength = dbz(gates[0], phasesDeg[0]) || 0;
     for (let at = 0, from = 0, to = 0; at < count; at++) {
@@ -102,7 +178,13 @@ export class PhaseProfile {
       const ahead = Math.min(at + 2, count - 1);
       strength += ((dbz(gates[ahead], phasesDeg[ahead]) || 0) - strength) / 3;
       const heaviness = Math.min(Math.max((strength - LIGHT_DBZ) / (HEAVY_DBZ - LIGHT_DBZ), 0), 1);
-      const windowM = windows.light_window_m + heaviness * (windows.heavy_window_m - windows.light_window_m);
+      // A slope's error falls as the 3/2 power of the window.
+      const quietness = noiseDeg[at] > QUIET_DEG ? Math.cbrt((QUIET_DEG / noiseDeg[at]) ** 2) : 1;
+      const heavyM = Math.min(
+        windows.heavy_window_m / quietness,
+        Math.max(windows.light_window_m, windows.heavy_window_m),
+      );
+      const windowM = windows.light_window_m + heaviness * (heavyM - windows.light_window_m);
       const half = Math.max(Math.round(windowM / gateSpacingM / 2), 2);
       // At an end of the rain, the window keeps its length by reaching further in.
       const first = Math.max(Math.min(gates[at] - half, gates[count - 1] - 2 * half), gates[0]);
@@ -110,14 +192,18 @@ export class PhaseProfile {
       while (gates[from] < first) from++;
       while (to > from && gates[to - 1] > first + 2 * half) to--;
       while (to < count && gates[to] <= first + 2 * half) to++;
-      const n = to - from;
-      const x = sums[4 * to] - sums[4 * from];
-      const y = sums[4 * to + 1] - sums[4 * from + 1];
-      const slope =
-        (n * (sums[4 * to + 3] - sums[4 * from + 3]) - x * y) / (n * (sums[4 * to + 2] - sums[4 * from + 2]) - x * x);
-      const isEnough = n >= Math.max(0.8 * half, 3);
+      const end = SUMS * to;
+      const start = SUMS * from;
+      const n = sums[end] - sums[start];
+      const x = sums[end + 1] - sums[start + 1];
+      const y = sums[end + 2] - sums[start + 2];
+      const spread = sums[end + 3] - sums[start + 3] - (x * x) / n;
+      const slope = (sums[end + 4] - sums[start + 4] - (x * y) / n) / spread;
+      const isEnough = to - from >= Math.max(0.8 * half, 3);
       phasesDeg[at] = y / n + (isEnough ? slope * (gates[at] - x / n) : 0);
-      if (isEnough) kdp[gates[at]] = (500 * slope) / gateSpacingM;
+      if (!isEnough) continue;
+      kdp[gates[at]] = (500 * slope) / gateSpacingM;
+      kdpError[gates[at]] = (500 * Math.sqrt((sums[end + 5] - sums[start + 5]) / (to - from) / spread)) / gateSpacingM;
     }
   }
 
@@ -133,15 +219,22 @@ export class PhaseProfile {
     return sorted.sort()[values.length >> 1];
   }
 
-  /** Each phase takes the turn nearest to a running mean of those before it, so one wild gate folds nothing. */
-  #unwrap(PHIDP: Float32Array): void {
+  /** Each phase takes the turn nearest to a Kalman filter of those before it, which noisy gates hardly move. */
+  #unwrap(PHIDP: Float32Array, gateSpacingM: number): void {
     const { gates, phasesDeg } = this;
     let meanDeg = PHIDP[gates[0]];
+    let variance = 180 ** 2;
     for (let at = 0; at < this.count; at++) {
-      const isAfterGap = at > 0 && gates[at] - gates[at - 1] > 3;
-      const leanDeg = isAfterGap ? 180 - MOST_FALL_DEG : 0;
-      phasesDeg[at] = meanDeg + leanDeg + wrapDegrees(PHIDP[gates[at]] - meanDeg - leanDeg);
-      meanDeg += (phasesDeg[at] - meanDeg) * (isAfterGap ? 1 : 0.4);
+      const stepM = at > 0 ? (gates[at] - gates[at - 1]) * gateSpacingM : 0;
+      const noiseDeg = this.#noiseDeg[at];
+      const leanDeg = stepM > LEAST_GAP_M && noiseDeg < 2 * QUIET_DEG ? 180 - MOST_FALL_DEG : 0;
+      const offDeg = leanDeg + wrapDegrees(PHIDP[gates[at]] - meanDeg - leanDeg);
+      phasesDeg[at] = meanDeg + offDeg;
+      variance += (WANDER_DEG_PER_M * stepM) ** 2;
+      const gain = variance / (variance + Math.max(noiseDeg, QUIET_DEG) ** 2);
+      const mostDeg = at === 0 || leanDeg > 0 ? 360 : MOST_PULL_DEG;
+      meanDeg += gain * Math.min(Math.max(offDeg, -mostDeg), mostDeg);
+      variance *= 1 - gain;
     }
   }
 

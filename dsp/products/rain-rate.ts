@@ -1,21 +1,28 @@
 import type { Config } from "../../config/schema/index.ts";
 import { EchoClass } from "../data/radial.ts";
 import { rateOfKdp, rateOfZ, relationsOf, waterOfKdp, waterOfZ, withZdr, Z_R } from "../physics/rain.ts";
+import { kdpOfZ } from "./self-consistency.ts";
 
 const LN_PER_DB = Math.LN10 / 10;
 /** The blend moves from Z to KDP between these values of KDP at X band, and only where Z bears KDP out. */
 const [BLEND_FROM_KDP, BLEND_TO_KDP] = [0.4, 1];
 const LEAST_KDP_DBZ = 32;
+/** KDP is trusted while its error is under this at X band, or under that share of the KDP that Z implies (study `melting`). */
+const TRUSTED_KDP_ERROR = 0.3;
+const TRUSTED_KDP_SHARE = 0.7;
 /** The relations with ZDR run wild outside the range that rain has. */
 const [LEAST_ZDR_DB, MOST_ZDR_DB] = [0, 4];
-/** The bright band makes melting snow look heavier than it is (Giangrande and Ryzhkov 2008). */
+/** Where no band was found to correct by, melting snow still looks heavier than it is (Giangrande and Ryzhkov 2008). */
 const WET_SNOW_SHARE = 0.6;
 
 export interface Gate {
   dbz: number;
   zdrDb: number;
   kdp: number;
+  kdpError: number;
   named: number;
+  /** What the bright band adds to Z, and NaN outside it. */
+  excessDb: number;
 }
 
 /** Writes a gate's rate, in mm/h, and its liquid water, in g/m³. Snow has a melted rate, and no liquid. */
@@ -25,7 +32,13 @@ export function rainEstimatorOf(rain: Config["products"]["rain"], mhz: number, i
   const zR = typeof rain.z_r === "string" ? Z_R[rain.z_r] : rain.z_r;
   const relations = relationsOf(mhz);
   const estimator = isDual ? rain.estimator : "z";
-  return ({ dbz, zdrDb, kdp, named }, out) => {
+  return ({ dbz, zdrDb, kdp, kdpError, named, excessDb }, out) => {
+    if (rain.estimator === "blended" && !Number.isNaN(excessDb)) {
+      const rainZ = Math.exp(LN_PER_DB * Math.min(dbz - excessDb, rain.max_dbz));
+      out.rate = rateOfZ(rainZ, zR);
+      out.water = named === EchoClass.drySnow || named === EchoClass.iceCrystals ? 0 : waterOfZ(rainZ);
+      return;
+    }
     const z = Math.exp(LN_PER_DB * Math.min(dbz, rain.max_dbz));
     const rising = Math.max(kdp, 0);
     if (estimator === "z-zdr" || estimator === "kdp-zdr") {
@@ -45,6 +58,11 @@ export function rainEstimatorOf(rain: Config["products"]["rain"], mhz: number, i
     if (estimator === "blended" && dbz >= LEAST_KDP_DBZ && !Number.isNaN(kdp)) {
       const along = ((kdp * 9400) / mhz - BLEND_FROM_KDP) / (BLEND_TO_KDP - BLEND_FROM_KDP);
       share = named === EchoClass.hail ? 1 : Math.min(Math.max(along, 0), 1);
+      if (share > 0 && named !== EchoClass.hail) {
+        // The trust is gone at one and a half times the trusted error.
+        const trusted = Math.max((TRUSTED_KDP_ERROR * mhz) / 9400, TRUSTED_KDP_SHARE * kdpOfZ(z, mhz));
+        share *= Math.min(Math.max(3 - (2 * kdpError) / trusted, 0), 1);
+      }
     }
     out.rate = (share < 1 ? (1 - share) * rateOfZ(z, zR) : 0) + (share > 0 ? share * rateOfKdp(rising, mhz) : 0);
     out.water = (share < 1 ? (1 - share) * waterOfZ(z) : 0) + (share > 0 ? share * waterOfKdp(rising, mhz) : 0);
