@@ -36,6 +36,13 @@ export interface WindField extends Stamp<"wind_field"> {
   error_mps: Values;
 }
 
+/** Heights are above the antenna. */
+export interface MeltingLayer extends Stamp<"melting_layer"> {
+  sweep: number;
+  bottom_m: number;
+  top_m: number;
+}
+
 export interface SweepSummary extends Stamp<"sweep"> {
   end_time: string;
   volume: number;
@@ -49,6 +56,8 @@ export interface SweepSummary extends Stamp<"sweep"> {
   max_rate_mm_per_h: number | null;
   max_pia_db: number | null;
   max_speed_mps: number | null;
+  /** Why gates are flagged `suspect`. Each sector is `[from, to]`, clockwise. */
+  phase_fault: { kind: "reversed" | "loss"; radials: number; loss_db: number | null; azimuths_deg: number[][] } | null;
   /** Each radial that dealiasing changed: its time, and runs of `[first gate, folds]`. */
   folds: { time: string; runs: number[][] }[];
 }
@@ -117,4 +126,12 @@ export interface ApparentWind extends Stamp<"apparent_wind">, AlongBeam {
 }
 
 export type Product =
-  WindProfile | BeamProfile | Spectra | ApparentWind | WindField | SweepSummary | RainAtPoints | Accumulation;
+  | WindProfile
+  | BeamProfile
+  | Spectra
+  | ApparentWind
+  | WindField
+  | MeltingLayer
+  | SweepSummary
+  | RainAtPoints
+  | Accumulation;

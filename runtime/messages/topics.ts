@@ -9,6 +9,7 @@ export const PRODUCT_TYPES: readonly string[] = [
   "sweep",
   "wind_profile",
   "wind_field",
+  "melting_layer",
   "rain",
   "accumulation",
   "spectra",

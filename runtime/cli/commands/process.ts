@@ -7,6 +7,7 @@ import { Chain } from "../../../dsp/chain.ts";
 import { copyOf } from "../../../dsp/data/radial.ts";
 import type { KernelName } from "../../../dsp/kernels/kernels.ts";
 import { selectKernels } from "../../../dsp/kernels/select.ts";
+import { messageOf, phaseFindingOf } from "../../../dsp/products/phase-findings.ts";
 import { JsonLinesWriter } from "../../files/json-lines.ts";
 import { InstrumentTally } from "../../radar/health/instrument.ts";
 import { Products } from "../../radar/products/products.ts";
@@ -97,9 +98,14 @@ export async function processRecording(input: string, options: ProcessOptions): 
   };
   await writingFiles(discard, async (breathe) => {
     let current: { chain: Chain; products: Products } | undefined;
+    const warnedFaults = new Set<string>();
     const output: ProductOutput = {
       sweep(radials, config) {
         for (const radial of radials) writer.add(radial, config);
+        const finding = phaseFindingOf(radials);
+        if (!finding || warnedFaults.has(finding.kind)) return;
+        warnedFaults.add(finding.kind);
+        warn(messageOf(finding));
       },
       product: (product) => writer.addProduct?.(product),
       beamFault: (message) => message === null || summary.warnings.includes(message) || warn(message),

@@ -18,6 +18,7 @@ const SEVERITIES = {
   recorder: "warning",
   backlog: "warning",
   beam: "warning",
+  phase: "warning",
   spool: "warning",
   config: "warning",
   standby: "error",

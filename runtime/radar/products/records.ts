@@ -2,9 +2,17 @@ import type { Config } from "../../../config/schema/index.ts";
 import { GateFlag, type Radial } from "../../../dsp/data/radial.ts";
 import { bearingOf } from "../../../dsp/physics/geography.ts";
 import type { AccumulationState, Period } from "../../../dsp/products/accumulation.ts";
+import { phaseFindingOf } from "../../../dsp/products/phase-findings.ts";
 import type { WindLevel } from "../../../dsp/wind/vad.ts";
 import type { WindCell } from "../../../dsp/wind/vvp.ts";
-import type { Accumulation, RainAtPoints, SweepSummary, WindField, WindProfile } from "../../messages/products.ts";
+import type {
+  Accumulation,
+  MeltingLayer,
+  RainAtPoints,
+  SweepSummary,
+  WindField,
+  WindProfile,
+} from "../../messages/products.ts";
 import { isoTime, RECORD_VERSION, rounded } from "../../messages/radial-record.ts";
 
 export const orNull = (value: number | undefined, decimals: number): number | null =>
@@ -57,6 +65,13 @@ export function windFieldOf(last: Radial, cells: WindCell[]): WindField {
   };
 }
 
+export const meltingLayerOf = (last: Radial, { bottomM, topM }: NonNullable<Radial["meltingLayer"]>): MeltingLayer => ({
+  ...stamp("melting_layer", last.timeUnixSeconds),
+  sweep: last.scan.sweep,
+  bottom_m: rounded(bottomM, 0),
+  top_m: rounded(topM, 0),
+});
+
 function foldRuns({ fields: { VRADH, VRADDH }, nyquistMps }: Radial): number[][] {
   const runs: number[][] = [];
   for (let gate = 0, last = 0; VRADH && VRADDH && gate < VRADDH.length; gate++) {
@@ -82,6 +97,7 @@ export function summaryOf(radials: readonly Radial[]): SweepSummary {
     for (const snrDb of fields.SNRH ?? []) if (!Number.isNaN(snrDb)) echoes++;
     for (const flag of flags) if (flag & GateFlag.extinguished) extinguished++;
   }
+  const finding = phaseFindingOf(radials);
   return {
     ...stamp("sweep", timeUnixSeconds),
     end_time: isoTime(radials[radials.length - 1].timeUnixSeconds),
@@ -96,6 +112,14 @@ export function summaryOf(radials: readonly Radial[]): SweepSummary {
     max_rate_mm_per_h: most(({ RATE }) => RATE),
     max_pia_db: most(({ PIA }) => PIA),
     max_speed_mps: most(({ VRADDH, VRADH }) => VRADDH ?? VRADH, Math.abs),
+    phase_fault: finding
+      ? {
+          kind: finding.kind,
+          radials: finding.radials,
+          loss_db: orNull(finding.lossDb, 1),
+          azimuths_deg: finding.sectorsDeg,
+        }
+      : null,
     folds: radials
       .map((radial) => ({ time: isoTime(radial.timeUnixSeconds), runs: foldRuns(radial) }))
       .filter(({ runs }) => runs.length > 0),

@@ -5,13 +5,14 @@ import { wrapDeg } from "../../../dsp/physics/angles.ts";
 import { beamHeightM } from "../../../dsp/physics/propagation.ts";
 import { RAD_PER_DEG } from "../../../dsp/physics/units.ts";
 import { type AccumulationState, Accumulator } from "../../../dsp/products/accumulation.ts";
+import { LAYER_HOLD_SECONDS } from "../../../dsp/products/melting-layer.ts";
 import { freezingHeightOf } from "../../../dsp/products/temperature.ts";
 import { dealias } from "../../../dsp/wind/dealias.ts";
 import { vadProfile, type WindLevel } from "../../../dsp/wind/vad.ts";
 import { Vvp } from "../../../dsp/wind/vvp.ts";
 import type { Accumulation } from "../../messages/products.ts";
 import type { ProductOutput } from "./protocol.ts";
-import { accumulationOf, rainAtPointsOf, summaryOf, windFieldOf, windProfileOf } from "./records.ts";
+import { accumulationOf, meltingLayerOf, rainAtPointsOf, summaryOf, windFieldOf, windProfileOf } from "./records.ts";
 
 /** A sweep with more gates than this, such as a beam that never moves, is taken in parts. */
 const MOST_SWEEP_GATES = 1 << 20;
@@ -22,14 +23,14 @@ const LEAST_VAD_RADIALS = 12;
 const PROFILE_SECONDS = 1800;
 const PROFILE_REACH_M = 1000;
 
-const vvpOf = (config: Config): Vvp => new Vvp(config.products.wind, freezingHeightOf(config));
-
 /** Gathers radials into sweeps, and makes the products that need a sweep, a volume or a period. */
 export class SweepProducts {
   readonly #output: ProductOutput;
   #config: Config;
   #accumulator: Accumulator;
-  #vvp: Vvp;
+  /** It is made with the volume's first sweep, which may have shown the melting layer. */
+  #vvp: Vvp | undefined;
+  #layer: { seconds: number; topM: number } | undefined;
   #radials: Radial[] = [];
   #gates = 0;
   #hasRain = false;
@@ -39,7 +40,6 @@ export class SweepProducts {
     this.#config = config;
     this.#output = output;
     this.#accumulator = new Accumulator(config.products.accumulation, stored);
-    this.#vvp = vvpOf(config);
     this.reconfigure(config);
   }
 
@@ -54,7 +54,7 @@ export class SweepProducts {
     const { azimuth_step_deg, range_step_m } = config.products.accumulation;
     const isSameGrid = state.azimuthStepDeg === azimuth_step_deg && state.rangeStepM === range_step_m;
     if (!isSameGrid) this.#cutPeriodsShort();
-    if (JSON.stringify(config.products.wind) !== JSON.stringify(this.#config.products.wind)) this.#vvp = vvpOf(config);
+    if (JSON.stringify(config.products.wind) !== JSON.stringify(this.#config.products.wind)) this.#vvp = undefined;
     this.#config = config;
     this.#accumulator = new Accumulator(config.products.accumulation, isSameGrid ? state : undefined);
   }
@@ -106,18 +106,22 @@ export class SweepProducts {
     const [{ azimuthDeg: startDeg }] = radials;
     if (beamsOf(config) > 1)
       radials.sort((a, b) => wrapDeg(a.azimuthDeg - startDeg) - wrapDeg(b.azimuthDeg - startDeg));
+    if (last.meltingLayer) this.#layer = { seconds: last.timeUnixSeconds, topM: last.meltingLayer.topM };
+    if (this.#layer && Math.abs(last.timeUnixSeconds - this.#layer.seconds) > LAYER_HOLD_SECONDS)
+      this.#layer = undefined;
     const levels = config.products.enabled ? this.#findWind(radials, last) : [];
     this.#output.sweep(radials, config, []);
     if (!config.products.enabled) return;
 
     const { product } = this.#output;
     product(summaryOf(radials));
+    if (last.meltingLayer) product(meltingLayerOf(last, last.meltingLayer));
     if (this.#hasRain && config.products.rain.points.length > 0)
       product(rainAtPointsOf(config, this.accumulation, last.timeUnixSeconds));
     this.#hasRain = false;
     if (endsPeriods) this.#cutPeriodsShort();
-    const cells = endsVolume ? this.#vvp.cells() : [];
-    if (endsVolume) this.#vvp = vvpOf(config);
+    const cells = (endsVolume && this.#vvp?.cells()) || [];
+    if (endsVolume) this.#vvp = undefined;
     if (cells.length > 0) product(windFieldOf(last, cells));
     if (levels.length > 0 && last.scan.fixedAngleDeg > LEAST_PROFILE_DEG) product(windProfileOf(radials, levels));
   }
@@ -131,14 +135,16 @@ export class SweepProducts {
       scan.fixedAngleDeg <= MOST_PROFILE_DEG &&
       radials.length >= LEAST_VAD_RADIALS &&
       sectors >= 6;
-    const levels = isRound ? vadProfile(this.#config.products.wind, freezingHeightOf(this.#config), radials) : [];
+    const freezingHeightM = freezingHeightOf(this.#config, this.#layer);
+    const levels = isRound ? vadProfile(this.#config.products.wind, freezingHeightM, radials) : [];
+    this.#vvp ??= new Vvp(this.#config.products.wind, freezingHeightM);
     const known = levels.filter(({ uMps }) => !Number.isNaN(uMps));
     if (known.length > 0) this.#wind = { seconds, levels: known };
 
     const guide = this.#wind && Math.abs(seconds - this.#wind.seconds) <= PROFILE_SECONDS ? this.#wind.levels : [];
     dealias(radials, expectedOf(guide)).forEach((velocities, at) => {
       radials[at].fields.VRADDH = velocities;
-      if (scan.mode !== "rhi") this.#vvp.add(radials[at]);
+      if (scan.mode !== "rhi") this.#vvp?.add(radials[at]);
     });
     return levels;
   }

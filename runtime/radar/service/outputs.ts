@@ -5,6 +5,7 @@ import { systemClock as clock } from "../../../drivers/clock.ts";
 import { copyOf, type Radial } from "../../../dsp/data/radial.ts";
 import type { Accumulation } from "../../messages/products.ts";
 import type { Alarms } from "../alarms/alarms.ts";
+import { PhaseWatch } from "../alarms/phase-watch.ts";
 import type { LiveLoop } from "../loop/live-loop.ts";
 import type { FromProducts, ProductsData, ToProducts } from "../products/protocol.ts";
 import { storageFolder } from "../storage/folders.ts";
@@ -37,6 +38,7 @@ export class Outputs {
   readonly #stateFolder: string | undefined;
   readonly #products: HelperThread<ToProducts, FromProducts>;
   readonly #storage: Storage;
+  readonly #phaseWatch: PhaseWatch;
   #recordUntilSeconds = 0;
   #onTotals: ((accumulation: Accumulation | null) => void) | undefined;
   #config: Config;
@@ -45,6 +47,7 @@ export class Outputs {
     this.#config = config;
     this.#stateFolder = stateFolder;
     this.#host = host;
+    this.#phaseWatch = new PhaseWatch(host.alarms);
     const data = (): ProductsData => ({ config: this.#config, stateFolder });
     const url = new URL("../products/products-thread.js", import.meta.url);
     this.#products = new HelperThread(url, data, WAITING_RADIALS, (message) => this.#hear(message));
@@ -91,11 +94,13 @@ export class Outputs {
     this.#config = config;
     if (this.#products.isRunning) this.#products.send({ kind: "config", config }, true);
     if (config.archive.formats.length === 0) this.#host.alarms.clear("archive");
+    this.#phaseWatch.clear();
     this.look();
   }
 
   add(radial: Radial): void {
     const { products, archive } = this.#config;
+    this.#phaseWatch.add(radial);
     if (
       (products.enabled || archive.formats.length > 0) &&
       !this.#products.send({ kind: "radial", radial: copyOf(radial) })
