@@ -58,7 +58,9 @@ export class Instrument {
     if (hitShare > MISLEADING_HIT_SHARE) {
       if (tones?.length) this.#tones.refit(mending);
       else if (steps.tones) tones = this.#tones.remove(mending);
-      if (steps.pulse_errors) errors = removePulseErrors(mending) ?? errors;
+      // What a second try finds is only what the first has left.
+      const more = steps.pulse_errors ? removePulseErrors(mending) : undefined;
+      errors ??= more;
     }
     return {
       dwell: mending.dwell,

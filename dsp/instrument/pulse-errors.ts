@@ -20,7 +20,7 @@ const LEAST_CORRELATION = 0.9;
 const TERMS_FOR_PULSE = Math.PI / 20;
 /** The `project` kernel's limit. */
 const MOST_TERMS = 64;
-/** A term holds ground if its power is this many times the rest's. Chance does that once in 3000. */
+/** A term holds ground if its power is this many times the rest's. Phase noise does that once in 200. */
 const GROUND_TERM = 8;
 /** No gate counts for more than this many of the median one. */
 const MOST_SAY = 8;
@@ -134,8 +134,9 @@ class Ground {
     const needs = gates.map((_, lane) => {
       const isGround = (term: number) =>
         normAt(this.#coefficients, startOf(most, lane) + term * TO_NEXT) > GROUND_TERM * this.#restPowers[lane];
-      let terms = most;
-      while (terms > 1 && !isGround(terms - 1)) terms--;
+      // Ground fills the terms from the first on. One that stands alone further up is ε's, and is so in every gate.
+      let terms = 1;
+      while (terms < most && (isGround(terms) || (terms + 1 < most && isGround(terms + 1)))) terms++;
       return terms;
     });
     this.terms = Math.min(medianOf(needs) + 1, most);
