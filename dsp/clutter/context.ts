@@ -14,8 +14,8 @@ import { TREES_REACH_MPS } from "./trees.ts";
 /** Odds are shared over this many gates on each side, and one gate's say in them is limited. */
 const REACH_GATES = 12;
 const MOST_SHARED_ODDS = 6;
-/** Trees stand among buildings and bare ground, so a neighbour without them says little. */
-const LEAST_SHARED_TREE_ODDS = -2;
+/** Trees stand among buildings and bare ground, and one gate of them may look like weather on narrow clutter, so odds against them are limited. */
+const LEAST_TREE_ODDS = -2;
 /** The mean odds of the neighbours count as much as this many gates. */
 const NEIGHBOURS_WEIGHT = 6;
 /** What trees must gain in log likelihood, since their wide notch costs weather. */
@@ -69,7 +69,7 @@ export function chooseInContext(
       groundOdds[gate] = count * Math.log(slow / ground.costs[gate]) || 0;
       if (trees) treeOdds[gate] = count * Math.log(Math.min(slow, ground.costs[gate]) / trees.costs[gate]) || 0;
     }
-    treeSums[gate + 1] = treeSums[gate] + limited(treeOdds[gate], LEAST_SHARED_TREE_ODDS);
+    treeSums[gate + 1] = treeSums[gate] + limited(treeOdds[gate], LEAST_TREE_ODDS);
     groundSums[gate + 1] = groundSums[gate] + limited(groundOdds[gate], -MOST_SHARED_ODDS);
     counts[gate + 1] = counts[gate] + allowed[gate];
   }
@@ -84,7 +84,10 @@ export function chooseInContext(
     const to = Math.min(gate + REACH_GATES + 1, gates);
     const neighbours = counts[to] - counts[from];
     const treesAround = (treeSums[to] - treeSums[from]) / neighbours;
-    const forTrees = treeOdds[gate] + Math.min(NEIGHBOURS_WEIGHT, neighbours - 1) * treesAround - TREES_PENALTY;
+    const forTrees =
+      Math.max(treeOdds[gate], LEAST_TREE_ODDS) +
+      Math.min(NEIGHBOURS_WEIGHT, neighbours - 1) * treesAround -
+      TREES_PENALTY;
     const best = broad.costs[gate] < ground.costs[gate] ? broad : ground;
     let odds = count * Math.log(weather.costs[gate] / best.costs[gate]);
     const restingOrder = odds < 0 ? weather.orders[weather.choices[gate]] : 0;
