@@ -45,13 +45,14 @@ const own = { treeOdds: floats(), groundOdds: floats(), treeSums: floats(), grou
 
 const limited = (value: number, least: number): number => Math.min(Math.max(value, least), MOST_SHARED_ODDS);
 
-/** Writes the order of each gate that is `allowed` and holds ground. */
+/** Writes the order of each gate that is `allowed` and holds ground, and 1 in `holdsTrees` where that sways. */
 export function chooseInContext(
   work: Workspace,
   allowed: Int32Array,
   fits: Fits,
   radarConstantDb: number | null,
   orders: Int32Array,
+  holdsTrees: Int32Array,
 ): void {
   const { dwell, planes } = work;
   const { gates } = dwell;
@@ -100,6 +101,7 @@ export function chooseInContext(
     if (trees && isAtRest && forTrees > (isUneven ? -EVEN_ODDS : 0)) {
       order = Math.max(order, trees.orders[trees.choices[gate]]);
       odds = Math.max(odds, forTrees);
+      holdsTrees[gate] = 1;
     }
     if (isUneven && isAtRest && restingOrder > 0) {
       order = Math.max(order, restingOrder);

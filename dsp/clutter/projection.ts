@@ -26,6 +26,7 @@ const own = {
   coefficients: [floats(), floats()],
   guideCoefficients: floats(),
   orders: ints(),
+  holdsTrees: ints(),
   filteredCopy: floats(),
 };
 
@@ -156,7 +157,7 @@ export class ProjectionFilter {
 
   /** Corrects covariances that were taken from the filtered series. */
   restore(work: Workspace, orders: Int32Array): void {
-    restoreWeather(work, orders, this.prepare(), this.#mostCorrelation);
+    restoreWeather(work, orders, own.holdsTrees.plane(work), this.prepare(), this.#mostCorrelation);
   }
 
   /** Builds the tables now, rather than at the first clutter. */
@@ -179,9 +180,10 @@ export class ProjectionFilter {
     const { gates } = work.dwell;
     const count = this.#vectors.length;
     const orders = own.orders.plane(work).fill(0);
+    const holdsTrees = own.holdsTrees.plane(work).fill(0);
     if (this.#hypotheses) {
       const fits = fitsOf(work, coefficients, count, this.#hypotheses);
-      if (this.#site) chooseInContext(work, allowed, fits, this.#site.radarConstantDb, orders);
+      if (this.#site) chooseInContext(work, allowed, fits, this.#site.radarConstantDb, orders, holdsTrees);
       else chooseAlone(gates, allowed, fits, orders);
       return orders;
     }

@@ -7,6 +7,8 @@ const MOST_ROUNDS = 10;
 const SETTLED = 0.01;
 /** With less of its power left than this, weather cannot be told from a residue of the clutter. */
 const LEAST_KEPT = 0.06;
+/** The notch for trees is as wide as rain, so a Gaussian fitted to its edges alone is 5 to 10 dB off. */
+const LEAST_KEPT_IN_TREES = 0.15;
 /** What is left must stand this many deviations over the noise, or the fit would only amplify noise. */
 const SIGNIFICANCE = 4;
 
@@ -18,6 +20,7 @@ const SIGNIFICANCE = 4;
 export function restoreWeather(
   work: Workspace,
   orders: Int32Array,
+  holdsTrees: Int32Array,
   response: NotchResponse,
   mostCorrelation: number,
 ): void {
@@ -56,7 +59,7 @@ export function restoreWeather(
       im2 = lag2Im[gate] + signal * (table[a + 4] + along * (table[b + 4] - table[a + 4]));
       if (Math.abs(signal - before) < SETTLED * signal) break;
     }
-    if (kept < LEAST_KEPT) work.hide(gate, Hidden.all, GateFlag.clutter);
+    if (kept < (holdsTrees[gate] ? LEAST_KEPT_IN_TREES : LEAST_KEPT)) work.hide(gate, Hidden.all, GateFlag.clutter);
     // Weather cannot be stronger than all that was received.
     const scale = signal > leastSignal ? Math.min((totalH[gate] - noiseH) / signal, 1) : 1;
     work.setSignal(gate, scale * signal, left, powerV[gate] - noiseV * noiseShares[0]);
