@@ -21,7 +21,13 @@ import { takeSpectralMoments } from "./moments/spectral.ts";
 import { MomentStage } from "./moments/stage.ts";
 import { estimateWidths } from "./moments/width.ts";
 import { removeNoiseCross, settleNoise } from "./noise/level.ts";
-import { calibratedNoiseDbm, fillDbzOverDbm, radarConstantDb, resolutionSecondsOf } from "./physics/calibration.ts";
+import {
+  calibratedNoiseDbm,
+  fillDbzOverDbm,
+  gasElevationDeg,
+  radarConstantDb,
+  resolutionSecondsOf,
+} from "./physics/calibration.ts";
 import { nyquistMps, wavelengthM } from "./physics/propagation.ts";
 import { type GateSeries, seriesAt } from "./probe.ts";
 import { isRecorded } from "./recorded.ts";
@@ -173,11 +179,12 @@ export class Pipeline {
     const shape = `${dwell.pulses} ${dwell.channels} ${dwell.gates} ${dwell.firstGateM} ${dwell.gateSpacingM} ${header.resolutionSeconds}`;
     const key = compressed ? `${shape} ${JSON.stringify(received.pulseCode)}` : shape;
     const moments = this.#moments.get(key, () => {
-      const dbzOverDbm = new Float32Array(dwell.gates);
-      fillDbzOverDbm(this.#config, dwell, header.resolutionSeconds, dbzOverDbm);
-      return new MomentStage(processing, calibration, dwell, dbzOverDbm, compressed?.gainDb);
+      const { gates, firstGateM, gateSpacingM, resolutionSeconds } = header;
+      const calibrate = (elevationDeg: number, out: Float32Array) =>
+        fillDbzOverDbm(this.#config, { gates, firstGateM, gateSpacingM }, elevationDeg, resolutionSeconds, out);
+      return new MomentStage(processing, calibration, dwell, calibrate, compressed?.gainDb);
     });
-    moments.run(work);
+    moments.run(work, gasElevationDeg(header.elevationDeg));
 
     const radial: Radial = {
       ...header,

@@ -25,7 +25,12 @@ export const calibrationSection = section("How sample powers become reflectivity
   dbz_correction_db: quantity("dB", -50, 50, "Added to reflectivity.").default(0),
   zdr_correction_db: quantity("dB", -20, 20, "Added to ZDR.").default(0),
   system_phidp_deg: quantity("°", -360, 360, "The radar's own differential phase, taken off PHIDP.").default(0),
-  gas_db_per_km: quantity("dB/km", 0, 50, "Two-way loss to oxygen and vapour. With null, from the frequency.")
+  gas_db_per_km: quantity(
+    "dB/km",
+    0,
+    50,
+    "Two-way loss to oxygen and vapour. With null, from the frequency, and less as the beam rises.",
+  )
     .nullable()
     .default(null),
   phase_errors: list(

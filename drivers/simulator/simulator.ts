@@ -11,7 +11,12 @@ import {
   type PulseTrain,
   type Samples,
 } from "../../dsp/data/dwell.ts";
-import { calibratedNoiseDbm, fillDbzOverDbm, resolutionSecondsOf } from "../../dsp/physics/calibration.ts";
+import {
+  calibratedNoiseDbm,
+  fillDbzOverDbm,
+  gasElevationDeg,
+  resolutionSecondsOf,
+} from "../../dsp/physics/calibration.ts";
 import { unambiguousRangeM } from "../../dsp/physics/propagation.ts";
 import { fromDb, RAD_PER_DEG } from "../../dsp/physics/units.ts";
 import { type Chip, chipsOf } from "../../dsp/waveforms/pulse-codes.ts";
@@ -34,8 +39,10 @@ import { addTimes, tripsOf } from "./trips.ts";
 
 interface Buffers extends Lit {
   samples: Samples;
-  /** `noiseDbz` before a steered beam's loss. */
-  boresightDbz: Float32Array;
+  /** The calibration of each gate, and the elevation whose gas loss it holds. */
+  dbzOverDbm: Float32Array;
+  elevationDeg: number;
+  noiseDbm: number;
   /** Voltages of one gate: H and V, real and imaginary, for each pulse. As heard, and from one trip. */
   heard: Float64Array;
   echo: Float64Array;
@@ -108,7 +115,12 @@ export class Simulator implements Model {
     const buffers = this.#buffersFor(waveform.pulses, sampling, lit);
     const { truth, noiseDbz, heard, echo } = buffers;
     for (const name of TRUTH_FIELDS) truth[name].fill(Number.NaN);
-    for (let gate = 0; gate < lit.gates; gate++) noiseDbz[gate] = buffers.boresightDbz[gate] + (train.lossDb ?? 0);
+    const elevationDeg = gasElevationDeg(middleOf(train).elevationDeg);
+    if (elevationDeg !== buffers.elevationDeg)
+      fillDbzOverDbm(this.#config, lit, elevationDeg, resolutionSecondsOf(sampling), buffers.dbzOverDbm);
+    buffers.elevationDeg = elevationDeg;
+    for (let gate = 0; gate < lit.gates; gate++)
+      noiseDbz[gate] = buffers.dbzOverDbm[gate] + buffers.noiseDbm + (train.lossDb ?? 0);
     const beam = { ...middleOf(train), ...lit, timeSeconds: startSeconds, noiseDbz };
     this.#scene(beam, truth);
     propagate(this.#config, gateSpacingM, truth);
@@ -190,15 +202,15 @@ export class Simulator implements Model {
       const noiseDbm = calibratedNoiseDbm(this.#config)[0] ?? 0;
       const perGate = () => new Float32Array(lit.gates);
       const voltages = () => new Float64Array(4 * pulses);
-      const dbzOverDbm = perGate();
-      fillDbzOverDbm(this.#config, lit, resolutionSecondsOf(sampling), dbzOverDbm);
       return {
         samples: new (this.#adc.holdsFloats ? Float32Array : Int16Array)(
           2 * pulses * sampling.channels * sampling.gates,
         ),
         truth: blankTruth(lit.gates),
         noiseDbz: perGate(),
-        boresightDbz: dbzOverDbm.map((db) => db + noiseDbm),
+        dbzOverDbm: perGate(),
+        elevationDeg: Number.NaN,
+        noiseDbm,
         noise: fromDb(noiseDbm) / this.#adc.sampleScale ** 2,
         targetVolts: perGate(),
         countsPerVolt: 1 / this.#adc.sampleScale,

@@ -1,7 +1,7 @@
 import type { Config } from "../../config/schema/index.ts";
 import { gateRangeM } from "../../dsp/data/dwell.ts";
 import { separationDeg } from "../../dsp/physics/angles.ts";
-import { gasDbPerKm, linkOf } from "../../dsp/physics/calibration.ts";
+import { gasLossDb, linkOf } from "../../dsp/physics/calibration.ts";
 import { unambiguousRangeM } from "../../dsp/physics/propagation.ts";
 import { pointTargetPowerW } from "../../dsp/physics/radar-equation.ts";
 import { rangeWeight } from "../../dsp/physics/receiver.ts";
@@ -15,7 +15,8 @@ export function fillTargetVolts(config: Config, beam: Beam, resolutionSeconds: n
   for (const { azimuth_deg, elevation_deg, range_m: rangeM, cross_section_m2 } of config.simulator.targets) {
     const offDeg = separationDeg(beam, { azimuthDeg: azimuth_deg, elevationDeg: elevation_deg });
     // A Gaussian beam, both ways.
-    const gain = Math.exp(-8 * Math.LN2 * (offDeg / beamwidthDeg) ** 2) / fromDb((gasDbPerKm(config) * rangeM) / 1000);
+    const gain =
+      Math.exp(-8 * Math.LN2 * (offDeg / beamwidthDeg) ** 2) / fromDb(gasLossDb(config, elevation_deg, rangeM));
     const volts = Math.sqrt(1000 * gain * pointTargetPowerW(linkOf(config), cross_section_m2, rangeM));
     for (let gate = 0; gate < beam.gates && volts > 0; gate++) {
       out[gate] +=

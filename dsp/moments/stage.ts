@@ -28,6 +28,7 @@ type Censoring = Pick<
   Config["processing"],
   "thresholds" | "false_alarm_rate" | "saturated_gates" | "weak_echo" | "clutter"
 >;
+type Calibrate = (elevationDeg: number, dbzOverDbm: Float32Array) => void;
 type Corrections = Pick<Config["calibration"], "zdr_correction_db" | "system_phidp_deg">;
 
 /** Turns covariances into calibrated, censored fields, for dwells of one shape. */
@@ -38,18 +39,21 @@ export class MomentStage {
   readonly #censoring: Censoring;
   readonly #parameters = new Float32Array(MOMENT_PARAMETERS);
   readonly #dbzOverDbm: Float32Array;
+  readonly #calibrate: Calibrate;
+  readonly #gainsDb: Float32Array;
+  #elevationDeg = Number.NaN;
   readonly #moments: Float32Array;
   readonly #paddedFlags: Uint16Array;
   readonly #uncalibratedGates: number[];
   readonly #blindGates: number[];
   readonly #weakEcho: WeakEcho | undefined;
 
-  /** `dbzOverDbm` is each gate's calibration. `gainDb` is its gain from pulse compression, and NaN where it is blind. */
+  /** `calibrate` writes each gate's dBZ − dBm. `gainDb` is a gate's gain from pulse compression, and NaN where it is blind. */
   constructor(
     censoring: Censoring,
     corrections: Corrections,
     shape: Dwell,
-    dbzOverDbm: Float32Array,
+    calibrate: Calibrate,
     gainDb: (gate: number) => number = () => 0,
   ) {
     const plane = planeLength(shape.gates);
@@ -58,7 +62,9 @@ export class MomentStage {
     this.#paddedFlags = new Uint16Array(plane);
     this.flags = this.#paddedFlags.subarray(0, shape.gates);
     this.#dbzOverDbm = new Float32Array(plane);
-    for (const gate of this.flags.keys()) this.#dbzOverDbm[gate] = dbzOverDbm[gate] - gainDb(gate);
+    this.#calibrate = calibrate;
+    this.#gainsDb = Float32Array.from(this.flags, (_, gate) => gainDb(gate));
+    this.#aimAt(0);
     this.#uncalibratedGates = [...this.flags.keys()].filter((gate) => Number.isNaN(this.#dbzOverDbm[gate]));
     this.#blindGates = this.#uncalibratedGates.filter((gate) => Number.isNaN(gainDb(gate)));
 
@@ -78,7 +84,8 @@ export class MomentStage {
     this.depolarisation = censoring.weak_echo && shape.channels === 2 ? new Float32Array(shape.gates) : undefined;
   }
 
-  run(work: Workspace): void {
+  run(work: Workspace, elevationDeg: number): void {
+    this.#aimAt(elevationDeg);
     const { dwell, timing, noiseH, noiseV } = work;
     const censoring = this.#censoring;
     const parameters = this.#parameters;
@@ -117,6 +124,14 @@ export class MomentStage {
     if (noiseH > 0) return;
     for (const name of NEED_NOISE) this.fields[name]?.fill(Number.NaN);
     for (let gate = 0; gate < dwell.gates; gate++) this.flags[gate] |= GateFlag.uncalibrated;
+  }
+
+  /** The gas loss depends on the beam's height. */
+  #aimAt(elevationDeg: number): void {
+    if (elevationDeg === this.#elevationDeg) return;
+    this.#elevationDeg = elevationDeg;
+    this.#calibrate(elevationDeg, this.#dbzOverDbm);
+    for (let gate = 0; gate < this.#gainsDb.length; gate++) this.#dbzOverDbm[gate] -= this.#gainsDb[gate];
   }
 
   #hide(hidden: Int32Array): void {

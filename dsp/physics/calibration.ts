@@ -1,7 +1,7 @@
 import type { Config } from "../../config/schema/index.ts";
 import { type Dwell, type GateGeometry, gateRangeM } from "../data/dwell.ts";
 import { isRecorded } from "../recorded.ts";
-import { gasLossDbPerKm, unambiguousRangeM, wavelengthM } from "./propagation.ts";
+import { gasLossDbPerKm, gasPathLossDb, unambiguousRangeM, wavelengthM } from "./propagation.ts";
 import { type Link, reflectivityPerZ, toDbm, weatherPowerW } from "./radar-equation.ts";
 import { antennaTemperatureK, bandwidthGain, noiseBandwidthHz, noisePowerW, systemTemperatureK } from "./receiver.ts";
 import { fromDb, RAD_PER_DEG, toDb } from "./units.ts";
@@ -63,20 +63,31 @@ export const noiseShiftDb = ({ noiseGainDb = 0, coherentSums = 1 }: Dwell): numb
 /** √mW at the ADC's limit. Where that is unknown, powers are in dBFS. */
 export const fullScaleVolts = ({ receiver }: Config): number => 10 ** ((receiver.full_scale_dbm ?? 0) / 20);
 
+/** As it is set, or else at sea level. */
 export const gasDbPerKm = ({ calibration, radar }: Config): number =>
   calibration.gas_db_per_km ?? gasLossDbPerKm(radar.frequency_mhz);
 
-/** dBZ − dBm = C + 20 log₁₀ r + gas · r, with r in km. NaN where that is unknown. Writes one value a gate. */
+/** The two-way loss out to a range. One that is set holds at every height. */
+export const gasLossDb = ({ calibration, radar, site }: Config, elevationDeg: number, rangeM: number): number =>
+  calibration.gas_db_per_km === null
+    ? gasPathLossDb(radar.frequency_mhz, site.altitude_m ?? 0, elevationDeg, rangeM)
+    : (calibration.gas_db_per_km * rangeM) / 1000;
+
+/** A table of gas loss serves all elevations that round to the same. That costs up to 0.02 dB at 60 km. */
+export const gasElevationDeg = (elevationDeg: number): number => Math.round(10 * elevationDeg) / 10;
+
+/** dBZ − dBm = C + 20 log₁₀ r + gas loss, with r in km. NaN where that is unknown. Writes one value a gate. */
 export function fillDbzOverDbm(
   config: Config,
   geometry: GateGeometry,
+  elevationDeg: number,
   resolutionSeconds: number,
   out: Float32Array,
 ): void {
   const constantDb = (radarConstantDb(config, resolutionSeconds) ?? Number.NaN) + config.calibration.dbz_correction_db;
-  const gas = gasDbPerKm(config);
   for (let gate = 0; gate < geometry.gates; gate++) {
-    const rangeKm = gateRangeM(geometry, gate) / 1000;
-    out[gate] = rangeKm > 0 ? constantDb + 20 * Math.log10(rangeKm) + gas * rangeKm : Number.NaN;
+    const rangeM = gateRangeM(geometry, gate);
+    out[gate] =
+      rangeM > 0 ? constantDb + 20 * Math.log10(rangeM / 1000) + gasLossDb(config, elevationDeg, rangeM) : Number.NaN;
   }
 }

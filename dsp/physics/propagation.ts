@@ -33,11 +33,38 @@ export function sightOf(groundM: number, heightM: number): { rangeM: number; ele
  * Two-way loss to oxygen and water vapour at sea level: 15 °C, 1013 hPa, 7.5 g/m³ (Fukao and Hamazu 2014, chapter 6).
  * The oxygen term holds below 57 GHz.
  */
-export function gasLossDbPerKm(frequencyMhz: number): number {
+function gasLossesDbPerKm(frequencyMhz: number): { oxygen: number; vapour: number } {
   const f = frequencyMhz / 1000;
   const vapourGramsPerM3 = 7.5;
   const oxygen = (7.19e-3 + 6.09 / (f ** 2 + 0.227) + 4.81 / ((f - 57) ** 2 + 1.5)) * 1e-3;
   const lines = 3.6 / ((f - 22.2) ** 2 + 8.5) + 10.6 / ((f - 183.3) ** 2 + 9) + 8.9 / ((f - 325.4) ** 2 + 26.3);
   const vapour = (0.05 + 0.0021 * vapourGramsPerM3 + lines) * vapourGramsPerM3 * 1e-4;
-  return 2 * (oxygen + vapour) * f ** 2;
+  return { oxygen: 2 * oxygen * f ** 2, vapour: 2 * vapour * f ** 2 };
+}
+
+export function gasLossDbPerKm(frequencyMhz: number): number {
+  const { oxygen, vapour } = gasLossesDbPerKm(frequencyMhz);
+  return oxygen + vapour;
+}
+
+/** The heights over which each loss falls by e, as ITU-R P.676 first gave them for rainy air. */
+const OXYGEN_HEIGHT_M = 6000;
+const VAPOUR_HEIGHT_M = 2100;
+/** The beam is taken as this many straight pieces, along each of which the loss sums exactly. */
+const GAS_PIECES = 4;
+
+/** The two-way loss out to a range, from an antenna at that altitude. */
+export function gasPathLossDb(frequencyMhz: number, altitudeM: number, elevationDeg: number, rangeM: number): number {
+  const { oxygen, vapour } = gasLossesDbPerKm(frequencyMhz);
+  const meanShare = (fromM: number, toM: number, scaleM: number) => {
+    const rise = (toM - fromM) / scaleM;
+    return Math.exp(-fromM / scaleM) * (rise === 0 ? 1 : -Math.expm1(-rise) / rise);
+  };
+  let [sum, fromM] = [0, Math.max(altitudeM, 0)];
+  for (let piece = 1; piece <= GAS_PIECES; piece++) {
+    const toM = Math.max(altitudeM + beamHeightM((rangeM * piece) / GAS_PIECES, elevationDeg), 0);
+    sum += oxygen * meanShare(fromM, toM, OXYGEN_HEIGHT_M) + vapour * meanShare(fromM, toM, VAPOUR_HEIGHT_M);
+    fromM = toM;
+  }
+  return (sum / GAS_PIECES) * (rangeM / 1000);
 }

@@ -64,7 +64,7 @@ export class ProfilerPipeline {
       return radial;
     }
     const dbzOverDbm = new Float32Array(radial.gates);
-    fillDbzOverDbm(this.#config, radial, radial.resolutionSeconds, dbzOverDbm);
+    fillDbzOverDbm(this.#config, radial, radial.elevationDeg, radial.resolutionSeconds, dbzOverDbm);
     const dbzOverPower = dbzOverDbm.map((db) => db + 2 * toDb(dwell.sampleScale) + (dwell.lossDb ?? 0));
     const grounds = this.#ground.filter(integrated, profiler.clutter_width_mps / (2 * radial.nyquistMps));
     const { echoes, spectra, pulseNoise } = this.#analyse(integrated, grounds, dbzOverPower, profiler.reject_lines);

@@ -39,7 +39,7 @@ export class SpacedPipeline {
     const [prtSeconds] = radial.prtSeconds;
     radial.nyquistMps = nyquistMps(this.#wavelengthM, prtSeconds);
     const dbzOverDbm = new Float32Array(radial.gates);
-    fillDbzOverDbm(this.#config, radial, radial.resolutionSeconds, dbzOverDbm);
+    fillDbzOverDbm(this.#config, radial, radial.elevationDeg, radial.resolutionSeconds, dbzOverDbm);
     const { at, isClipped } = this.#covariances.of(dwell);
     const channels = Array.from({ length: dwell.channels }, (_, channel) => channel);
     const noises: number[] = [];

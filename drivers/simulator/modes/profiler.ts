@@ -91,7 +91,7 @@ export class ProfilerSimulator implements Model {
       separationDeg(beam, { azimuthDeg, elevationDeg }) < SAME_BEAM_DEG;
     if (rangeM <= 0 || air.dead_beams.some(isBeam)) return;
     const [heightM, resolutionSeconds] = [rangeM * up, resolutionSecondsOf(dwell)];
-    const noiseDbz = noiseDbzAt(config, rangeM, resolutionSeconds) + (dwell.lossDb ?? 0);
+    const noiseDbz = noiseDbzAt(config, dwell.elevationDeg[0], rangeM, resolutionSeconds) + (dwell.lossDb ?? 0);
     const { chips = 1, period = 1 } = dwell.pulseCode ?? {};
     const summedNoiseDbz = noiseDbz - toDb(chips * pulsesPerSample(config, dwell.prtSeconds[0], period));
     const powerOf = (dbz: number) =>

@@ -88,7 +88,8 @@ export class SpacedSimulator implements Model {
     this.#adc.sample(dwell, () => {
       for (let gate = 0; gate < dwell.gates; gate++) {
         const rangeM = gateRangeM(dwell, gate);
-        const noiseDbz = noiseDbzAt(config, rangeM, resolutionSecondsOf(dwell)) + (dwell.lossDb ?? 0);
+        const noiseDbz =
+          noiseDbzAt(config, dwell.elevationDeg[0], rangeM, resolutionSecondsOf(dwell)) + (dwell.lossDb ?? 0);
         const dbz = config.simulator.air.rain_dbz ?? airDbzAt(config, rangeM * axes[2][2], noiseDbz);
         const flow = {
           key: gateKeyOf(config.simulator.seed, gate),

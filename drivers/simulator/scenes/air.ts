@@ -1,7 +1,7 @@
 import type { Config } from "../../../config/schema/index.ts";
 import { twoWayDeviationRad, zPerCn2 } from "../../../dsp/physics/air.ts";
 import { axesAcross, directionOf, dot, type Pointing } from "../../../dsp/physics/angles.ts";
-import { calibratedNoiseDbm, gasDbPerKm, radarConstantDb } from "../../../dsp/physics/calibration.ts";
+import { calibratedNoiseDbm, gasLossDb, radarConstantDb } from "../../../dsp/physics/calibration.ts";
 import { unambiguousRangeM, wavelengthM } from "../../../dsp/physics/propagation.ts";
 import { toDb } from "../../../dsp/physics/units.ts";
 
@@ -21,12 +21,12 @@ export const windAt = ({ simulator: { air } }: Config, heightM: number): number[
 ];
 
 /** The reflectivity whose echo of one chip equals the noise of one pulse. */
-export const noiseDbzAt = (config: Config, rangeM: number, resolutionSeconds: number): number =>
+export const noiseDbzAt = (config: Config, elevationDeg: number, rangeM: number, resolutionSeconds: number): number =>
   (radarConstantDb(config, resolutionSeconds) ?? 0) +
   config.calibration.dbz_correction_db +
   (calibratedNoiseDbm(config)[0] ?? 0) +
   20 * Math.log10(rangeM / 1000) +
-  (gasDbPerKm(config) * rangeM) / 1000;
+  gasLossDb(config, elevationDeg, rangeM);
 
 /** Of the clear air; NaN above its top. `noiseDbz` is what equals the noise that `air.snr_db` is counted from. */
 export function airDbzAt({ simulator: { air }, radar }: Config, heightM: number, noiseDbz: number): number {

@@ -58,6 +58,7 @@ export class Objects {
     const axis = directionOf(beam);
     const halfTurnRad = angleRad(dot(axis, [...axes.subarray(0, 3)]));
     const lastM = gateRangeM(beam, beam.gates);
+    // At the rate of sea level, which overstates an aircraft's loss by under 1 dB.
     const gasPerM = (gasDbPerKm(this.#config) * Math.LN10) / 10_000;
     const atM = [0, 0, 0];
     for (const object of this.#objects) {

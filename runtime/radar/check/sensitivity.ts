@@ -6,12 +6,7 @@ import { type Dwell, gateRangeM } from "../../../dsp/data/dwell.ts";
 import type { Radial } from "../../../dsp/data/radial.ts";
 import { processingOf } from "../../../dsp/modes/index.ts";
 import { DEFAULT_SNR_DB, falseAlarmSnr } from "../../../dsp/moments/detection.ts";
-import {
-  calibratedNoiseDbm,
-  calibratedSeconds,
-  gasDbPerKm,
-  radarConstantDb,
-} from "../../../dsp/physics/calibration.ts";
+import { calibratedNoiseDbm, calibratedSeconds, gasLossDb, radarConstantDb } from "../../../dsp/physics/calibration.ts";
 import {
   kdpDeviationDegPerKm,
   phidpDeviationDeg,
@@ -81,7 +76,7 @@ export function sensitivityOf(config: Config, dwell: Dwell, radial: Radial, elev
         noiseDbm +
         leastSnrDb +
         20 * Math.log10(km) +
-        gasDbPerKm(config) * km -
+        gasLossDb(config, elevationDeg, 1000 * km) -
         (code && 1000 * km > gateRangeM(dwell, code.fillGates || code.chips) ? codeDb : 0);
   const lastKm = gateRangeM(radial, radial.gates - 1) / 1000;
   return {

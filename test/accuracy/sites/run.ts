@@ -119,7 +119,7 @@ export async function runSite(seed, ways = WAYS, see = (_way, _radial, _truth) =
   const noiseDbz = new Float32Array(config.waveform.gates);
   for (const { request, seconds, isJudged } of requestsOf(config, seed)) {
     const { dwell, truth } = simulator.observe(request, seconds);
-    fillDbzOverDbm(config, dwell, resolutionSecondsOf(dwell), noiseDbz);
+    fillDbzOverDbm(config, dwell, request.centre.elevationDeg, resolutionSecondsOf(dwell), noiseDbz);
     const [noiseDbm] = calibratedNoiseDbm(config);
     for (let gate = 0; gate < noiseDbz.length; gate++) noiseDbz[gate] += noiseDbm;
     for (const { way, chain, isSingle, count } of runs) {
