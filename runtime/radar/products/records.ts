@@ -87,8 +87,11 @@ export function summaryOf(radials: readonly Radial[]): SweepSummary {
   const [{ scan, timeUnixSeconds }] = radials;
   const most = (valuesOf: (fields: Radial["fields"]) => Float32Array | undefined, sized = (value: number) => value) => {
     let largest = Number.NEGATIVE_INFINITY;
-    for (const { fields } of radials)
-      for (const value of valuesOf(fields) ?? []) if (sized(value) > largest) largest = sized(value);
+    for (const { fields, flags } of radials) {
+      const values = valuesOf(fields) ?? [];
+      for (let gate = 0; gate < values.length; gate++)
+        if (sized(values[gate]) > largest && !(flags[gate] & GateFlag.nonWeather)) largest = sized(values[gate]);
+    }
     return orNull(largest, 2);
   };
   let [gates, echoes, extinguished] = [0, 0, 0];
