@@ -28,8 +28,10 @@ export class Chain {
     this.#demultiplexer =
       config.multiplex.separation_deg === null ? undefined : new Demultiplexer(config.multiplex, config.antenna);
     const processing = processingOf(config);
-    this.#screening = new Screening(config, previous ? previous.#screening.map : undefined);
+    this.#screening = new Screening(config);
     this.#products = processing.radialProducts?.(config, this.#screening);
+    const productsBefore = previous ? previous.#products : undefined;
+    if (productsBefore) this.#products?.follow(productsBefore);
     this.#pipelines = (this.#demultiplexer ? [0, 1] : [0]).map((beam) =>
       processing.pipeline(config, kernels, previous ? previous.#pipelines[beam] : undefined),
     );

@@ -51,9 +51,8 @@ export class Screening {
   readonly #settings: Config["products"]["screening"];
   readonly #buffers = new Cache<Buffers>(64);
 
-  constructor(config: Config, map?: EchoMap) {
+  constructor(config: Config) {
     this.#settings = config.products.screening;
-    this.map = map;
   }
 
   /** Each gate's `Screen`, valid until the next call. It sets `flags` too. `celsius` is each gate's temperature. */

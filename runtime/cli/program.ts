@@ -40,6 +40,7 @@ function addProcess(program: Command): void {
     .requiredOption("--out <file>", "where to write: .jsonl, .nc for CfRadial 1.4, .h5 for ODIM_H5, or .png")
     .option("--field <name>", "the field that a .png shows (default: DBZH)")
     .option("--sweep <number>", "the sweep that a .png shows, counted from 0 (default: 0)", numberIn(0, 1e9))
+    .option("--state-dir <folder>", "folder that keeps the map of false echoes from one recording to the next")
     .option("--json", JSON_HELP)
     .action(async (file, options) => (await import("./commands/process.ts")).processRecording(file, options));
   withExample(

@@ -1,6 +1,6 @@
 import { statSync } from "node:fs";
 import { basename, extname } from "node:path";
-import { fileError, VirgaError } from "../../../config/error.ts";
+import { causeOf, fileError, VirgaError } from "../../../config/error.ts";
 import { openRecording } from "../../../drivers/recordings/open.ts";
 import type { RadialWriter } from "../../../drivers/recordings/radial-writer.ts";
 import { Chain } from "../../../dsp/chain.ts";
@@ -12,6 +12,7 @@ import { JsonLinesWriter } from "../../files/json-lines.ts";
 import { InstrumentTally } from "../../radar/health/instrument.ts";
 import { Products } from "../../radar/products/products.ts";
 import type { ProductOutput } from "../../radar/products/protocol.ts";
+import { EchoMapStore } from "../../radar/storage/echo-map-store.ts";
 import { VERSION } from "../../system/version.ts";
 import { writingFiles } from "../interruption.ts";
 import { type SettingOptions, settingsOf } from "../options.ts";
@@ -23,6 +24,7 @@ interface ProcessOptions extends SettingOptions {
   out: string;
   field?: string;
   sweep?: number;
+  stateDir?: string;
   json?: boolean;
 }
 
@@ -92,6 +94,9 @@ export async function processRecording(input: string, options: ProcessOptions): 
     console.error(`warning: ${message}`);
   };
 
+  const echoMaps = new EchoMapStore(options.stateDir, false);
+  await echoMaps.load().catch((error) => warn(causeOf(error)));
+
   const discard = () => {
     line.clear();
     writer.discard();
@@ -119,6 +124,7 @@ export async function processRecording(input: string, options: ProcessOptions): 
           chain: new Chain(item.config, kernels, current?.chain),
           products: current?.products ?? new Products(item.config, output),
         };
+        current.chain.learnInto(echoMaps.map);
         current.chain.onNotice = (message) => summary.warnings.includes(message) || warn(message);
         summary.kernels = kernels.name;
       } else if (item.kind === "notice") {
@@ -141,6 +147,7 @@ export async function processRecording(input: string, options: ProcessOptions): 
     line.showProgress(1, `writing ${options.out}`);
     await writer.commit();
   });
+  await echoMaps.save();
   if (options.json) printJson({ out: options.out, ...summary, instrument: faults.report() });
   else printSummary(summary, options);
 }

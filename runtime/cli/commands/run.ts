@@ -1,4 +1,4 @@
-import { VirgaError } from "../../../config/error.ts";
+import { causeOf, VirgaError } from "../../../config/error.ts";
 import {
   isSetByUser,
   refuseFaults,
@@ -24,6 +24,7 @@ import { RevisionSupervisor } from "../../radar/revisions/supervisor.ts";
 import { storageFaults } from "../../radar/service/outputs.ts";
 import { Radar } from "../../radar/service/radar.ts";
 import { lockSite } from "../../radar/service/site-lock.ts";
+import { EchoMapStore } from "../../radar/storage/echo-map-store.ts";
 import { openOrderStore } from "../../radar/transmitter/order-store.ts";
 import { Link } from "../../radar/uplink/link.ts";
 import { backgroundOutput } from "../../system/background-output.ts";
@@ -118,8 +119,10 @@ export async function run(options: RunOptions): Promise<void> {
       enabled && (await startConsole(relay, { address, port, hostNames, orAnyPort, health: () => radar.health() }));
     if (web) closers.push(web.close);
 
+    const echoMaps = new EchoMapStore(stateDir, receiverOf(config).isLive);
+    await echoMaps.load().catch((error) => log.warn(causeOf(error)));
     const link = new Link(config, broker?.url, stateDir, log);
-    const radar = new Radar(settings, config, { link, orders, stateFolder: stateDir, log });
+    const radar = new Radar(settings, config, { link, orders, echoMaps, stateFolder: stateDir, log });
     const joinConsole = web && tapRadar(relay, config.site.id, radar.link);
     const supervisor = new RevisionSupervisor(start, {
       local,

@@ -14,6 +14,7 @@ const SEVERITIES = {
   "crc-errors": "warning",
   overflow: "warning",
   products: "warning",
+  "echo-map": "warning",
   archive: "warning",
   recorder: "warning",
   backlog: "warning",

@@ -4,6 +4,7 @@ import { receiverOf } from "../../../config/receivers/index.ts";
 import type { Config } from "../../../config/schema/index.ts";
 import { longestDwellSeconds } from "../../../config/waveform.ts";
 import { systemClock as clock } from "../../../drivers/clock.ts";
+import type { EchoMap } from "../../../dsp/screening/echo-map.ts";
 import { BackOff } from "../../system/back-off.ts";
 import { startThread } from "../../system/threads.ts";
 import { Channel } from "../threads/channel.ts";
@@ -37,7 +38,7 @@ export class DspRunner {
   #isReady = false;
   #isStopped = false;
 
-  constructor(config: Config, counters: Counters, signals: Signals) {
+  constructor(config: Config, counters: Counters, signals: Signals, echoMap: EchoMap) {
     const { dwellRing, radialRing } = createRings(config);
     this.dwellRing = dwellRing;
     this.radials = new Channel(radialRing);
@@ -49,6 +50,7 @@ export class DspRunner {
       config,
       dwellRing: dwellRing.memory,
       radialRing: radialRing.memory,
+      echoMap: echoMap.memory,
       counters: counters.memory,
       signals: signals.memory,
     };

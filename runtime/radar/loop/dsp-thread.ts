@@ -6,6 +6,7 @@ import type { Config } from "../../../config/schema/index.ts";
 import { systemClock as clock } from "../../../drivers/clock.ts";
 import { Chain } from "../../../dsp/chain.ts";
 import { selectKernels } from "../../../dsp/kernels/select.ts";
+import { EchoMap } from "../../../dsp/screening/echo-map.ts";
 import { trialDwells } from "../check/trial-dwells.ts";
 import { Channel } from "../threads/channel.ts";
 import { Ring } from "../threads/ring.ts";
@@ -40,6 +41,8 @@ function processorFor(config: Config): DwellProcessor {
   const processor = new DwellProcessor(config, chain, counters, clock.nowSeconds);
   for (const { dwell } of trialDwells(config)) processor.rehearse(dwell);
   if (receiverOf(config).isLive) chain.forget();
+  // Only now, so that nothing is learnt from the trial dwells.
+  chain.learnInto(new EchoMap(data.echoMap));
   chain.onNotice = (message) => tell({ kind: "notice", message });
   tell({ kind: "config", config, kernels: kernels.name, warning });
   return processor;

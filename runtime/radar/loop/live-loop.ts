@@ -5,6 +5,7 @@ import type { Settings } from "../../../config/loading/resolve.ts";
 import type { Config } from "../../../config/schema/index.ts";
 import { systemClock as clock } from "../../../drivers/clock.ts";
 import type { KernelName } from "../../../dsp/kernels/kernels.ts";
+import type { EchoMap } from "../../../dsp/screening/echo-map.ts";
 import { startThread } from "../../system/threads.ts";
 import type { Alarms } from "../alarms/alarms.ts";
 import { countersIn, type Signals } from "../threads/shared-numbers.ts";
@@ -29,6 +30,7 @@ interface LoopHost {
   alarms: Alarms;
   signals: Signals;
   transmitter: Transmitter;
+  echoMap: EchoMap;
 }
 
 /** The main thread's end of the loop: it starts the other two, watches over them, and takes their radials. */
@@ -40,6 +42,7 @@ export class LiveLoop {
   readonly #listener: LoopListener;
   readonly #alarms: Alarms;
   readonly #transmitter: Transmitter;
+  readonly #echoMap: EchoMap;
   readonly #probes = new ProbeSlot();
   readonly #first: { settings: Settings; config: Config };
   #dsp: DspRunner;
@@ -48,13 +51,19 @@ export class LiveLoop {
   #scan: "none" | "running" = "none";
   #outcome: Error | "ended" | undefined;
 
-  constructor(settings: Settings, config: Config, { alarms, signals, transmitter }: LoopHost, listener: LoopListener) {
+  constructor(
+    settings: Settings,
+    config: Config,
+    { alarms, signals, transmitter, echoMap }: LoopHost,
+    listener: LoopListener,
+  ) {
     this.#listener = listener;
     this.#alarms = alarms;
     this.#signals = signals;
     this.#transmitter = transmitter;
+    this.#echoMap = echoMap;
     this.#first = { settings, config };
-    this.#dsp = new DspRunner(config, this.counters, this.#signals);
+    this.#dsp = new DspRunner(config, this.counters, this.#signals, echoMap);
   }
 
   get ringFill(): { dwells: number; radials: number } {
@@ -105,7 +114,7 @@ export class LiveLoop {
    */
   async reconfigure(settings: Settings, config: Config, between: () => Promise<void>): Promise<void> {
     await this.#dsp.ready;
-    const next = new DspRunner(config, this.counters, this.#signals);
+    const next = new DspRunner(config, this.counters, this.#signals, this.#echoMap);
     try {
       const first = await next.ready;
       if (!(await this.#halt(HALTING_MS))) this.fail(new VirgaError("device", "A device does not return from a call."));

@@ -19,6 +19,7 @@ export interface DspData extends AcquisitionData {
   config: Config;
   dwellRing: SharedArrayBuffer;
   radialRing: SharedArrayBuffer;
+  echoMap: ArrayBufferLike;
 }
 
 export interface QueuedDwell {

@@ -1,8 +1,8 @@
 import { readFile } from "node:fs/promises";
 import { z } from "zod";
-import { causeOf, fileError, systemCodeOf, VirgaError } from "../../../config/error.ts";
-import { renameDurably, replaceFile } from "../../../config/replace-file.ts";
+import { replaceFile } from "../../../config/replace-file.ts";
 import type { AccumulationState } from "../../../dsp/products/accumulation.ts";
+import { loadOrSetAside } from "../../files/set-aside.ts";
 
 const FORMAT_VERSION = 1;
 
@@ -34,22 +34,11 @@ const storedSchema = z
     ),
   );
 
-/** Undefined if nothing has been stored. A file that cannot be read is moved aside, so that it is never written over. */
-export async function loadAccumulation(path: string): Promise<AccumulationState | undefined> {
-  try {
+export const loadAccumulation = (path: string): Promise<AccumulationState | undefined> =>
+  loadOrSetAside(path, "rain accumulation", "the periods start afresh", async () => {
     const { version: _, ...state } = storedSchema.parse(JSON.parse(await readFile(path, "utf8")));
     return state;
-  } catch (error) {
-    if (systemCodeOf(error) === "ENOENT") return undefined;
-    const aside = `${path}.${Date.now()}.unreadable`;
-    await renameDurably(path, aside).catch((failure) => Promise.reject(fileError("write", aside, failure)));
-    const cause = systemCodeOf(error) ? causeOf(error) : "it is damaged, or of a later version";
-    throw new VirgaError(
-      "file",
-      `The stored rain accumulation cannot be read: ${cause}. It is kept as ${aside}, and the periods start afresh.`,
-    );
-  }
-}
+  });
 
 /** The state is taken at once, and the file is replaced whole. */
 export async function saveAccumulation(path: string, state: AccumulationState): Promise<void> {

@@ -1,4 +1,5 @@
 import type { Logger } from "pino";
+import { causeOf } from "../../../config/error.ts";
 import type { Settings } from "../../../config/loading/resolve.ts";
 import { receiverOf } from "../../../config/receivers/index.ts";
 import { revisionOf } from "../../../config/revisions/revision.ts";
@@ -16,6 +17,7 @@ import { Flow } from "../health/flow.ts";
 import { cpuTemperatureC } from "../health/temperature.ts";
 import { LiveLoop } from "../loop/live-loop.ts";
 import type { FinishedRadial } from "../loop/protocol.ts";
+import type { EchoMapStore } from "../storage/echo-map-store.ts";
 import { type Counters, signalsIn } from "../threads/shared-numbers.ts";
 import type { OrderStore } from "../transmitter/order-store.ts";
 import { Transmitter } from "../transmitter/transmitter.ts";
@@ -25,6 +27,8 @@ import { Outputs } from "./outputs.ts";
 
 const HEALTH_PERIOD_MS = 5000;
 const LOOK_MS = 250;
+/** The map changes over hours, and an SD card wears out. */
+const SAVE_MAP_MS = 600_000;
 /** Notices logged in each period. The rest are only counted, so that a damaged input cannot flood the log. */
 const NOTICES_PER_PERIOD = 10;
 const CLOCK_STEP_SECONDS = 1;
@@ -32,6 +36,7 @@ const CLOCK_STEP_SECONDS = 1;
 interface RadarHost {
   link: Link;
   orders: OrderStore;
+  echoMaps: EchoMapStore;
   stateFolder: string | undefined;
   log: Logger;
 }
@@ -51,6 +56,7 @@ export class Radar {
   readonly flow = new Flow();
   readonly alarms = new Alarms((event) => this.#announce(event));
   readonly #loop: LiveLoop;
+  readonly #echoMaps: EchoMapStore;
   readonly #log: Logger;
   #running: Running;
   #notices = 0;
@@ -58,7 +64,7 @@ export class Radar {
   #temperatureC: number | null = null;
   #clockOffsetSeconds = Date.now() / 1000 - clock.nowSeconds();
 
-  constructor(settings: Settings, config: Config, { link, orders, stateFolder, log }: RadarHost) {
+  constructor(settings: Settings, config: Config, { link, orders, echoMaps, stateFolder, log }: RadarHost) {
     this.config = config;
     this.link = link;
     this.stateFolder = stateFolder;
@@ -68,10 +74,11 @@ export class Radar {
     const shared = { alarms: this.alarms, signals: signalsIn() };
     const openGpio = () => new SysfsGpio(config.gpio.chip);
     this.transmitter = new Transmitter(config, { ...shared, orders, openGpio, nowSeconds: clock.nowSeconds });
+    this.#echoMaps = echoMaps;
     this.#loop = new LiveLoop(
       settings,
       config,
-      { ...shared, transmitter: this.transmitter },
+      { ...shared, transmitter: this.transmitter, echoMap: this.#echoMaps.map },
       {
         radial: (finished) => this.#publish(finished),
         config: (inForce, kernels, warning) => this.#adopt(inForce, kernels, warning),
@@ -107,6 +114,7 @@ export class Radar {
     const timers = [
       setInterval(() => this.#report(), HEALTH_PERIOD_MS),
       setInterval(() => this.#look(losses), LOOK_MS),
+      setInterval(() => void this.#saveEchoMap(), SAVE_MAP_MS),
     ];
     this.#takeTemperature();
     try {
@@ -116,7 +124,9 @@ export class Radar {
       this.isStopping = true;
       onStopping();
       const looks = setInterval(() => this.transmitter.look(), LOOK_MS);
-      await Promise.all([this.transmitter.flush(), this.outputs.finish()]).finally(() => clearInterval(looks));
+      await Promise.all([this.transmitter.flush(), this.outputs.finish(), this.#saveEchoMap()]).finally(() =>
+        clearInterval(looks),
+      );
       losses.look(clock.nowSeconds());
       this.#report();
       await this.link.close();
@@ -154,6 +164,13 @@ export class Radar {
     this.#clockOffsetSeconds += stepSeconds;
     if (Math.abs(stepSeconds) > CLOCK_STEP_SECONDS)
       this.#log.warn(`The clock has been set by ${stepSeconds.toFixed(1)} s.`);
+  }
+
+  #saveEchoMap(): Promise<void> {
+    return this.#echoMaps.save().then(
+      () => this.alarms.clear("echo-map"),
+      (error) => this.alarms.raise("echo-map", causeOf(error)),
+    );
   }
 
   #takeTemperature(): void {

@@ -1,0 +1,88 @@
+import { expect, test } from "vitest";
+import { createConfig } from "../../config/index.ts";
+import { GateFlag, RadialProducts } from "../../dsp/index.ts";
+import { gaussian, RAIN, rayOf } from "../support/rays.ts";
+
+const HOUR = 3600;
+const isInFarm = (gate) => gate >= 30 && gate < 55;
+/** So dense that no turbine stands out. */
+const farm = (gate, look) => (isInFarm(gate) ? { DBZH: 48 + gaussian(gate, look), VRADH: 1, WRADH: 6 } : undefined);
+const rain = (gate, look) => ({ ...RAIN, DBZH: 30 + gaussian(gate, look) });
+const shower = (gate, look) => (isInFarm(gate) ? rain(gate, look) : undefined);
+const nothing = () => undefined;
+
+/** Each call watches a scene for so long, and returns the share of the farm's gates that the last look screened. */
+function radar(settings = {}, header = { isDual: false }) {
+  const products = new RadialProducts(createConfig(settings));
+  let seconds = 0;
+  return (scene, forSeconds = 0, stepSeconds = 600, more = {}) => {
+    let radial = rayOf(nothing);
+    for (const end = seconds + forSeconds; seconds <= end; seconds += stepSeconds)
+      radial = products.add(rayOf((gate) => scene(gate, seconds), { ...header, seconds, ...more }));
+    const screened = [...radial.flags.keys()].filter(
+      (gate) => isInFarm(gate) && radial.flags[gate] & GateFlag.nonWeather,
+    );
+    expect(screened.filter((gate) => radial.fields.RATE[gate] > 0)).toEqual([]);
+    return screened.length / 25;
+  };
+}
+
+test("a dense farm passes at first, and is screened within the hour", () => {
+  const watch = radar();
+  expect(watch(farm, HOUR / 3, 24)).toBe(0);
+  expect(watch(farm, (2 * HOUR) / 3, 24)).toBe(1);
+});
+
+test("it is learnt only where it stands, and only if learning is on", () => {
+  const watch = radar();
+  watch(farm, 2 * HOUR);
+  expect(watch(farm, 0, 1, { azimuthDeg: 45 })).toBe(0);
+  expect(watch(farm, 0, 1, { scan: { mode: "ppi", fixedAngleDeg: 3 } })).toBe(0);
+  expect(watch(farm)).toBe(1);
+  expect(radar({ products: { screening: { learn: false } } })(farm, 2 * HOUR)).toBe(0);
+});
+
+test.each([true, false])("days of steady rain are not learnt; two channels: %s", (isDual) => {
+  expect(radar({}, { isDual })(rain, 120 * HOUR, 1800)).toBe(0);
+});
+
+test("a shower that stays for a day is not learnt, and with two channels it never is", () => {
+  expect(radar()(shower, 30 * HOUR)).toBe(0);
+  expect(radar({}, { isDual: true })(shower, 120 * HOUR, 1800)).toBe(0);
+});
+
+test("with one channel, a small smooth echo that stays for three days is false, and rain over it is kept", () => {
+  const watch = radar();
+  expect(watch(shower, 72 * HOUR, 1800)).toBe(1);
+  expect(watch(rain)).toBe(0);
+});
+
+test("rain over a farm that stands still is kept, and the farm is still known after a day of it", () => {
+  const watch = radar();
+  watch(farm, 4 * HOUR);
+  expect(watch(rain, 24 * HOUR)).toBe(0);
+  expect(watch(farm)).toBe(1);
+});
+
+test("a farm outlasts a calm night, and is forgotten once it is gone", () => {
+  const watch = radar();
+  watch(farm, 4 * HOUR);
+  watch(nothing, 12 * HOUR);
+  expect(watch(farm)).toBe(1);
+  watch(nothing, 72 * HOUR, 1800);
+  expect(watch(farm)).toBe(0);
+});
+
+test("two looks a month apart, or with the clock set back, teach no more than any two", () => {
+  const watch = radar();
+  watch(farm, 720 * HOUR, 720 * HOUR);
+  expect(watch(farm, 0, 1, { seconds: -1e6 })).toBe(0);
+});
+
+test("a ninth elevation takes the place of the one longest unused", () => {
+  const watch = radar();
+  const at = (fixedAngleDeg) => ({ scan: { mode: "ppi", fixedAngleDeg } });
+  for (const deg of [1, 2]) watch(farm, 2 * HOUR, 600, at(deg));
+  for (const deg of [3, 4, 5, 6, 7, 8]) watch(nothing, 0, 1, at(deg));
+  expect([9, 2, 1].map((deg) => watch(farm, 0, 1, at(deg)))).toEqual([0, 1, 0]);
+});
