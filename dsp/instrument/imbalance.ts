@@ -18,9 +18,9 @@ const LEAST_KAPPA = 0.01;
 const MOST_KAPPA = 0.6;
 /** A gate holds an echo if its power is this many times that of the quiet ones. */
 const ECHO_OVER_FLOOR = 4;
-/** Ground keeps its phase from dwell to dwell, so it would never average out. A gate is left out if its mean holds this share of its power, */
+/** Ground keeps its phase from dwell to dwell, so it would never average out. A gate is left out if its mean holds this share of its power. */
 const MOST_STEADY_SHARE = 0.25;
-/** or if it is so slow that it counts as less than this share of its pulses. */
+/** A gate is also left out if it is so slow that it counts as less than this share of its pulses. */
 const LEAST_INDEPENDENT_SHARE = 0.25;
 
 const own = { gains: floats() };

@@ -9,7 +9,7 @@ import type { Mending } from "./mending.ts";
 const ROWS = TILE_GATES;
 /** Zeros lengthen a row by at least this, so that a line between two bins loses under 1.7 dB. */
 const LEAST_PADDING = 1.5;
-/** A line stands so many deviations out. Chance does that in well under one dwell of 1000 (the study `instrument`). */
+/** A line stands so many deviations out. With that, the ideal dwells of the study `instrument` show none. */
 const DEVIATIONS = 6.5;
 /** Its surroundings are the cells of resolution from here to there, on either side. */
 const NEAREST_CELL = 3;

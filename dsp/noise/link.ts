@@ -65,6 +65,8 @@ export function estimateLink(
     const scale = Math.sqrt(pairs) / power;
     return { first, power, lagRe: scale * meanOver(lagRe, first, size), lagIm: scale * meanOver(lagIm, first, size) };
   };
+  // Most radials that come here are full of weather, and the quietest group is enough to show it.
+  if (!mayBeWhite(groupOf(quietestOf(planes.powerH, gates, size), planes.lag1Re, planes.lag1Im))) return undefined;
   const groups = Array.from({ length: Math.floor(gates / size) }, (_, index) =>
     groupOf(index * size, planes.lag1Re, planes.lag1Im),
   )
@@ -82,7 +84,7 @@ export function estimateLink(
     const level = white.reduce((sum, { power }) => sum + power, 0) / white.length;
     if (!(level > least / (1 + spread) && level < most)) return undefined;
     alike = groups.filter(({ power }) => Math.abs(power / level - 1) < spread);
-    white = alike.filter(({ lagRe, lagIm }) => lagRe ** 2 + lagIm ** 2 < RARE);
+    white = alike.filter(mayBeWhite);
   }
   if (white.length < Math.max(needed, alike.length / 2)) return undefined;
   // Faint echo may lie in some of them. For noise, power says nothing of coherence, so the quieter half is as fair a test.
@@ -132,6 +134,20 @@ function meanOver(plane: Float32Array, first: number, size: number): number {
   for (let gate = first; gate < first + size; gate++) sum += plane[gate];
   return sum / size;
 }
+
+/** The first gate of the group with the least power, of those that have any. */
+function quietestOf(powers: Float32Array, gates: number, size: number): number {
+  let quietest = 0;
+  for (let first = 0, least = Number.POSITIVE_INFINITY; first + size <= gates; first += size) {
+    const power = meanOver(powers, first, size);
+    if (!(power > 0 && power < least)) continue;
+    least = power;
+    quietest = first;
+  }
+  return quietest;
+}
+
+const mayBeWhite = ({ lagRe, lagIm }: Group): boolean => lagRe ** 2 + lagIm ** 2 < RARE;
 
 /** Tests the groups' lag products by their powers, and summed in phase, as weather of one velocity would have them. */
 function isWhite(groups: Group[]): boolean {

@@ -141,7 +141,7 @@ test("a link is measured as noise, and leaves RHOHV and PHIDP in rain as they ar
   const { found, bias, percentPassed } = site([link(14)]);
   expect(found[0].noiseRiseDb).toEqual(near(14.2, 0.2));
   expect(percentPassed("empty")).toBeLessThan(1);
-  // With the link's part left in, PHIDP would be 11° off.
+  // With the link's part left in, PHIDP would be over 10° off.
   expect([bias("rain", "PHIDP"), bias("rain", "RHOHV")]).toEqual([near(0, 2), near(0, 0.02)]);
 });
 

@@ -50,3 +50,12 @@ test("without the addon it runs on the TypeScript kernels, and says so", async (
   expect(radar.stderr).toMatch(/"warn".*addon did not load/);
   expect(mean(heard.radial[0].fields.VRADH)).toBeCloseTo(5, 0);
 });
+
+test("health names a spur that the simulator has", async () => {
+  const spur = "simulator.faults.spurs=[{frequency_hz: 300000, over_noise_db: 30}]";
+  const heard = await subscribe((await startRadar([...SMALL, "--set", "waveform.gates=100", "--set", spur])).url);
+  await until(() => heard.health.some(({ instrument }) => instrument));
+  expect(heard.health.at(-1).instrument.tones).toEqual([
+    { frequency_hz: expect.closeTo(300_000, -3), power_dbm: expect.any(Number) },
+  ]);
+});

@@ -103,12 +103,12 @@ function phaseNoiseFigures(scenes) {
         `Phase noise of ${phaseDeg}°: dry ground that passes, %`,
         Math.max(...results.map((result) => result.percentPassed("ground"))),
         5,
-        `unmended: ${unmended.percentPassed("ground").toFixed(0)}`,
       ),
       atLeast(
         "Rain over ground that is kept, %",
         Math.min(...results.map((result) => result.percentPassed("both"))),
         leastKept,
+        `unmended: ${unmended.percentPassed("both").toFixed(0)}`,
       ),
       within("Error of the measured phase noise, %", 100 * (mean(measuredDeg) / phaseDeg - 1), 15),
     ];
