@@ -18,6 +18,8 @@ const LEAST_PULSES = 8;
 /** With more of the samples hit, the other steps were misled or blinded, and are taken again. */
 const MISLEADING_HIT_SHARE = 0.01;
 
+/** With more still, the hits raised the level by which they are judged, and hid the weaker ones. */
+const MASKING_HIT_SHARE = 0.3;
 /** Noise makes the gates' powers differ by more than this share, even under a tone of 80 dB. */
 const LEAST_UNEVENNESS = 1e-5;
 
@@ -54,7 +56,8 @@ export class Instrument {
     let tones = steps.tones ? this.#tones.remove(mending) : undefined;
     const imbalance = steps.imbalance ? this.#balance.restore(mending) : [];
     let errors = steps.pulse_errors ? removePulseErrors(mending) : undefined;
-    const hitShare = interference ? mendHits(mending, dwell.samples) : 0;
+    let hitShare = interference ? mendHits(mending, dwell.samples) : 0;
+    if (hitShare > MASKING_HIT_SHARE) hitShare = Math.min(hitShare + mendHits(mending, dwell.samples), 1);
     if (hitShare > MISLEADING_HIT_SHARE) {
       if (tones?.length) this.#tones.refit(mending);
       else if (steps.tones) tones = this.#tones.remove(mending);

@@ -20,6 +20,8 @@ const DEVIATIONS = 3;
 const POOLED_DEVIATIONS = 5;
 /** An exponential power with a mean of 1 passes this once in 20,000 tries. */
 const RARE = 10;
+/** Echo under a strong link leaves it a correlation at lag 1, and this much is let pass. Weather with so little is 0.8 of the Nyquist velocity wide. */
+const FAINT_CORRELATION = 0.04;
 /** Up to this share of the groups may be under the level, as where the receiver is blanked. */
 const MOST_UNDER_SHARE = 0.1;
 
@@ -88,12 +90,18 @@ export function estimateLink(
   }
   if (white.length < Math.max(needed, alike.length / 2)) return undefined;
   // Faint echo may lie in some of them. For noise, power says nothing of coherence, so the quieter half is as fair a test.
-  const isNoise = (some: Group[]) => some.length >= needed && isWhite(some);
+  const isNoise = (some: Group[]) => some.length >= needed && isWhite(some, pairs);
   if (!isNoise(white) && !isNoise(white.slice(0, white.length >> 1))) return undefined;
-  if (!isFlat(white, samples) || !isEven(work, white, size)) return undefined;
+  if ((white.length < telling && !isFlat(white, samples)) || !isEven(work, white, size)) return undefined;
   if (codingOf(dwell) !== "none") {
     const [lagRe, lagIm] = secondTripLags(work);
-    if (!isWhite(white.map(({ first }) => groupOf(first, lagRe, lagIm)))) return undefined;
+    if (
+      !isWhite(
+        white.map(({ first }) => groupOf(first, lagRe, lagIm)),
+        pairs,
+      )
+    )
+      return undefined;
   }
   const noise = noiseOf(
     work,
@@ -150,7 +158,7 @@ function quietestOf(powers: Float32Array, gates: number, size: number): number {
 const mayBeWhite = ({ lagRe, lagIm }: Group): boolean => lagRe ** 2 + lagIm ** 2 < RARE;
 
 /** Tests the groups' lag products by their powers, and summed in phase, as weather of one velocity would have them. */
-function isWhite(groups: Group[]): boolean {
+function isWhite(groups: Group[], pairs: number): boolean {
   let [re, im, power] = [0, 0, 0];
   for (const { lagRe, lagIm } of groups) {
     re += lagRe;
@@ -158,10 +166,14 @@ function isWhite(groups: Group[]): boolean {
     power += lagRe ** 2 + lagIm ** 2;
   }
   const count = groups.length;
-  return power < count + POOLED_DEVIATIONS * Math.sqrt(count) && re * re + im * im < RARE * count;
+  const faint = count * pairs * FAINT_CORRELATION ** 2;
+  return (
+    power < count + Math.max(POOLED_DEVIATIONS * Math.sqrt(count), 2 * faint) &&
+    re * re + im * im < count * Math.max(RARE, faint)
+  );
 }
 
-/** Weather that is too wide to be coherent still fades with range. */
+/** At a low Nyquist velocity weather may be too wide to be coherent, but it still fades with range. */
 function isFlat(groups: Group[], samples: number): boolean {
   const [middle, level] = (["first", "power"] as const).map(
     (key) => groups.reduce((sum, group) => sum + group[key], 0) / groups.length,
