@@ -24,6 +24,11 @@ const MOST_RISEN_DEG = 200;
 const REVERSED_HOLD_SECONDS = 3600;
 /** At X band. Z is judged only in rain with more KDP, whose drops vary least. */
 const LEAST_JUDGED_KDP = 0.8;
+/** KDP must stand this many errors over 0, or the gates that are judged are those whose noise rose. */
+const LEAST_KDP_ERRORS = 1.5;
+/** Weaker echo is not heavy rain under any loss that leaves the radar of use. Its phase is from sidelobes or the noise. */
+const LEAST_JUDGED_DBZ = 25;
+/** Rain has a ZDR between these. */
 const LEAST_RAIN_ZDR_DB = 0;
 const MOST_RAIN_ZDR_DB = 4;
 /** It is judged over at least this much phase, and stops at that much, before errors in the attenuation add up. */
@@ -49,6 +54,7 @@ export interface RainPath {
   zdr: Float32Array;
   rhohv: Float32Array;
   kdp: Float32Array;
+  kdpError: Float32Array;
   celsius: Float32Array;
   /** Not NaN in the bright band. */
   excessDb: Float32Array;
@@ -106,8 +112,10 @@ export class PhaseCheck {
     for (let at = 1; at < count && phasesDeg[at] - path.originDeg <= MOST_JUDGED_DEG; at++) {
       const gate = gates[at];
       if (!(path.kdp[gate] >= (LEAST_JUDGED_KDP * mhz) / 9400) || !isRain(path, at)) continue;
+      if (path.kdp[gate] < LEAST_KDP_ERRORS * path.kdpError[gate]) continue;
       const pathDeg = Math.max(phasesDeg[at] - path.originDeg, 0);
       const [dbz, zdrDb] = [path.dbz[gate] + alpha * pathDeg, path.zdr[gate] + beta * pathDeg];
+      if (dbz < LEAST_JUDGED_DBZ) continue;
       // Such a ZDR is not that of rain, or the path has taken more than the phase says.
       if (zdrDb < LEAST_RAIN_ZDR_DB || zdrDb > MOST_RAIN_ZDR_DB) continue;
       const z = fromDb(dbz);

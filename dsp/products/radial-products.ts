@@ -179,7 +179,15 @@ export class RadialProducts {
       out.KDP,
       kdpError,
     );
-    const fault = this.#learnt.check.faultOf(radial, { ...means, profile, originDeg, kdp: out.KDP, celsius, excessDb });
+    const fault = this.#learnt.check.faultOf(radial, {
+      ...means,
+      profile,
+      originDeg,
+      kdp: out.KDP,
+      kdpError,
+      celsius,
+      excessDb,
+    });
     for (let at = 0; at < profile.count; at++) out.PHIDP_F[profile.gates[at]] = profile.phasesDeg[at] - originDeg;
     accumulatePhase(profile, originDeg, (gate) => celsius[gate] > LEAST_LIQUID_C, sizes, liquidPhaseDeg);
     for (let gate = 0; gate < radial.gates; gate++) out.ZDR_AC[gate] = moments.ZDR[gate] + beta * liquidPhaseDeg[gate];

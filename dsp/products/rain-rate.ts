@@ -1,6 +1,7 @@
 import type { Config } from "../../config/schema/index.ts";
 import { EchoClass } from "../data/radial.ts";
 import { rateOfKdp, rateOfZ, relationsOf, waterOfKdp, waterOfZ, withZdr, Z_R } from "../physics/rain.ts";
+import { fromDb } from "../physics/units.ts";
 import { kdpOfZ } from "./self-consistency.ts";
 
 const LN_PER_DB = Math.LN10 / 10;
@@ -28,21 +29,31 @@ export interface Gate {
 /** Writes a gate's rate, in mm/h, and its liquid water, in g/m³. Snow has a melted rate, and no liquid. */
 export type RainEstimator = (gate: Gate, out: { rate: number; water: number }) => void;
 
+/** A power law of Z as a function of dBZ, which takes one exponential and no power. */
+function ofDbz(law: (z: number) => number): (dbz: number) => number {
+  const factor = law(1);
+  const lnPerDb = Math.log(law(10) / factor) / 10;
+  return (dbz) => factor * Math.exp(lnPerDb * dbz);
+}
+
 export function rainEstimatorOf(rain: Config["products"]["rain"], mhz: number, isDual: boolean): RainEstimator {
   const zR = typeof rain.z_r === "string" ? Z_R[rain.z_r] : rain.z_r;
   const relations = relationsOf(mhz);
   const estimator = isDual ? rain.estimator : "z";
+  const [rainRate, snowRate] = [zR, Z_R.snow].map((relation) => ofDbz((z) => rateOfZ(z, relation)));
+  const water = ofDbz(waterOfZ);
   return ({ dbz, zdrDb, kdp, kdpError, named, excessDb }, out) => {
     if (rain.estimator === "blended" && !Number.isNaN(excessDb)) {
-      const rainZ = Math.exp(LN_PER_DB * Math.min(dbz - excessDb, rain.max_dbz));
-      out.rate = rateOfZ(rainZ, zR);
-      out.water = named === EchoClass.drySnow || named === EchoClass.iceCrystals ? 0 : waterOfZ(rainZ);
+      const rainDbz = Math.min(dbz - excessDb, rain.max_dbz);
+      out.rate = rainRate(rainDbz);
+      out.water = named === EchoClass.drySnow || named === EchoClass.iceCrystals ? 0 : water(rainDbz);
       return;
     }
-    const z = Math.exp(LN_PER_DB * Math.min(dbz, rain.max_dbz));
+    const cappedDbz = Math.min(dbz, rain.max_dbz);
     const rising = Math.max(kdp, 0);
     if (estimator === "z-zdr" || estimator === "kdp-zdr") {
       const zdr = Math.exp(LN_PER_DB * Math.min(Math.max(zdrDb, LEAST_ZDR_DB), MOST_ZDR_DB));
+      const z = fromDb(cappedDbz);
       const isOfZ = estimator === "z-zdr";
       out.rate = withZdr(isOfZ ? relations.rateZ : relations.rateKdp, isOfZ ? z : rising, zdr);
       out.water = withZdr(isOfZ ? relations.waterZ : relations.waterKdp, isOfZ ? z : rising, zdr);
@@ -50,8 +61,8 @@ export function rainEstimatorOf(rain: Config["products"]["rain"], mhz: number, i
     }
     const isFrozen = named === EchoClass.drySnow || named === EchoClass.iceCrystals || named === EchoClass.graupel;
     if (estimator === "blended" && (isFrozen || named === EchoClass.wetSnow)) {
-      out.rate = isFrozen ? rateOfZ(z, Z_R.snow) : WET_SNOW_SHARE * rateOfZ(z, zR);
-      out.water = isFrozen ? 0 : WET_SNOW_SHARE * waterOfZ(z);
+      out.rate = isFrozen ? snowRate(cappedDbz) : WET_SNOW_SHARE * rainRate(cappedDbz);
+      out.water = isFrozen ? 0 : WET_SNOW_SHARE * water(cappedDbz);
       return;
     }
     let share = estimator === "kdp" ? 1 : 0;
@@ -60,11 +71,11 @@ export function rainEstimatorOf(rain: Config["products"]["rain"], mhz: number, i
       share = named === EchoClass.hail ? 1 : Math.min(Math.max(along, 0), 1);
       if (share > 0 && named !== EchoClass.hail) {
         // The trust is gone at one and a half times the trusted error.
-        const trusted = Math.max((TRUSTED_KDP_ERROR * mhz) / 9400, TRUSTED_KDP_SHARE * kdpOfZ(z, mhz));
+        const trusted = Math.max((TRUSTED_KDP_ERROR * mhz) / 9400, TRUSTED_KDP_SHARE * kdpOfZ(fromDb(cappedDbz), mhz));
         share *= Math.min(Math.max(3 - (2 * kdpError) / trusted, 0), 1);
       }
     }
-    out.rate = (share < 1 ? (1 - share) * rateOfZ(z, zR) : 0) + (share > 0 ? share * rateOfKdp(rising, mhz) : 0);
-    out.water = (share < 1 ? (1 - share) * waterOfZ(z) : 0) + (share > 0 ? share * waterOfKdp(rising, mhz) : 0);
+    out.rate = (share < 1 ? (1 - share) * rainRate(cappedDbz) : 0) + (share > 0 ? share * rateOfKdp(rising, mhz) : 0);
+    out.water = (share < 1 ? (1 - share) * water(cappedDbz) : 0) + (share > 0 ? share * waterOfKdp(rising, mhz) : 0);
   };
 }
