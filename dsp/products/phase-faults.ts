@@ -1,5 +1,5 @@
 // What the phase shows to be wrong with the radar. Rain can only add phase, and its Z and ZDR say how much: their
-// self-consistency. Limits with no other source are from the study `melting` of test/accuracy.
+// self-consistency. Limits with no other source are from the study `phaseFaults` of test/accuracy.
 import type { Radial } from "../data/radial.ts";
 import { fromDb, toDb } from "../physics/units.ts";
 import type { PhaseProfile } from "./phase-profile.ts";
@@ -26,8 +26,8 @@ const REVERSED_HOLD_SECONDS = 3600;
 const LEAST_JUDGED_KDP = 0.8;
 /** KDP must stand this many errors over 0, or the gates that are judged are those whose noise rose. */
 const LEAST_KDP_ERRORS = 1.5;
-/** Weaker echo is not heavy rain under any loss that leaves the radar of use. Its phase is from sidelobes or the noise. */
-const LEAST_JUDGED_DBZ = 25;
+/** A path that peaks under this is not heavy rain under any loss that leaves the radar of use. Its phase is from sidelobes or the noise. */
+const LEAST_JUDGED_DBZ = 30;
 /** Rain has a ZDR between these. */
 const LEAST_RAIN_ZDR_DB = 0;
 const MOST_RAIN_ZDR_DB = 4;
@@ -108,22 +108,22 @@ export class PhaseCheck {
     const { gates, phasesDeg, count } = path.profile;
     const { alpha, beta } = this.#losses;
     const mhz = this.#frequencyMhz;
-    let [risenDeg, ofZ, ofZdr] = [0, 0, 0];
+    let [risenDeg, ofZ, ofZdr, mostDbz] = [0, 0, 0, 0];
     for (let at = 1; at < count && phasesDeg[at] - path.originDeg <= MOST_JUDGED_DEG; at++) {
       const gate = gates[at];
       if (!(path.kdp[gate] >= (LEAST_JUDGED_KDP * mhz) / 9400) || !isRain(path, at)) continue;
       if (path.kdp[gate] < LEAST_KDP_ERRORS * path.kdpError[gate]) continue;
       const pathDeg = Math.max(phasesDeg[at] - path.originDeg, 0);
       const [dbz, zdrDb] = [path.dbz[gate] + alpha * pathDeg, path.zdr[gate] + beta * pathDeg];
-      if (dbz < LEAST_JUDGED_DBZ) continue;
       // Such a ZDR is not that of rain, or the path has taken more than the phase says.
       if (zdrDb < LEAST_RAIN_ZDR_DB || zdrDb > MOST_RAIN_ZDR_DB) continue;
       const z = fromDb(dbz);
       risenDeg += phasesDeg[at] - phasesDeg[at - 1];
+      mostDbz = Math.max(mostDbz, dbz);
       ofZ += kdpOfZ(z, mhz);
       ofZdr += kdpOfZAndZdr(z, zdrDb, mhz);
     }
-    if (risenDeg < LEAST_JUDGED_DEG) return { db: Number.NaN, doubtDb: 0 };
+    if (risenDeg < LEAST_JUDGED_DEG || mostDbz < LEAST_JUDGED_DBZ) return { db: Number.NaN, doubtDb: 0 };
     const measured = (500 * risenDeg) / gateSpacingM;
     return {
       db: Math.min(toDb(measured / ofZ) / KDP_POWER_OF_Z, toDb(measured / ofZdr) / LEAST_ZDR_SHARE),
