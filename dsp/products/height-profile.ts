@@ -82,11 +82,12 @@ export class HeightProfile {
   readonly velocityRe = new Means();
   readonly velocityIm = new Means();
   readonly rangeM = new Means();
-  readonly dbzByView = Array.from({ length: VIEWS }, () => new Means());
+  /** What shows the band in each view: RHOHV with two channels, and Z with one. */
+  readonly byView = Array.from({ length: VIEWS }, () => new Means());
   /** The lowest bin that any gate lay in, with an echo or without. */
   lowestBin = BINS;
   readonly #all = [this.dbz, this.stepDb, this.rhohv, this.zdrDb, this.velocityRe, this.velocityIm, this.rangeM].concat(
-    this.dbzByView,
+    this.byView,
   );
   readonly #binned = new Float32Array(BINS);
   readonly #counts = new Float32Array(BINS);
@@ -108,7 +109,8 @@ export class HeightProfile {
     if (!SNRH || this.#bin(ray, (gate) => ray.dbz[gate]) === 0 || binned.some((dbz) => dbz > mostDbz)) return;
     const view = radial.scan.mode === "rhi" ? radial.elevationDeg / RHI_VIEW_DEG : (radial.azimuthDeg * VIEWS) / 360;
     this.dbz.add(binned);
-    this.dbzByView[Math.floor(Math.abs(view)) % VIEWS].add(binned);
+    const ofView = this.byView[Math.floor(Math.abs(view)) % VIEWS];
+    if (!RHOHV) ofView.add(binned);
     for (let bin = 0; bin < BINS; bin++) binned[bin] = bin + 1 < BINS ? binned[bin + 1] - binned[bin] : Number.NaN;
     this.stepDb.add(binned);
 
@@ -119,6 +121,7 @@ export class HeightProfile {
     gather(this.rangeM, (gate) => radial.firstGateM + gate * radial.gateSpacingM);
     if (RHOHV && ZDR) {
       gather(this.rhohv, (gate) => (SNRH[gate] >= LEAST_POLARIMETRIC_SNR_DB ? RHOHV[gate] : Number.NaN));
+      ofView.add(binned);
       gather(this.zdrDb, (gate) => (SNRH[gate] >= LEAST_POLARIMETRIC_SNR_DB ? ZDR[gate] : Number.NaN));
     }
     if (isVertical && VRADH) {

@@ -1,4 +1,5 @@
-// Finds the melting layer as a sweep's rays arrive, and holds it through the sweeps that cannot see it.
+// Finds the melting layer as a sweep's rays arrive, and holds it through the sweeps that cannot see it. Limits with no other
+// source are from the study `melting` of test/accuracy.
 import type { Radial } from "../data/radial.ts";
 import { RAD_PER_DEG } from "../physics/units.ts";
 import { BINS, binOfHeight, HeightProfile, heightOfBin, Means, type Ray } from "./height-profile.ts";
@@ -8,7 +9,7 @@ import { dipOfRhohv, fillShape, ringOfZ, type Sign, stepOfSpeed } from "./meltin
 export const LAYER_HOLD_SECONDS = 6 * 3600;
 /** Lower rays show changes over the ground as if they were changes with height. */
 const LEAST_ELEVATION_DEG = 0.9;
-/** Under this, only a whole ring is believed. */
+/** Under this, only a ring is believed. */
 const LEAST_STEEP_DEG = 2.5;
 /** From this elevation, the wind adds little to the fall speed. */
 const LEAST_VERTICAL_DEG = 85;
@@ -18,9 +19,12 @@ const MOST_BAND_DBZ = 51;
 export const MOST_OVER_BAND_DB = 10;
 const LEAST_CORE_DBZ = 40;
 const LEAST_SURE_RAYS = 2.5;
-/** A ring is a peak of Z in a third of the circle, and in most of the views that could show it. */
+/** A ring shows in a third of the circle, and in most of the views that could show it. */
 const LEAST_RING_VIEWS = 12;
 const LEAST_SHOWING_SHARE = 0.7;
+/** A dip of RHOHV aloft has few other causes, so its ring may be broken by cells. */
+const LEAST_DIP_VIEWS = 7;
+const LEAST_DIP_SHARE = 0.25;
 /** An RHI's views are lines of their own through the air, so fewer will do. */
 const LEAST_RHI_VIEWS = 6;
 /** An arc this long is acted on while the ring is awaited, if the echo over it is weaker than that under it, as snow is. */
@@ -133,18 +137,21 @@ export class MeltingLayer {
     const shapeDb = this.#shapeDb;
     fillShape(profile, shapeDb);
     const isDual = radial.fields.RHOHV !== undefined;
-    const plain =
-      (isDual ? dipOfRhohv(profile, shapeDb) : undefined) ??
-      (isVertical ? stepOfSpeed(profile, shapeDb, radial.nyquistMps) : undefined);
-    const sign = plain ?? (isDual || isVertical ? undefined : ringOfZ(profile, shapeDb));
+    const seen = isDual ? dipOfRhohv(profile, shapeDb) : isVertical ? undefined : ringOfZ(profile, shapeDb);
+    const sign = isVertical && !seen?.isPlain ? stepOfSpeed(profile, shapeDb, radial.nyquistMps) : seen;
     if (!sign) return undefined;
     const isSteep = elevationDeg >= LEAST_STEEP_DEG;
-    if (plain && isSteep && !sign.isGrounded) return this.#layerOf(sign, radial, sign.rays >= LEAST_SURE_RAYS);
+    if (sign.isPlain && isSteep) return this.#layerOf(sign, radial, sign.rays >= LEAST_SURE_RAYS);
 
-    if (sign.showingViews < LEAST_SHOWING_SHARE * sign.views) return undefined;
-    const isRing = sign.showingViews >= (radial.scan.mode === "rhi" ? LEAST_RHI_VIEWS : LEAST_RING_VIEWS);
+    // Near the ground, a low sweep is full of insects and clutter, which lower RHOHV too.
+    if (sign.isGrounded && !isSteep) return undefined;
+    const isDipAloft = isDual && !sign.isGrounded;
+    if (sign.showingViews < (isDipAloft ? LEAST_DIP_SHARE : LEAST_SHOWING_SHARE) * sign.views) return undefined;
+    const ringViews = isDipAloft && isSteep ? LEAST_DIP_VIEWS : LEAST_RING_VIEWS;
+    const isRing = sign.showingViews >= (radial.scan.mode === "rhi" ? LEAST_RHI_VIEWS : ringViews);
     const isArc =
-      sign.showingViews >= LEAST_ARC_VIEWS && (plain || (isSteep && sign.rainDb - sign.snowDb >= LEAST_SNOW_DROP_DB));
+      sign.showingViews >= Math.max(LEAST_ARC_VIEWS, LEAST_SHOWING_SHARE * sign.views) &&
+      (isDual || (isSteep && sign.rainDb - sign.snowDb >= LEAST_SNOW_DROP_DB));
     return isRing || isArc ? this.#layerOf(sign, radial, isRing) : undefined;
   }
 

@@ -5,18 +5,29 @@ import { BIN_M, BINS, binOfHeight, type HeightProfile, heightOfBin, type Means }
 
 /** A layer is looked for with each of these half-depths, in bins. */
 const HALF_DEPTHS = [2, 3, 5, 8];
-/** Giangrande et al. take RHOHV under 0.97 as melting. */
-const MOST_MELTING_RHOHV = 0.97;
+/** Giangrande et al. take RHOHV under 0.97 as melting. A dip to under that, and this deep, is plain. */
+const MOST_PLAIN_RHOHV = 0.97;
+const LEAST_PLAIN_DIP = 0.018;
+/** A wide beam, and cells among the steady rain, leave a fainter dip in the mean. Single views must then bear it out. */
+const MOST_FAINT_RHOHV = 0.985;
+const LEAST_FAINT_DIP = 0.007;
+const LEAST_VIEW_DIP = 0.013;
+/** More than any faint dip scores. */
+const PLAIN_SCORE = 10;
 /** Rain and dry snow have more than this. Rain that fills the beam unevenly does not recover to it. */
 const LEAST_FLANK_RHOHV = 0.945;
-const LEAST_DIP = 0.018;
 /** A single ray must show this much more, for its noise. */
 const DIP_NOISE = 0.015;
 /** How far Z in the band stands over both the rain and the snow. Fabry and Zawadzki saw up to 16 dB. */
 const MOST_PEAK_DB = 16;
 const LEAST_PEAK_DB = 1;
+/** Insects in drizzle lower RHOHV too, but have less than this. */
+const LEAST_BAND_DBZ = 13;
+const LEAST_GROUNDED_DBZ = 20;
 /** With no dip to bear it out, the peak must be higher. */
 const LEAST_RING_DB = 2.5;
+/** A view shows the ring if it has this share of the mean peak. */
+const LEAST_VIEW_SHARE = 0.4;
 /** Heavier rain is from convection. */
 export const MOST_STRATIFORM_DBZ = 41;
 /** Z in stratiform rain hardly changes with height, and on the flank of a cell it does. */
@@ -45,13 +56,15 @@ export interface Sign {
   /** The height of the peak of Z, which lies over the dip of RHOHV. */
   peakM: number;
   rays: number;
-  /** The views that show its peak of Z, and those that could. */
+  /** The views that show it, and those that could. */
   showingViews: number;
   views: number;
   /** The rain under it, and the snow over it, on the scale of `shapeDb`. Rain that is not seen is inferred from the snow. */
   rainDb: number;
   snowDb: number;
   isGrounded: boolean;
+  /** A few rays can prove it. Any other needs a ring. */
+  isPlain: boolean;
 }
 
 /** Bins from the first to the last. */
@@ -108,32 +121,32 @@ function fitBump(bumpAt: (bin: number) => number, centre: number, half: number) 
   return { centreM: heightOfBin(middle), deviationM: BIN_M * deviation };
 }
 
-/** The bin of the highest Z, as a mean of three, from a little under a trial layer's centre to its top. */
+/** The mean of three bins where Z stands most over the trend of the rain, in a trial layer or just over it. */
 function peakOf(shapeDb: Means, centre: number, half: number): { bin: number; db: number } {
+  const { under, over } = spansOf(centre, half);
+  const dbPerBin = Math.max((shapeDb.over(...over) - shapeDb.over(...under)) / (over[0] - under[0]), 0) || 0;
   let peak = { bin: centre, db: Number.NEGATIVE_INFINITY };
   for (let bin = centre - half; bin <= centre + half + 2; bin++) {
     const db = shapeDb.over(bin - 1, bin + 1);
-    if (db > peak.db) peak = { bin, db };
+    if (db - dbPerBin * bin > peak.db - dbPerBin * peak.bin) peak = { bin, db };
   }
   return peak;
 }
 
-/** All of a sign but its place. `seen` is the quantity that shows it. */
-function describe(profile: HeightProfile, shapeDb: Means, seen: Means, centre: number, half: number) {
+/** The views that show a sign by at least so much, and those that could. */
+function viewsOf({ byView }: HeightProfile, least: number, strengthOf: (view: Means) => number) {
+  const strengths = byView.map(strengthOf).filter((strength) => !Number.isNaN(strength));
+  return { showingViews: strengths.filter((strength) => strength >= least).length, views: strengths.length };
+}
+
+/** What every kind of sign has. `seen` is the quantity that shows it. */
+function describe(shapeDb: Means, seen: Means, centre: number, half: number) {
   const { inside, under, over } = spansOf(centre, half);
   const isGrounded = !(shapeDb.raysOver(...under) > 0);
-  const peak = peakOf(shapeDb, centre, half);
-  const excessOf = (means: Means) =>
-    means.over(peak.bin - half, peak.bin + half) -
-    Math.max(means.over(...over), isGrounded ? Number.NEGATIVE_INFINITY : means.over(...under));
-  const excessesDb = profile.dbzByView.map(excessOf).filter((db) => !Number.isNaN(db));
-  const leastDb = Math.max(0.4 * excessOf(shapeDb), LEAST_PEAK_DB);
   const snowDb = shapeDb.over(...over);
   return {
-    peakM: heightOfBin(peak.bin),
+    peakM: heightOfBin(peakOf(shapeDb, centre, half).bin),
     rays: Math.min(...(isGrounded ? [inside, over] : [inside, under, over]).map((span) => seen.raysOver(...span))),
-    showingViews: excessesDb.filter((db) => db >= leastDb).length,
-    views: excessesDb.length,
     rainDb: isGrounded ? snowDb + RAIN_OVER_SNOW_DB : shapeDb.over(...under),
     snowDb,
     isGrounded,
@@ -143,12 +156,14 @@ function describe(profile: HeightProfile, shapeDb: Means, seen: Means, centre: n
 /** Whether Z peaks as a bright band does, over stratiform rain. */
 function isBright({ dbz }: HeightProfile, shapeDb: Means, centre: number, half: number, isGrounded: boolean): boolean {
   const { inside, under, over } = spansOf(centre, half);
-  const flankDb = Math.max(shapeDb.over(...over), isGrounded ? Number.NEGATIVE_INFINITY : shapeDb.over(...under));
-  const excessDb = peakOf(shapeDb, centre, half).db - flankDb;
+  // The rain may grow or fade with range, so the peak is judged against a line through its flanks.
+  const flankDb = isGrounded ? shapeDb.over(...over) : (shapeDb.over(...over) + shapeDb.over(...under)) / 2;
+  const excessDb = Math.max(shapeDb.over(centre - half, centre), shapeDb.over(centre, centre + half)) - flankDb;
   const leastRays = LEAST_RAY_SHARE * dbz.raysOver(...inside);
   return (
-    excessDb >= LEAST_PEAK_DB &&
+    excessDb >= (isGrounded ? LEAST_RING_DB + RAIN_OVER_SNOW_DB : LEAST_PEAK_DB) &&
     excessDb <= MOST_PEAK_DB &&
+    dbz.over(...inside) >= (isGrounded ? LEAST_GROUNDED_DBZ : LEAST_BAND_DBZ) &&
     dbz.raysOver(...over) >= leastRays &&
     (isGrounded || (dbz.raysOver(...under) >= leastRays && dbz.over(...under) <= MOST_STRATIFORM_DBZ))
   );
@@ -157,7 +172,7 @@ function isBright({ dbz }: HeightProfile, shapeDb: Means, centre: number, half: 
 export function dipOfRhohv(profile: HeightProfile, shapeDb: Means): Sign | undefined {
   const { rhohv, zdrDb, lowestBin } = profile;
   const best = bestOf(lowestBin, (centre, half) => {
-    if (!(rhohv.over(centre - 1, centre + 1) < MOST_MELTING_RHOHV)) return 0;
+    if (!(rhohv.over(centre - 1, centre + 1) < MOST_FAINT_RHOHV)) return 0;
     const { inside, under, over } = spansOf(centre, half);
     const isGrounded = under[1] <= lowestBin && heightOfBin(lowestBin) <= MOST_GROUNDED_M;
     const flank = Math.min(rhohv.over(...over), isGrounded ? 1 : rhohv.over(...under));
@@ -166,17 +181,26 @@ export function dipOfRhohv(profile: HeightProfile, shapeDb: Means): Sign | undef
     const zdrRiseDb = zdrDb.over(...inside) - zdrDb.over(...over);
     const isMelting =
       flank >= LEAST_FLANK_RHOHV &&
-      dip >= LEAST_DIP + DIP_NOISE / Math.sqrt(rhohv.raysOver(...inside)) &&
+      dip >= LEAST_FAINT_DIP + DIP_NOISE / Math.sqrt(rhohv.raysOver(...inside)) &&
       zdrRiseDb >= (isGrounded ? LEAST_GROUNDED_ZDR_DB : -LEAST_GROUNDED_ZDR_DB) &&
       isBright(profile, shapeDb, centre, half, isGrounded);
-    return isMelting ? dip * Math.sqrt(2 * half + 1) : 0;
+    if (!isMelting) return 0;
+    const isPlain =
+      !isGrounded &&
+      rhohv.over(centre - 1, centre + 1) < MOST_PLAIN_RHOHV &&
+      dip >= LEAST_PLAIN_DIP + DIP_NOISE / Math.sqrt(rhohv.raysOver(...inside)) &&
+      peakOf(shapeDb, centre, half).db >= Math.max(shapeDb.over(...under), shapeDb.over(...over)) + LEAST_PEAK_DB;
+    return dip * Math.sqrt(2 * half + 1) + (isPlain ? PLAIN_SCORE : 0);
   });
   if (!best) return undefined;
   const { centre, half } = best;
-  const { under, over } = spansOf(centre, half);
-  const described = describe(profile, shapeDb, rhohv, centre, half);
+  const { inside, under, over } = spansOf(centre, half);
+  const described = describe(shapeDb, rhohv, centre, half);
+  const dipOf = (means: Means) =>
+    Math.min(means.over(...over), described.isGrounded ? 1 : means.over(...under)) - means.over(...inside);
   const flank = Math.max(rhohv.over(...over), rhohv.over(...under) || 0);
-  return { ...described, ...fitBump((bin) => flank - rhohv.at(bin), centre, half) };
+  const fitted = fitBump((bin) => flank - rhohv.at(bin), centre, half);
+  return { ...described, ...fitted, ...viewsOf(profile, LEAST_VIEW_DIP, dipOf), isPlain: best.score > PLAIN_SCORE };
 }
 
 export function ringOfZ(profile: HeightProfile, shapeDb: Means): Sign | undefined {
@@ -195,11 +219,14 @@ export function ringOfZ(profile: HeightProfile, shapeDb: Means): Sign | undefine
   });
   if (!best) return undefined;
   const { centre, half } = best;
-  const described = describe(profile, shapeDb, shapeDb, centre, half);
+  const described = describe(shapeDb, shapeDb, centre, half);
   const { rainDb, snowDb } = described;
   const baseDb = (bin: number) => rainDb + (snowDb - rainDb) * Math.min(Math.max((bin - centre) / (2 * half), 0), 1);
   const fitted = fitBump((bin) => shapeDb.at(bin) - baseDb(bin), centre, half);
-  return { ...described, ...fitted, peakM: fitted.centreM };
+  const { inside, under, over } = spansOf(centre, half);
+  const excessOf = (dbz: Means) => dbz.over(...inside) - Math.max(dbz.over(...under), dbz.over(...over));
+  const views = viewsOf(profile, Math.max(LEAST_VIEW_SHARE * excessOf(shapeDb), LEAST_PEAK_DB), excessOf);
+  return { ...described, ...fitted, ...views, peakM: fitted.centreM, isPlain: false };
 }
 
 export function stepOfSpeed(profile: HeightProfile, shapeDb: Means, nyquistMps: number): Sign | undefined {
@@ -222,6 +249,6 @@ export function stepOfSpeed(profile: HeightProfile, shapeDb: Means, nyquistMps: 
   });
   if (!best) return undefined;
   const fitted = fitBump((bin) => fallMps(bin - 1, bin - 1) - fallMps(bin + 1, bin + 1), best.centre, 3);
-  const described = describe(profile, shapeDb, velocityRe, binOfHeight(fitted.centreM), best.half);
-  return { ...described, ...fitted, peakM: fitted.centreM };
+  const described = describe(shapeDb, velocityRe, binOfHeight(fitted.centreM), best.half);
+  return { ...described, ...fitted, peakM: fitted.centreM, showingViews: 0, views: 0, isPlain: true };
 }

@@ -1,5 +1,7 @@
 import { type Moments, Screen, wrapDegrees } from "./screening.ts";
 
+// The limits of noise are from the study `phaseFaults` of test/accuracy, and those of the band from `melting`.
+
 /** The noise of a gate's phase is taken from the steps between this many gates each side. */
 const NOISE_GATES = 8;
 /** Rain of high RHOHV has up to this much. Noisier gates weigh less, and are fitted over a longer window. */

@@ -8,7 +8,7 @@ const LN_PER_DB = Math.LN10 / 10;
 /** The blend moves from Z to KDP between these values of KDP at X band, and only where Z bears KDP out. */
 const [BLEND_FROM_KDP, BLEND_TO_KDP] = [0.4, 1];
 const LEAST_KDP_DBZ = 32;
-/** KDP is trusted while its error is under this at X band, or under that share of the KDP that Z implies (study `melting`). */
+/** KDP is trusted while its error is under this at X band, or under that share of the KDP that Z implies (study `phaseFaults`). */
 const TRUSTED_KDP_ERROR = 0.3;
 const TRUSTED_KDP_SHARE = 0.7;
 /** The relations with ZDR run wild outside the range that rain has. */

@@ -65,6 +65,17 @@ describe("the melting layer", () => {
     expect(scanned(patchy, [ppi(8)]).records("melting_layer")).toEqual([layer(1100, 1600)]);
   });
 
+  test("is found among cells that have no band", () => {
+    const mixed = (place) => (place.azimuthDeg % 90 < 55 ? rain(33) : stratiform({ topM: 1600, rhohv: 0.94 })(place));
+    expect(scanned(mixed, [ppi(6)]).records("melting_layer")).toEqual([layer(1100, 1600)]);
+  });
+
+  test("is not made of insects in drizzle near the ground", () => {
+    const scene = ({ heightM }) => (heightM < 400 ? rain(14, { zdr: 1.5, rhohv: 0.92 }) : rain(6));
+    const { radials } = scanned(scene, [ppi(1.5, 20), ppi(5, 20)]);
+    expect(radials.filter(({ meltingLayer }) => meltingLayer)).toEqual([]);
+  });
+
   test("is found where it reaches the ground", () => {
     const options = { more: { waveform: { gate_spacing_m: 100 } } };
     const { records, gates } = scanned(stratiform({ topM: 350 }), [ppi(6, 15)], options);
