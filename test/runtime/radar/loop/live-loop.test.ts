@@ -4,6 +4,7 @@ import { syncBuiltinESMExports } from "node:module";
 import threads from "node:worker_threads";
 import { expect, onTestFinished, test, vi } from "vitest";
 import { createConfig } from "../../../../config/index.ts";
+import { EchoMap } from "../../../../dsp/screening/echo-map.ts";
 import { LiveLoop } from "../../../../runtime/radar/loop/live-loop.ts";
 import { ENABLE, INTERLOCK, settled, transmitterBench } from "../../../support/transmitter.ts";
 
@@ -28,7 +29,7 @@ async function transmitting() {
   syncBuiltinESMExports();
   vi.useFakeTimers({ toFake: ["setInterval", "clearInterval"] });
   const stop = new AbortController();
-  it.loop = new LiveLoop({}, config, it, { radial() {}, config() {}, notice() {} });
+  it.loop = new LiveLoop({}, config, { ...it, echoMap: new EchoMap() }, { radial() {}, config() {}, notice() {} });
   const running = it.loop.run(stop.signal);
   it.stop = () => {
     stop.abort();
