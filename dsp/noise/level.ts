@@ -4,6 +4,7 @@ import { noiseShiftDb } from "../physics/calibration.ts";
 import { fromDb, toDb } from "../physics/units.ts";
 import type { Workspace } from "../workspace.ts";
 import { estimateNoise } from "./estimate.ts";
+import { estimateFloor } from "./floor.ts";
 import { estimateLink, isSharedAt } from "./link.ts";
 
 /** Without `max_change_db`: how far the receiver's own noise may be from its calibration. */
@@ -36,7 +37,9 @@ export function settleNoise(
   const plain = estimate ? estimateNoise(work, gates, least, most, calibrated[0]) : undefined;
   const mostLink = max_change_db === null ? Number.POSITIVE_INFINITY : most;
   const mayBeLink = estimate && (!plain || isSharedAt(work, gates, plain));
-  const link = mayBeLink ? estimateLink(work, gates, plain ? least : calibrated[0], mostLink, oversampling) : undefined;
+  const inEmptyGates = mayBeLink ? estimateLink(work, gates, plain ? least : calibrated[0], mostLink, oversampling) : undefined;
+  const mayBeUnderEcho = estimate && !plain && max_change_db === null;
+  const link = inEmptyGates ?? (mayBeUnderEcho ? estimateFloor(work, gates, calibrated[0], oversampling) : undefined);
   const measured = plain ?? link?.powers;
   if (note && estimate && !measured && calibrated[0] > 0) {
     const [free = Number.NaN] = estimateNoise(work, gates, 0, Number.POSITIVE_INFINITY, calibrated[0]) ?? [];

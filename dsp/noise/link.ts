@@ -19,7 +19,7 @@ const DEVIATIONS = 3;
 /** The tests of all groups together allow this many, since a level that is wrongly refused passes a whole radial as echo. */
 const POOLED_DEVIATIONS = 5;
 /** An exponential power with a mean of 1 passes this once in 20,000 tries. */
-const RARE = 10;
+export const RARE = 10;
 /** Echo under a strong link leaves it a correlation at lag 1, and this much is let pass. Weather with so little is 0.8 of the Nyquist velocity wide. */
 const FAINT_CORRELATION = 0.04;
 /** Up to this share of the groups may be under the level, as where the receiver is blanked. */
@@ -144,7 +144,7 @@ function meanOver(plane: Float32Array, first: number, size: number): number {
 }
 
 /** The first gate of the group with the least power, of those that have any. */
-function quietestOf(powers: Float32Array, gates: number, size: number): number {
+export function quietestOf(powers: Float32Array, gates: number, size: number): number {
   let quietest = 0;
   for (let first = 0, least = Number.POSITIVE_INFINITY; first + size <= gates; first += size) {
     const power = meanOver(powers, first, size);

@@ -18,6 +18,7 @@ const RADIAL: ConfigInput = {
   processing: {
     interference: false,
     instrument: { tones: false, imbalance: false, pulse_errors: false, clipping: false },
+    noise: { max_change_db: 10 },
     weak_echo: false,
     clutter: { filter: "none", width_mps: 0.28, context: false },
   },
