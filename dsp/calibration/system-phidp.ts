@@ -1,8 +1,8 @@
 import type { Config } from "../../config/schema/index.ts";
 import { medianErrorOf } from "../algebra/statistics.ts";
 import type { Radial } from "../data/radial.ts";
+import { wrapPhaseDeg } from "../physics/angles.ts";
 import { RadialProducts } from "../products/radial-products.ts";
-import { wrapDegrees } from "../products/screening.ts";
 import { usualOf } from "../products/system-phase.ts";
 import { fixed, type Measurement, type Meter } from "./meter.ts";
 
@@ -35,7 +35,7 @@ export class SystemPhidpMeter implements Meter {
       return `Only ${percent}% of the radials start at one phase. The echo may not be rain, or the channels may not be coherent`;
     return {
       value,
-      uncertainty: medianErrorOf(this.#startsDeg.map((deg) => wrapDegrees(deg - value))),
+      uncertainty: medianErrorOf(this.#startsDeg.map((deg) => wrapPhaseDeg(deg - value))),
       unit: "°",
       notes: [`From the start of the rain in ${radials} radials, of which ${percent}% agree.`],
       calibration: { system_phidp_deg: fixed(value, 1) },

@@ -26,7 +26,12 @@ const LEAST_SHARE = 0.01;
 const own = { spectra: [floats(), floats()] };
 
 /** Undefined unless the quietest of the first `gates` gates have such a floor, well over the `calibrated` noise of H. */
-export function estimateFloor(work: Workspace, gates: number, calibrated: number, oversampling: number): Noise | undefined {
+export function estimateFloor(
+  work: Workspace,
+  gates: number,
+  calibrated: number,
+  oversampling: number,
+): Noise | undefined {
   const { dwell, planes, timing } = work;
   const isPlain = timing.isSteady && codingOf(dwell) === "none" && !dwell.lacksPhases;
   if (!isPlain || gates < GATES || dwell.pulses < LEAST_PULSES || !(calibrated > 0)) return undefined;
@@ -60,7 +65,11 @@ export function estimateFloor(work: Workspace, gates: number, calibrated: number
   if (!isFlat || !(powerH > LEAST_RISE * calibrated && powerH > LEAST_SHARE * whole)) return undefined;
   if (dwell.channels === 1) return { powers: [powerH], crossRe: 0, crossIm: 0 };
   const isShared = samples * (crossRe ** 2 + crossIm ** 2) > RARE * (inner + outer) * powerV;
-  return { powers: [powerH, powerV / bins], crossRe: isShared ? crossRe / bins : 0, crossIm: isShared ? crossIm / bins : 0 };
+  return {
+    powers: [powerH, powerV / bins],
+    crossRe: isShared ? crossRe / bins : 0,
+    crossIm: isShared ? crossIm / bins : 0,
+  };
 }
 
 /** Under a Hann window. White noise has its own power in each bin. */

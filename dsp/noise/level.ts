@@ -37,7 +37,9 @@ export function settleNoise(
   const plain = estimate ? estimateNoise(work, gates, least, most, calibrated[0]) : undefined;
   const mostLink = max_change_db === null ? Number.POSITIVE_INFINITY : most;
   const mayBeLink = estimate && (!plain || isSharedAt(work, gates, plain));
-  const inEmptyGates = mayBeLink ? estimateLink(work, gates, plain ? least : calibrated[0], mostLink, oversampling) : undefined;
+  const inEmptyGates = mayBeLink
+    ? estimateLink(work, gates, plain ? least : calibrated[0], mostLink, oversampling)
+    : undefined;
   const mayBeUnderEcho = estimate && !plain && max_change_db === null;
   const link = inEmptyGates ?? (mayBeUnderEcho ? estimateFloor(work, gates, calibrated[0], oversampling) : undefined);
   const measured = plain ?? link?.powers;

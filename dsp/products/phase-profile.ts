@@ -1,4 +1,7 @@
-import { type Moments, Screen, wrapDegrees } from "./screening.ts";
+import { wrapPhaseDeg } from "../physics/angles.ts";
+import { Screen } from "../screening/kinds.ts";
+
+export type Moments = Record<"DBZH" | "SNRH" | "ZDR" | "PHIDP" | "RHOHV", Float32Array>;
 
 // The limits of noise are from the study `phaseFaults` of test/accuracy, and those of the band from `melting`.
 
@@ -99,7 +102,7 @@ export class PhaseProfile {
     const stepsDeg = this.#sums;
     stepsDeg[0] = 0;
     for (let at = 1; at < count; at++)
-      stepsDeg[at] = stepsDeg[at - 1] + Math.abs(wrapDegrees(PHIDP[gates[at]] - PHIDP[gates[at - 1]]));
+      stepsDeg[at] = stepsDeg[at - 1] + Math.abs(wrapPhaseDeg(PHIDP[gates[at]] - PHIDP[gates[at - 1]]));
     this.count = 0;
     for (let at = 0; at < count; at++) {
       const from = Math.max(at - NOISE_GATES, 0);
@@ -230,7 +233,7 @@ export class PhaseProfile {
       const stepM = at > 0 ? (gates[at] - gates[at - 1]) * gateSpacingM : 0;
       const noiseDeg = this.#noiseDeg[at];
       const leanDeg = stepM > LEAST_GAP_M && noiseDeg < 2 * QUIET_DEG ? 180 - MOST_FALL_DEG : 0;
-      const offDeg = leanDeg + wrapDegrees(PHIDP[gates[at]] - meanDeg - leanDeg);
+      const offDeg = leanDeg + wrapPhaseDeg(PHIDP[gates[at]] - meanDeg - leanDeg);
       phasesDeg[at] = meanDeg + offDeg;
       variance += (WANDER_DEG_PER_M * stepM) ** 2;
       const gain = variance / (variance + Math.max(noiseDeg, QUIET_DEG) ** 2);

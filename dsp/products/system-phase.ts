@@ -1,4 +1,4 @@
-import { wrapDegrees } from "./screening.ts";
+import { wrapPhaseDeg } from "../physics/angles.ts";
 
 const KEPT = 120;
 const LEAST = 12;
@@ -18,7 +18,7 @@ export class SystemPhase {
       const { medianDeg, agreeingShare } = usualOf(this.#startsDeg);
       this.#usualDeg = agreeingShare >= 2 / 3 ? medianDeg : Number.NaN;
     }
-    const overDeg = wrapDegrees(startDeg - this.#usualDeg);
+    const overDeg = wrapPhaseDeg(startDeg - this.#usualDeg);
     return overDeg > USUAL_DEG && overDeg < 90 ? startDeg - overDeg : startDeg;
   }
 }
@@ -29,8 +29,8 @@ export function usualOf(phasesDeg: readonly number[]): { medianDeg: number; agre
     phasesDeg.reduce((sum, deg) => sum + part((deg * Math.PI) / 180), 0),
   );
   const meanDeg = (Math.atan2(im, re) * 180) / Math.PI;
-  const offsets = phasesDeg.map((deg) => wrapDegrees(deg - meanDeg)).sort((a, b) => a - b);
+  const offsets = phasesDeg.map((deg) => wrapPhaseDeg(deg - meanDeg)).sort((a, b) => a - b);
   const middle = offsets[offsets.length >> 1];
   const agreeing = offsets.filter((offset) => Math.abs(offset - middle) <= USUAL_DEG);
-  return { medianDeg: wrapDegrees(meanDeg + middle), agreeingShare: agreeing.length / offsets.length };
+  return { medianDeg: wrapPhaseDeg(meanDeg + middle), agreeingShare: agreeing.length / offsets.length };
 }

@@ -2,7 +2,7 @@
 // ratio is under −12 dB (Kilambi et al. 2018) and their differential phase changes slowly along the ray. Insects, birds,
 // sea and ground fail one or the other. The study "What each echo is" holds the constants.
 import { depolarisationOf } from "../moments/depolarisation.ts";
-import { turnDeg } from "../physics/angles.ts";
+import { wrapPhaseDeg } from "../physics/angles.ts";
 import { RAD_PER_DEG } from "../physics/units.ts";
 import type { Ray } from "./ray.ts";
 import { GAP_GATES } from "./stretches.ts";
@@ -128,7 +128,7 @@ function isPhaseUnlike(ray: Ray, phasesDeg: Float32Array, rhohv: number, gate: n
   for (const cells of NEIGHBOUR_CELLS) {
     const apart = cells * ray.cellGates;
     if (gate + apart < 0 || gate + apart >= phasesDeg.length) continue;
-    const stepDeg = Math.abs(turnDeg(phasesDeg[gate], phasesDeg[gate + apart]));
+    const stepDeg = Math.abs(wrapPhaseDeg(phasesDeg[gate + apart] - phasesDeg[gate]));
     if (!Number.isNaN(stepDeg)) unlike += stepDeg > chanceDeg + degPerGate * Math.abs(apart) ? 1 : -1;
   }
   return unlike > 1;
