@@ -31,20 +31,18 @@ export interface WindCell {
 /** Gathers the unfolded velocities of one volume. Lengths in the fit are in km. */
 export class Vvp {
   readonly #rangeStepM: number;
-  readonly #freezingHeightM: number;
   readonly #cells = new Map<
     number,
     { fit: LeastSquares; heightsKm: number; elevations: Set<number>; tiles: Set<number> }
   >();
   readonly #sectors: number;
 
-  constructor(settings: Config["products"]["wind"], freezingHeightM: number) {
+  constructor(settings: Config["products"]["wind"]) {
     this.#rangeStepM = settings.vvp_range_step_m;
-    this.#freezingHeightM = freezingHeightM;
     this.#sectors = Math.round(360 / settings.vvp_sector_deg);
   }
 
-  add(radial: Radial): void {
+  add(radial: Radial, freezingHeightM: number): void {
     const { VRADDH } = radial.fields;
     if (!VRADDH || radial.elevationDeg > MOST_ELEVATION_DEG) return;
     const [level, up] = [Math.cos, Math.sin].map((part) => part(radial.elevationDeg * RAD_PER_DEG));
@@ -66,7 +64,7 @@ export class Vvp {
       const x = (groundM * east - centreM * Math.sin(azimuthDeg * RAD_PER_DEG)) / 1000;
       const y = (groundM * north - centreM * Math.cos(azimuthDeg * RAD_PER_DEG)) / 1000;
       const z = heightM / 1000;
-      const levelMps = (VRADDH[gate] + fallMps(fallingDbz(radial, gate), heightM, this.#freezingHeightM) * up) / level;
+      const levelMps = (VRADDH[gate] + fallMps(fallingDbz(radial, gate), heightM, freezingHeightM) * up) / level;
       // u₀, v₀, ∂u/∂x, ∂v/∂y, the shearing deformation, ∂u/∂z and ∂v/∂z.
       cell.fit.add([east, north, east * x, north * y, (east * y + north * x) / 2, east * z, north * z], levelMps);
       cell.heightsKm += z;

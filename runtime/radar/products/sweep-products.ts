@@ -137,14 +137,14 @@ export class SweepProducts {
       sectors >= 6;
     const freezingHeightM = freezingHeightOf(this.#config, this.#layer);
     const levels = isRound ? vadProfile(this.#config.products.wind, freezingHeightM, radials) : [];
-    this.#vvp ??= new Vvp(this.#config.products.wind, freezingHeightM);
+    this.#vvp ??= new Vvp(this.#config.products.wind);
     const known = levels.filter(({ uMps }) => !Number.isNaN(uMps));
     if (known.length > 0) this.#wind = { seconds, levels: known };
 
     const guide = this.#wind && Math.abs(seconds - this.#wind.seconds) <= PROFILE_SECONDS ? this.#wind.levels : [];
     dealias(radials, expectedOf(guide)).forEach((velocities, at) => {
       radials[at].fields.VRADDH = velocities;
-      if (scan.mode !== "rhi") this.#vvp?.add(radials[at]);
+      if (scan.mode !== "rhi") this.#vvp?.add(radials[at], freezingHeightM);
     });
     return levels;
   }
