@@ -4,7 +4,7 @@ import { codingOf } from "../ambiguity/trips.ts";
 import { normAt, seriesLength, startOf, TO_IM, TO_NEXT } from "../kernels/tiles.ts";
 import { nyquistMps } from "../physics/propagation.ts";
 import { floats } from "../scratch.ts";
-import { windowOf } from "../spectra/windows.ts";
+import { binPhasors, windowOf } from "../spectra/windows.ts";
 import type { Workspace } from "../workspace.ts";
 import { type Noise, quietestOf, RARE } from "./link.ts";
 
@@ -13,7 +13,11 @@ const GATES = 48;
 const LEAST_PULSES = 16;
 const MOST_PULSES = 128;
 /** Under this, ordinary weather may fill the whole spectrum. */
-const LEAST_NYQUIST_MPS = 7.5;
+const LEAST_NYQUIST_MPS = 12;
+/** R(2) over R(1) for weather a quarter of the Nyquist velocity wide. */
+const LEAST_NARROW_RATIO = 0.4;
+/** The mean velocity of so many gates of ground is under this. */
+const MOST_GROUND_MPS = 0.15;
 /** The tails of wide weather fall towards the middle of the floor. Noise is flat to within this many deviations. */
 const DEVIATIONS = 3;
 /** Bins under a Hann window count as this many fewer. */
@@ -41,9 +45,11 @@ export function estimateFloor(
   const h = spectraOf(work, 0, first, points);
   const v = dwell.channels === 2 ? spectraOf(work, 1, first, points) : h;
 
+  if (!holdsNarrowWeather(work, h, first, points)) return undefined;
+
   // Sums over the inner and the outer quarter of the bins.
   const quarter = points >> 2;
-  let [inner, outer, powerV, crossRe, crossIm, whole] = [0, 0, 0, 0, 0, 0];
+  let [inner, outer, squares, powerV, crossRe, crossIm, whole] = [0, 0, 0, 0, 0, 0, 0];
   for (let index = 0; index < GATES; index++) {
     const gate = first + index;
     const peakBin = (points * Math.atan2(planes.lag1Im[gate], planes.lag1Re[gate])) / (2 * Math.PI);
@@ -51,8 +57,10 @@ export function estimateFloor(
     whole += planes.powerH[gate] / GATES;
     for (let step = 0; step < 2 * quarter; step++) {
       const at = startOf(points, index) + ((firstBin + step) % points) * TO_NEXT;
-      if (step < quarter / 2 || step >= 1.5 * quarter) outer += normAt(h, at);
-      else inner += normAt(h, at);
+      const power = normAt(h, at);
+      if (step < quarter / 2 || step >= 1.5 * quarter) outer += power;
+      else inner += power;
+      squares += power * power;
       powerV += normAt(v, at);
       crossRe += h[at] * v[at] + h[at + TO_IM] * v[at + TO_IM];
       crossIm += h[at] * v[at + TO_IM] - h[at + TO_IM] * v[at];
@@ -61,7 +69,9 @@ export function estimateFloor(
   const bins = 2 * quarter * GATES;
   const samples = bins / (BINS_PER_SAMPLE * oversampling);
   const powerH = (inner + outer) / bins;
-  const isFlat = Math.abs(outer - inner) < (DEVIATIONS * (inner + outer)) / Math.sqrt(samples);
+  // The bins of noise are exponential, so their mean square is twice their mean's square. A second echo makes it more.
+  const chance = DEVIATIONS / Math.sqrt(samples);
+  const isFlat = Math.abs(outer - inner) < chance * (inner + outer) && squares / bins < 2 * (1 + chance) * powerH ** 2;
   if (!isFlat || !(powerH > LEAST_RISE * calibrated && powerH > LEAST_SHARE * whole)) return undefined;
   if (dwell.channels === 1) return { powers: [powerH], crossRe: 0, crossIm: 0 };
   const isShared = samples * (crossRe ** 2 + crossIm ** 2) > RARE * (inner + outer) * powerV;
@@ -86,4 +96,30 @@ function spectraOf(work: Workspace, channel: number, first: number, points: numb
   }
   work.kernels.transform(spectra, points, GATES, 1);
   return spectra;
+}
+
+/**
+ * Weather that is as wide as the spectrum is flat too, but it has lost its correlation by lag 2. And it may lie under
+ * ground, so the narrow echo must move.
+ */
+function holdsNarrowWeather(work: Workspace, spectra: Float32Array, first: number, points: number): boolean {
+  const { lag1Re, lag1Im } = work.planes;
+  const [cosines, sines] = binPhasors(points);
+  let [lag1, lag2, sumRe, sumIm] = [0, 0, 0, 0];
+  for (let index = 0; index < GATES; index++) {
+    let [re, im] = [0, 0];
+    for (let bin = 0, at = startOf(points, index); bin < points; bin++, at += TO_NEXT) {
+      re += normAt(spectra, at) * cosines[(2 * bin) % points];
+      im += normAt(spectra, at) * sines[(2 * bin) % points];
+    }
+    const [x, y] = [lag1Re[first + index], lag1Im[first + index]];
+    lag1 += Math.sqrt(x * x + y * y);
+    // R(2), turned back by twice the phase of R(1).
+    lag2 += (re * (x * x - y * y) + 2 * im * x * y) / (points * (x * x + y * y));
+    sumRe += x;
+    sumIm += y;
+  }
+  const speedMps =
+    (Math.atan2(Math.abs(sumIm), sumRe) / Math.PI) * nyquistMps(work.wavelengthM, work.timing.prtSeconds[0]);
+  return lag2 > LEAST_NARROW_RATIO * lag1 && speedMps > MOST_GROUND_MPS;
 }

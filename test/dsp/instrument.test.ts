@@ -154,3 +154,32 @@ test("white echo is not taken for a link if it is a second trip, or under a phas
   const unknown = { ...overlaid, phaseRad: new Float64Array(32), sentRad: undefined, lacksPhases: true };
   for (const each of [overlaid, unknown]) expect(new Pipeline(coded).process(each).isNoiseMeasured).toBe(false);
 });
+
+test.each(["dual", "single"])("a link is measured under rain that fills the radial: %s", async (polarization) => {
+  const wet = configOf(
+    { radar: { polarization }, waveform: { gates: 100 } },
+    echo({ snr_db: 15, velocity_mps: 6, rhohv: 0.99 }),
+  );
+  const [{ dwell: clean }] = await simulatedDwells(wet, 1);
+  const { noiseDbm: found, fields } = new Pipeline(wet).process(withFaults(wet, clean, link(10)));
+  expect(found[0] - noiseDbm).toEqual(near(10 * Math.log10(11), 0.5));
+  if (fields.PHIDP) expect(mean([...fields.PHIDP].filter(Number.isFinite))).toEqual(near(30, 3));
+});
+
+test.each([
+  [12, 1.5],
+  [16, 9],
+])("rain at %i m/s beside stronger ground is not taken for a link", async (velocity_mps, width_mps) => {
+  const both = configOf(
+    { waveform: { gates: 100 } },
+    echo({ snr_db: 20, velocity_mps, width_mps, clutter_to_noise_db: 30 }),
+  );
+  for (const { dwell: each } of await simulatedDwells(both, 3))
+    expect(new Pipeline(both).process(each).isNoiseMeasured).toBe(false);
+});
+
+test.each([3, 5, 7, 9])("the tails of weather %i m/s wide are not taken for a link", async (width_mps) => {
+  const wide = configOf({ waveform: { gates: 100 } }, echo({ snr_db: 20, velocity_mps: 6, width_mps }));
+  for (const { dwell: each } of await simulatedDwells(wide, 3))
+    expect(new Pipeline(wide).process(each).isNoiseMeasured).toBe(false);
+});
