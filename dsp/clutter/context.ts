@@ -33,6 +33,8 @@ const OVERHEAD_ODDS = 18;
 const OVERHEAD_RANGE_M = 3000;
 /** Weather that is stronger is convective, and never as narrow as ground. */
 const MOST_SLOW_DBZ = 40;
+/** A fast beam may spread ground wider than this. Then its spectrum is no narrower than that of weather, and only the phase tells. */
+const MOST_TELLING_WIDTH_MPS = 0.35;
 /** The mean velocity of trees in one dwell scatters by 0.15 m/s. */
 const MOST_GROUND_MPS = 0.6;
 /** An echo with this lag-1 correlation has one peak, to within a tenth of its power. */
@@ -40,6 +42,15 @@ const ONE_PEAK_CORRELATION = 0.9;
 /** What is left beside a lone peak: up to this much noise, and this share of the peak for the rounding of floats. */
 const MOST_LEFT_OVER_NOISE = 2;
 const MOST_LEFT_SHARE = 1e-5;
+
+/** What `auto` needs to judge a gate by more than its own spectrum. */
+export interface Site {
+  radarConstantDb: number | null;
+  /** The clutter's expected width. */
+  widthMps: number;
+  /** Undefined unless wind-blown ground is allowed for. `turningMps` is the width that the beam's turning adds. */
+  trees: { wavelengthM: number; turningMps: number } | undefined;
+}
 
 const own = { treeOdds: floats(), groundOdds: floats(), treeSums: floats(), groundSums: floats(), counts: floats() };
 
@@ -50,7 +61,7 @@ export function chooseInContext(
   work: Workspace,
   allowed: Int32Array,
   fits: Fits,
-  radarConstantDb: number | null,
+  { radarConstantDb, widthMps }: Site,
   orders: Int32Array,
   holdsTrees: Int32Array,
 ): void {
@@ -97,6 +108,7 @@ export function chooseInContext(
     let order = best.orders[best.choices[gate]];
     const isAtRest = !driftsSlowly(work, gate);
     const even = evenness(gate);
+    if (isDual && even > 0 && widthMps > MOST_TELLING_WIDTH_MPS && isAlone(work, fits, gate, order)) continue;
     const isUneven = isDual && even < 0;
     if (trees && isAtRest && forTrees > (isUneven ? -EVEN_ODDS : 0)) {
       order = Math.max(order, trees.orders[trees.choices[gate]]);

@@ -14,7 +14,10 @@ interface Fit {
   costs: Float32Array;
 }
 
-export interface Fits extends Record<"weather" | "ground" | "broad", Fit> {
+export interface Fits {
+  weather: Fit;
+  ground: Fit;
+  broad: Fit;
   trees: Fit | undefined;
   /** H's, on `count` vectors. */
   coefficients: Float32Array;
@@ -22,16 +25,16 @@ export interface Fits extends Record<"weather" | "ground" | "broad", Fit> {
 }
 
 export function fitsOf(work: Workspace, [h, v]: Float32Array[], count: number, hypotheses: Hypotheses): Fits {
-  const fit = (kind: keyof Hypotheses, { costs: table, orders }: Looks): Fit => {
-    const [choices, costs] = [own[kind].choices.plane(work), own[kind].costs.plane(work)];
+  const fit = (scratch: ReturnType<typeof planes>, { costs: table, orders }: Looks): Fit => {
+    const [choices, costs] = [scratch.choices.plane(work), scratch.costs.plane(work)];
     work.kernels.classify(h, v ?? null, count, work.dwell.gates, table, orders.length, choices, costs);
     return { orders, choices, costs };
   };
   return {
-    weather: fit("weather", hypotheses.weather),
-    ground: fit("ground", hypotheses.ground),
-    broad: fit("broad", hypotheses.broad),
-    trees: hypotheses.trees && fit("trees", hypotheses.trees),
+    weather: fit(own.weather, hypotheses.weather),
+    ground: fit(own.ground, hypotheses.ground),
+    broad: fit(own.broad, hypotheses.broad),
+    trees: hypotheses.trees && fit(own.trees, hypotheses.trees),
     coefficients: h,
     count,
   };

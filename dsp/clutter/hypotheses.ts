@@ -26,8 +26,11 @@ export interface Looks {
   orders: number[];
 }
 
-/** `broad` has the spectra that ground and slow weather share, between which only the gates around can decide. */
-export interface Hypotheses extends Record<"weather" | "ground" | "broad", Looks> {
+export interface Hypotheses {
+  weather: Looks;
+  ground: Looks;
+  /** The spectra that ground and slow weather share, between which only the gates around can decide. */
+  broad: Looks;
   trees: Looks | undefined;
 }
 

@@ -4,7 +4,7 @@ import { windowOf } from "../spectra/windows.ts";
 import { pulseTimesSeconds, type Timing } from "../waveforms/timing.ts";
 import type { Workspace } from "../workspace.ts";
 import { eigenvectors, polynomials, powerProfile, underWindow } from "./basis.ts";
-import { chooseInContext } from "./context.ts";
+import { chooseInContext, type Site } from "./context.ts";
 import { chooseAlone, fitsOf } from "./fits.ts";
 import { CLUTTER_WIDTHS, type Hypotheses, hypothesesOf, WEATHER_WIDTHS } from "./hypotheses.ts";
 import { type NotchResponse, notchResponseOf } from "./notch-response.ts";
@@ -29,13 +29,6 @@ const own = {
   holdsTrees: ints(),
   filteredCopy: floats(),
 };
-
-/** What `auto` needs to judge a gate by more than its own spectrum. */
-interface Site {
-  radarConstantDb: number | null;
-  /** Undefined unless wind-blown ground is allowed for. `turningMps` is the width that the beam's turning adds. */
-  trees: { wavelengthM: number; turningMps: number } | undefined;
-}
 
 const flattened = (vectors: Float64Array[]): Float32Array =>
   Float32Array.from(vectors.flatMap((vector) => [...vector]));
@@ -183,7 +176,7 @@ export class ProjectionFilter {
     const holdsTrees = own.holdsTrees.plane(work).fill(0);
     if (this.#hypotheses) {
       const fits = fitsOf(work, coefficients, count, this.#hypotheses);
-      if (this.#site) chooseInContext(work, allowed, fits, this.#site.radarConstantDb, orders, holdsTrees);
+      if (this.#site) chooseInContext(work, allowed, fits, this.#site, orders, holdsTrees);
       else chooseAlone(gates, allowed, fits, orders);
       return orders;
     }

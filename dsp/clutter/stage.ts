@@ -121,10 +121,10 @@ export class ClutterStage {
     const degree = kind === "regression" ? this.#settings.regression_order : null;
     return this.#projections.get(`${kind} ${timing.key} ${widthRadPerSecond}`, () => {
       const { context, width_mps: setWidthMps } = this.#settings;
+      const widthMps = (widthRadPerSecond * wavelengthM) / (4 * Math.PI);
       // A width that is set is that of all the site's clutter.
-      const turningMps = turningPartMps((widthRadPerSecond * wavelengthM) / (4 * Math.PI));
-      const trees = setWidthMps === null ? { wavelengthM, turningMps } : undefined;
-      const site = kind === "auto" && context ? { radarConstantDb: this.#radarConstantDb, trees } : undefined;
+      const trees = setWidthMps === null ? { wavelengthM, turningMps: turningPartMps(widthMps) } : undefined;
+      const site = kind === "auto" && context ? { radarConstantDb: this.#radarConstantDb, widthMps, trees } : undefined;
       return new ProjectionFilter(kind, timing, widthRadPerSecond, degree, site);
     });
   }

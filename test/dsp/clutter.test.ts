@@ -130,3 +130,13 @@ test.each([
   for (const field of ["DBZH", "VRADH", "ZDR"])
     expect([...native.fields[field]]).toEqual([...reference.fields[field]].map((value) => expect.closeTo(value, 1)));
 });
+
+test("under a beam that turns too fast for spectra to tell, even rain at rest is not filtered", async () => {
+  const fast = { waveform: { gates: 100 }, scan: { cuts: [{ type: "ppi", elevation_deg: 1, step_deg: 6 }] } };
+  const rain = await trial(2, fast, echo({ width_mps: 1.2, rhohv: 0.99 }));
+  expect(rain.percentWithin("DBZH", 6)).toBeGreaterThan(97);
+  const ground = await trial(2, fast, echo({ snr_db: null, clutter_to_noise_db: 30 }), {
+    simulator: { clutter: { width_mps: 1.2 } },
+  });
+  expect(ground.percentKept("DBZH")).toBeLessThan(3);
+});
