@@ -124,7 +124,9 @@ test("captures with a declared gap are not joined, even where the pulses keep st
 test("a clipped sample flags its gate, though the gate's mean is under full scale", () => {
   const samples = asInt16(radarStream());
   samples[2 * (137 + 3 * 500 + 20)] = 32_767;
-  const [clipped, clean] = read(writeSigmf(samples)).radials.map((radial) => radial.flags[gateOf(radial, TARGETS[0])]);
+  const [clipped, clean] = read(writeSigmf(samples), "processing.interference=false").radials.map(
+    (radial) => radial.flags[gateOf(radial, TARGETS[0])],
+  );
   expect([clipped & GateFlag.saturated, clean]).toEqual([GateFlag.saturated, GateFlag.uncalibrated]);
 });
 

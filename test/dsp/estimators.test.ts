@@ -23,7 +23,10 @@ test("spectral moments give the velocity and the width", async () => {
 });
 
 test("multi-lag powers do not depend on the noise's calibration", async () => {
-  const layers = [{ snr_db: 6, width_mps: 1 }, { simulator: { noise_error_db: 3 } }];
+  const layers = [
+    { snr_db: 6, width_mps: 1 },
+    { simulator: { noise_error_db: 3 }, processing: { noise: { estimate: false } } },
+  ];
   const [plain, fitted] = [await run({}, ...layers), await run({ estimator: "multi-lag" }, ...layers)];
   expect(plain.bias("RHOHV")).toBeLessThan(-0.1);
   expect(Math.abs(fitted.bias("RHOHV"))).toBeLessThan(0.02);

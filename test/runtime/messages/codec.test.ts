@@ -7,7 +7,10 @@ import { restoredRadial, scaledRadial } from "../../../runtime/messages/radial-r
 import { estimates, uniformConfig } from "../../support/simulated.ts";
 
 async function message() {
-  const { radial } = await estimates(uniformConfig({ snr_db: 1 }, { waveform: { gates: 33 } }), 1);
+  const { radial } = await estimates(
+    uniformConfig({ snr_db: 1 }, { waveform: { gates: 33 }, processing: { weak_echo: false } }),
+    1,
+  );
   return { ...scaledRadial(radial), sequence: 7, config_revision: "abc" };
 }
 
