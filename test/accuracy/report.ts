@@ -5,6 +5,7 @@ import { expect, test } from "vitest";
 import { ROOT } from "../support/cli.ts";
 import { realData } from "./studies/real-data.ts";
 import { realScenes } from "./studies/real-scenes.ts";
+import { sites } from "./studies/sites.ts";
 import { STUDIES } from "./studies.ts";
 import { isMet } from "./trial.ts";
 
@@ -25,7 +26,7 @@ test("docs/accuracy.md", async () => {
   rmSync(`${ROOT}docs/accuracy`, { recursive: true, force: true });
   mkdirSync(`${ROOT}docs/accuracy`);
   const [sections, missed] = [[], []];
-  for (const study of [realData, realScenes, ...Object.values(STUDIES)]) {
+  for (const study of [realData, realScenes, sites, ...Object.values(STUDIES)]) {
     const { figures, plots } = await study.run(RADIALS);
     missed.push(...figures.filter((figure) => !isMet(figure)).map(({ what }) => `${study.title}: ${what}`));
     sections.push(
@@ -45,8 +46,8 @@ test("docs/accuracy.md", async () => {
   const head = `# Accuracy
 
 Made by \`npm run accuracy\`, which needs Debian's python3-matplotlib and the radar data. Apart from the first two sections, all
-of it is **simulated**, with Gaussian spectra and a perfect transmitter. Most figures rest on ${RADIALS} radials of 1000
-gates or more, and \`npm run test:system\` holds a tenth of that to the same bounds. A power bias is that of the mean power, as a rain
+of it is **simulated**, by the models of [simulator.md](simulator.md). From "${STUDIES.pulsePair.title}" on, the spectra are Gaussian and the transmitter is perfect.
+Most figures rest on ${RADIALS} radials of 1000 gates or as many gates in all, and \`npm run test:system\` holds a tenth of that to the same bounds. A power bias is that of the mean power, as a rain
 rate sees it. The peers' figures were not measured here.
 
 ${missed.length === 0 ? "Every figure is within its bound." : `These fall short:\n\n${missed.map((what) => `- ${what}`).join("\n")}`} A figure with no bound shows a limit of the method.`;

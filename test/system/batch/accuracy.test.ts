@@ -1,8 +1,10 @@
 import { expect, test } from "vitest";
+import { sitesFrom } from "../../accuracy/studies/sites.ts";
 import { STUDIES } from "../../accuracy/studies.ts";
 import { isMet } from "../../accuracy/trial.ts";
 
-test.each(Object.values(STUDIES))("$title", { timeout: 180_000 }, async (study) => {
+// The sites of the manual are left unseen, so that nothing is tuned to them.
+test.each([...Object.values(STUDIES), sitesFrom(1)])("$title", { timeout: 180_000 }, async (study) => {
   const { figures } = await study.run(1);
   expect(figures.filter((figure) => !isMet(figure))).toEqual([]);
 });
