@@ -124,6 +124,17 @@ export interface Kernels {
     out: Float32Array,
   ): void;
 
+  /** first + c·second, with each gate's own complex c. */
+  combine(
+    first: Float32Array,
+    second: Float32Array,
+    points: number,
+    gates: number,
+    re: Float32Array,
+    im: Float32Array,
+    out: Float32Array,
+  ): void;
+
   /** Σ w[m]·conj(first[m])·second[m + lag], with real weights. A point with no weight is not read. */
   products(
     first: Float32Array,

@@ -7,36 +7,41 @@ export const LAGS = TAPER.length - 1;
 /** A gate's R(0) to R(LAGS), real and imaginary. */
 export const LAG_VALUES = 2 * TAPER.length;
 const SEARCH_STEPS = 32;
-const TONES = Float32Array.from({ length: 2 * SEARCH_STEPS }, (_, at) =>
-  (at % 2 ? Math.sin : Math.cos)((2 * Math.PI * (at >> 1)) / SEARCH_STEPS),
-);
+/** For each step of the search, what multiplies each of a gate's values. That of R(0) is the same at every step, and is left out. */
+const WEIGHTS = Float64Array.from({ length: SEARCH_STEPS * LAG_VALUES }, (_, at) => {
+  const [step, lag] = [Math.floor(at / LAG_VALUES), (at % LAG_VALUES) >> 1];
+  return 2 * TAPER[lag] * (at % 2 ? Math.sin : Math.cos)((2 * Math.PI * lag * step) / SEARCH_STEPS);
+});
 
 /** The phase step at the peak of the smoothed spectrum, in [−π, π]; NaN if the peak is under the threshold. */
 export function peakRad(lags: Float32Array, start: number, threshold: number): number {
-  const [power, lag1] = [lags[start], Math.sqrt(lags[start + 2] ** 2 + lags[start + 3] ** 2)];
+  const power = lags[start];
+  const lag1 = Math.sqrt(lags[start + 2] ** 2 + lags[start + 3] ** 2);
   // What is not coherent is noise. Where that is over 1, as under a weak burst of interference, so is the threshold.
   const least = threshold * Math.max(power - lag1 / TAPER[1], 1) - TAPER[0] * power;
   let bound = 0;
   for (let lag = 1, at = start + 2; lag <= LAGS; lag++, at += 2)
     bound += 2 * TAPER[lag] * Math.sqrt(lags[at] ** 2 + lags[at + 1] ** 2);
   if (!(bound > least)) return Number.NaN;
-  let [best, bestStep] = [0, 0];
+  let best = 0;
+  let bestStep = 0;
   for (let step = 0; step < SEARCH_STEPS; step++) {
     const height = heightAt(lags, start, step);
-    if (height > best) [best, bestStep] = [height, step];
+    if (height <= best) continue;
+    best = height;
+    bestStep = step;
   }
   if (!(best > least)) return Number.NaN;
-  const [before, after] = [heightAt(lags, start, bestStep + SEARCH_STEPS - 1), heightAt(lags, start, bestStep + 1)];
+  const before = heightAt(lags, start, bestStep - 1);
+  const after = heightAt(lags, start, bestStep + 1);
   const turns = (bestStep + (before - after) / (2 * (before + after - 2 * best))) / SEARCH_STEPS;
   return 2 * Math.PI * (turns - Math.round(turns));
 }
 
 function heightAt(lags: Float32Array, start: number, step: number): number {
+  const row = LAG_VALUES * (step & (SEARCH_STEPS - 1));
   let height = 0;
-  for (let lag = 1, at = start + 2; lag <= LAGS; lag++, at += 2) {
-    const tone = 2 * ((lag * step) % SEARCH_STEPS);
-    height += 2 * TAPER[lag] * (lags[at] * TONES[tone] + lags[at + 1] * TONES[tone + 1]);
-  }
+  for (let at = 2; at < LAG_VALUES; at++) height += lags[start + at] * WEIGHTS[row + at];
   return height;
 }
 

@@ -42,6 +42,15 @@ void modulate(const Napi::CallbackInfo& info) {
                                arguments.intPlane(5, "choices", shape), arguments.series(6, "out", shape));
 }
 
+void combine(const Napi::CallbackInfo& info) {
+  const Arguments arguments(info);
+  const Shape shape = arguments.shape(2);
+  const size_t plane = planeLength(shape.gates);
+  arguments.backEnd().combine(arguments.series(0, "first", shape), arguments.series(1, "second", shape), shape,
+                              arguments.floats(4, "re", plane), arguments.floats(5, "im", plane),
+                              arguments.series(6, "out", shape));
+}
+
 void products(const Napi::CallbackInfo& info) {
   const Arguments arguments(info);
   const Shape shape = arguments.shape(2);
@@ -182,6 +191,7 @@ Napi::Object init(Napi::Env env, Napi::Object exports) {
     kernels["moments"] = Napi::Function::New<moments>(env, "moments", data);
     kernels["unpack"] = Napi::Function::New<unpack>(env, "unpack", data);
     kernels["modulate"] = Napi::Function::New<modulate>(env, "modulate", data);
+    kernels["combine"] = Napi::Function::New<combine>(env, "combine", data);
     kernels["products"] = Napi::Function::New<products>(env, "products", data);
     kernels["transform"] = Napi::Function::New<transform>(env, "transform", data);
     kernels["notch"] = Napi::Function::New<notch>(env, "notch", data);

@@ -55,6 +55,7 @@ struct BackEnd {
   void (*deduct)(const Samples& samples, const float* shapes, size_t shapeCount, const float* amounts, float* out);
   void (*mix)(const Samples& samples, const float* gains, float* out);
   void (*outliers)(const float* series, Shape, size_t stride, float* excess, float* energies);
+  void (*combine)(const float* first, const float* second, Shape, const float* re, const float* im, float* out);
 };
 
 // kernels.cc is compiled once for each. The baseline is SSE2 or NEON.

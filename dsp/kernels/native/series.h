@@ -70,6 +70,16 @@ void modulate(const float* series, Shape shape, const float* codes, size_t codeC
   }
 }
 
+void combine(const float* first, const float* second, Shape shape, const float* re, const float* im, float* out) {
+  for (size_t gate = 0; gate < shape.gates; gate += kLanes) {
+    const Complex factor = {load(re + gate), load(im + gate)};
+    for (size_t point = 0, at = startOf(shape.points, gate); point < shape.points; point++, at += kToNext) {
+      const Complex x = loadPoint(first + at), part = times(loadPoint(second + at), factor.re, factor.im);
+      storePoint(out + at, {x.re + part.re, x.im + part.im});
+    }
+  }
+}
+
 void products(const float* first, const float* second, Shape shape, size_t lag, const float* weights, float* outRe,
               float* outIm) {
   for (size_t gate = 0; gate < shape.gates; gate += kLanes) {

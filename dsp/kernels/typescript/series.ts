@@ -24,6 +24,15 @@ export const modulate: Kernels["modulate"] = (series, points, gates, codes, code
   }
 };
 
+export const combine: Kernels["combine"] = (first, second, points, gates, re, im, out) => {
+  for (let gate = 0; gate < gates; gate++) {
+    for (let point = 0, at = startOf(points, gate); point < points; point++, at += TO_NEXT) {
+      out[at] = first[at] + second[at] * re[gate] - second[at + TO_IM] * im[gate];
+      out[at + TO_IM] = first[at + TO_IM] + second[at] * im[gate] + second[at + TO_IM] * re[gate];
+    }
+  }
+};
+
 export const products: Kernels["products"] = (first, second, points, gates, lag, weights, outRe, outIm) => {
   for (let gate = 0; gate < gates; gate++) {
     let re = 0;
