@@ -18,3 +18,45 @@ export function robustDeviationOf(values: readonly number[]): number {
 /** Of the median of independent values. */
 export const medianErrorOf = (values: readonly number[]): number =>
   robustDeviationOf(values) * Math.sqrt(Math.PI / 2 / values.length);
+
+/** The median, by Hoare's selection, which leaves the values in another order. */
+export function selectMedian(values: Float32Array): number {
+  const middle = values.length >> 1;
+  for (let [first, last] = [0, values.length - 1]; first < last; ) {
+    const pivot = values[middle];
+    let low = first;
+    let high = last;
+    while (low <= high) {
+      while (values[low] < pivot) low++;
+      while (values[high] > pivot) high--;
+      if (low > high) break;
+      const swapped = values[low];
+      values[low++] = values[high];
+      values[high--] = swapped;
+    }
+    if (high < middle) first = low;
+    if (low > middle) last = high;
+  }
+  return values[middle];
+}
+
+/** Writes the mean of the finite values within `reach` of each gate; NaN where there are none. `counts` takes how many there are. */
+export function averageAlong(values: Float32Array, reach: number, out: Float32Array, counts?: Float32Array): void {
+  let sum = 0;
+  let count = 0;
+  for (let gate = -reach; gate < values.length; gate++) {
+    const entering = gate + reach < values.length ? values[gate + reach] : Number.NaN;
+    const leaving = gate > reach ? values[gate - reach - 1] : Number.NaN;
+    if (Number.isFinite(entering)) {
+      sum += entering;
+      count++;
+    }
+    if (Number.isFinite(leaving)) {
+      sum -= leaving;
+      count--;
+    }
+    if (gate < 0) continue;
+    out[gate] = count > 0 ? sum / count : Number.NaN;
+    if (counts) counts[gate] = count;
+  }
+}

@@ -1,3 +1,4 @@
+import { averageAlong } from "../algebra/statistics.ts";
 import { floats } from "../scratch.ts";
 import type { Workspace } from "../workspace.ts";
 
@@ -17,23 +18,7 @@ export class Neighbours {
   /** The result is valid until the next call for that workspace. */
   average(work: Workspace, values: Float32Array, gates = work.dwell.gates): Around {
     const [means, counts] = [this.#means.take(work, gates), this.#counts.take(work, gates)];
-    let sum = 0;
-    let count = 0;
-    for (let gate = -REACH_GATES; gate < gates; gate++) {
-      const entering = gate + REACH_GATES;
-      const leaving = gate - REACH_GATES - 1;
-      if (entering < gates && Number.isFinite(values[entering])) {
-        sum += values[entering];
-        count++;
-      }
-      if (leaving >= 0 && Number.isFinite(values[leaving])) {
-        sum -= values[leaving];
-        count--;
-      }
-      if (gate < 0) continue;
-      means[gate] = count > 0 ? sum / count : Number.NaN;
-      counts[gate] = count;
-    }
+    averageAlong(values.subarray(0, gates), REACH_GATES, means, counts);
     return { means, counts };
   }
 }

@@ -54,6 +54,9 @@ export interface Site {
 
 const own = { treeOdds: floats(), groundOdds: floats(), treeSums: floats(), groundSums: floats(), counts: floats() };
 
+/** ln(a/b), within 4% up to a ratio of 2, which is past all odds that are weighed here. */
+const logRatio = (a: number, b: number): number => (2 * (a - b)) / (a + b) || 0;
+
 const limited = (value: number, least: number): number => Math.min(Math.max(value, least), MOST_SHARED_ODDS);
 
 /** Writes the order of each gate that is `allowed` and holds ground, and 1 in `holdsTrees` where that sways. */
@@ -78,8 +81,8 @@ export function chooseInContext(
     treeOdds[gate] = groundOdds[gate] = 0;
     if (allowed[gate]) {
       const slow = Math.min(weather.costs[gate], broad.costs[gate]);
-      groundOdds[gate] = count * Math.log(slow / ground.costs[gate]) || 0;
-      if (trees) treeOdds[gate] = count * Math.log(Math.min(slow, ground.costs[gate]) / trees.costs[gate]) || 0;
+      groundOdds[gate] = count * logRatio(slow, ground.costs[gate]);
+      if (trees) treeOdds[gate] = count * logRatio(Math.min(slow, ground.costs[gate]), trees.costs[gate]);
     }
     treeSums[gate + 1] = treeSums[gate] + limited(treeOdds[gate], LEAST_TREE_ODDS);
     groundSums[gate + 1] = groundSums[gate] + limited(groundOdds[gate], -MOST_SHARED_ODDS);
@@ -89,6 +92,11 @@ export function chooseInContext(
   const isDual = dwell.channels === 2;
   const evenness = isDual ? phaseEvenness(work) : powerEvenness(work, allowed);
   const overhead = OVERHEAD_ODDS * Math.sin(middleOf(dwell).elevationDeg * RAD_PER_DEG) ** 2;
+  const radPerMps = Math.PI / nyquistMps(work.wavelengthM, work.timing.prtSeconds[0]);
+  const drift = {
+    fromCosine: Math.cos(radPerMps * MOST_GROUND_MPS),
+    toCosine: Math.cos(Math.min(radPerMps * TREES_REACH_MPS, Math.PI)),
+  };
   const constantDb = (radarConstantDb ?? Number.NaN) + 2 * toDb(dwell.sampleScale);
   for (let gate = 0; gate < gates; gate++) {
     if (!allowed[gate]) continue;
@@ -101,13 +109,13 @@ export function chooseInContext(
       Math.min(NEIGHBOURS_WEIGHT, neighbours - 1) * treesAround -
       TREES_PENALTY;
     const best = broad.costs[gate] < ground.costs[gate] ? broad : ground;
-    let odds = count * Math.log(weather.costs[gate] / best.costs[gate]);
+    let odds = count * logRatio(weather.costs[gate], best.costs[gate]);
     const restingOrder = odds < 0 ? weather.orders[weather.choices[gate]] : 0;
     if (!(Math.max(odds, forTrees) > -UNEVEN_ODDS) && restingOrder === 0) continue;
 
     let order = best.orders[best.choices[gate]];
-    const isAtRest = !driftsSlowly(work, gate);
-    const even = evenness(gate);
+    const isAtRest = !driftsSlowly(work, gate, drift);
+    const even = evenness[gate];
     if (isDual && even > 0 && widthMps > MOST_TELLING_WIDTH_MPS && isAlone(work, fits, gate, order)) continue;
     const isUneven = isDual && even < 0;
     if (trees && isAtRest && forTrees > (isUneven ? -EVEN_ODDS : 0)) {
@@ -125,11 +133,8 @@ export function chooseInContext(
     if (!(odds > aloft)) continue;
 
     const groundAround = Math.max((groundSums[to] - groundSums[from]) / neighbours, treesAround);
-    const forWeather = isDual
-      ? even > 0
-        ? EVEN_ODDS
-        : -MOST_SHARED_ODDS
-      : (ROUGH_ODDS * (even - 1)) / 2 + SMOOTH_ODDS;
+    const byPhase = even > 0 ? EVEN_ODDS : -MOST_SHARED_ODDS;
+    const forWeather = isDual ? byPhase : SMOOTH_ODDS - (ROUGH_ODDS * (1 - even)) / 2;
     const isSlowWeather =
       groundAround < aloft + forWeather &&
       Math.max(groundOdds[gate], treeOdds[gate]) < aloft + CERTAIN_ODDS &&
@@ -140,11 +145,15 @@ export function chooseInContext(
 }
 
 /** Whether the gate's one echo moves, yet slowly enough to lie under the notch for trees, as the sea and drizzle may. */
-function driftsSlowly({ planes, noiseH, wavelengthM, timing }: Workspace, gate: number): boolean {
-  const [re, im] = [planes.lag1Re[gate], planes.lag1Im[gate]];
-  if (re * re + im * im < (ONE_PEAK_CORRELATION * (planes.totalH[gate] - noiseH)) ** 2) return false;
-  const speedMps = (Math.atan2(Math.abs(im), re) * nyquistMps(wavelengthM, timing.prtSeconds[0])) / Math.PI;
-  return speedMps > MOST_GROUND_MPS && speedMps < TREES_REACH_MPS;
+function driftsSlowly(
+  { planes, noiseH }: Workspace,
+  gate: number,
+  drift: { fromCosine: number; toCosine: number },
+): boolean {
+  const re = planes.lag1Re[gate];
+  const size = Math.sqrt(re * re + planes.lag1Im[gate] ** 2);
+  const isOnePeak = size >= ONE_PEAK_CORRELATION * (planes.totalH[gate] - noiseH);
+  return isOnePeak && re < drift.fromCosine * size && re > drift.toCosine * size;
 }
 
 /** Whether a filter of that order would leave nothing but noise. A second echo beside the first shows that one is ground. */

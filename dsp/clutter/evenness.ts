@@ -1,5 +1,6 @@
 // Weather has an even differential phase and a smooth power along the ray, and ground has neither. These are the
 // features of CMD (Hubbert et al. 2009). The study "Ground in its context" holds the constants.
+import { averageAlong } from "../algebra/statistics.ts";
 import { toDb } from "../physics/units.ts";
 import { floats } from "../scratch.ts";
 import type { Workspace } from "../workspace.ts";
@@ -21,10 +22,17 @@ const POWER_REACH_GATES = 12;
 const SMOOTH_DB2 = 40;
 const ROUGH_DB2 = 80;
 
-const own = { unitRe: floats(), unitIm: floats(), signalShares: floats(), powersDb: floats() };
+const own = {
+  unitRe: floats(),
+  unitIm: floats(),
+  signalShares: floats(),
+  stepsDb2: floats(),
+  counts: floats(),
+  evenness: floats(),
+};
 
-/** For a gate: 1 is like weather, −1 is like ground, and 0 is in doubt. It is valid until the next is made. */
-export type Evenness = (gate: number) => number;
+/** For each gate: 1 is like weather, −1 is like ground, and 0 is in doubt. It is valid until the next is made. */
+export type Evenness = Float32Array;
 
 /** From the workspace's covariances as they stand, filtered or not. */
 export function phaseEvenness(work: Workspace): Evenness {
@@ -32,49 +40,53 @@ export function phaseEvenness(work: Workspace): Evenness {
   const { noiseH, noiseV } = work;
   const { gates } = work.dwell;
   const [re, im, shares] = [own.unitRe.plane(work), own.unitIm.plane(work), own.signalShares.plane(work)];
-  for (let gate = 0; gate < gates; gate++) {
-    const perPower = 1 / Math.sqrt(powerH[gate] * powerV[gate]);
-    const share = Math.sqrt(Math.max(powerH[gate] - noiseH, 0) * Math.max(powerV[gate] - noiseV, 0)) * perPower;
-    const isEcho = share > LEAST_SIGNAL_SHARE;
-    re[gate] = isEcho ? crossRe[gate] * perPower : 0;
-    im[gate] = isEcho ? crossIm[gate] * perPower : 0;
-    shares[gate] = isEcho ? share : 0;
-  }
-  return (gate) => {
-    let sumRe = -re[gate];
-    let sumIm = -im[gate];
-    let neighbours = -shares[gate];
-    const last = Math.min(gate + PHASE_REACH_GATES, gates - 1);
-    for (let near = Math.max(gate - PHASE_REACH_GATES, 0); near <= last; near++) {
-      sumRe += re[near];
-      sumIm += im[near];
-      neighbours += shares[near];
+  const evenness = own.evenness.plane(work);
+  // Sums over the gates within reach of `gate`, its own among them.
+  let aroundRe = 0;
+  let aroundIm = 0;
+  let aroundShare = 0;
+  for (let entering = 0, gate = -PHASE_REACH_GATES; gate < gates; entering++, gate++) {
+    if (entering < gates) {
+      const perPower = 1 / Math.sqrt(powerH[entering] * powerV[entering]);
+      const share =
+        Math.sqrt(Math.max(powerH[entering] - noiseH, 0) * Math.max(powerV[entering] - noiseV, 0)) * perPower;
+      const isEcho = share > LEAST_SIGNAL_SHARE;
+      re[entering] = isEcho ? crossRe[entering] * perPower : 0;
+      im[entering] = isEcho ? crossIm[entering] * perPower : 0;
+      shares[entering] = isEcho ? share : 0;
+      aroundRe += re[entering];
+      aroundIm += im[entering];
+      aroundShare += shares[entering];
     }
-    if (neighbours < LEAST_NEIGHBOURS) return 0;
+    if (gate < 0) continue;
+    const sumRe = aroundRe - re[gate];
+    const sumIm = aroundIm - im[gate];
+    const neighbours = aroundShare - shares[gate];
     const size = Math.sqrt(sumRe * sumRe + sumIm * sumIm);
     const agreement = (re[gate] * sumRe + im[gate] * sumIm) / (shares[gate] * size);
-    if (size < UNEVEN_CORRELATION * neighbours || agreement < DIFFERING_CORRELATION) return -1;
-    return size >= EVEN_CORRELATION * neighbours && agreement >= AGREEING_CORRELATION ? 1 : 0;
-  };
+    if (neighbours < LEAST_NEIGHBOURS) evenness[gate] = 0;
+    else if (size < UNEVEN_CORRELATION * neighbours || agreement < DIFFERING_CORRELATION) evenness[gate] = -1;
+    else evenness[gate] = size >= EVEN_CORRELATION * neighbours && agreement >= AGREEING_CORRELATION ? 1 : 0;
+    if (gate < PHASE_REACH_GATES) continue;
+    aroundRe -= re[gate - PHASE_REACH_GATES];
+    aroundIm -= im[gate - PHASE_REACH_GATES];
+    aroundShare -= shares[gate - PHASE_REACH_GATES];
+  }
+  return evenness;
 }
 
 /** From the unfiltered power of the gates that hold an echo. It may lie between the three values. */
 export function powerEvenness(work: Workspace, holdsEcho: Int32Array): Evenness {
   const { gates } = work.dwell;
-  const powersDb = own.powersDb.plane(work);
-  for (let gate = 0; gate < gates; gate++)
-    powersDb[gate] = holdsEcho[gate] ? toDb(work.planes.totalH[gate]) : Number.NaN;
-  return (gate) => {
-    let sum = 0;
-    let steps = 0;
-    const last = Math.min(gate + POWER_REACH_GATES, gates - 1);
-    for (let near = Math.max(gate - POWER_REACH_GATES, 0); near < last; near++) {
-      const stepDb = powersDb[near + 1] - powersDb[near];
-      if (Number.isNaN(stepDb)) continue;
-      sum += stepDb * stepDb;
-      steps++;
-    }
-    if (steps < POWER_REACH_GATES / 2) return -1;
-    return Math.min(Math.max((ROUGH_DB2 + SMOOTH_DB2 - (2 * sum) / steps) / (ROUGH_DB2 - SMOOTH_DB2), -1), 1);
-  };
+  const { totalH } = work.planes;
+  const steps = own.stepsDb2.take(work, gates).fill(Number.NaN);
+  for (let gate = 1; gate < gates; gate++)
+    if (holdsEcho[gate] && holdsEcho[gate - 1]) steps[gate] = toDb(totalH[gate] / totalH[gate - 1]) ** 2;
+  const [evenness, counts] = [own.evenness.take(work, gates), own.counts.take(work, gates)];
+  averageAlong(steps, POWER_REACH_GATES, evenness, counts);
+  for (let gate = 0; gate < gates; gate++) {
+    const smoothness = (ROUGH_DB2 + SMOOTH_DB2 - 2 * evenness[gate]) / (ROUGH_DB2 - SMOOTH_DB2);
+    evenness[gate] = counts[gate] < POWER_REACH_GATES / 2 ? -1 : Math.min(Math.max(smoothness, -1), 1);
+  }
+  return evenness;
 }

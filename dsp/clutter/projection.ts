@@ -75,8 +75,8 @@ export class ProjectionFilter {
     const times = pulseTimesSeconds(timing);
     const spanSeconds = times[times.length - 1];
     const radPerM = site?.trees ? (4 * Math.PI) / site.trees.wavelengthM : 0;
-    // A polynomial of degree n follows a phase that turns by up to 2n over the dwell.
-    const forTrees = radPerM && Math.ceil(SPARE_VECTORS + (radPerM * TREES_REACH_MPS * spanSeconds) / 2);
+    // A polynomial of degree n follows a phase that turns by up to 2n over the dwell. Few trees reach so far, so fewer are spare.
+    const forTrees = radPerM && Math.ceil(SPARE_VECTORS / 2 + (radPerM * TREES_REACH_MPS * spanSeconds) / 2);
     const wanted = Math.max(vectorsFor(widthRadPerSecond, spanSeconds), forTrees, (degree ?? 0) + 1);
     const count = Math.min(wanted, MOST_VECTORS, times.length);
     const vectors = kind === "auto" ? eigenvectors(times, widthRadPerSecond, count) : polynomials(times, count);

@@ -58,7 +58,7 @@ export function hideGroundResidue(work: Workspace): void {
     if (!hasCompany(work, left, gate)) return true;
     if (dwell.channels === 1) return maySkirt && followsGround(work, gate);
     evenness ??= phaseEvenness(work);
-    return evenness(gate) < 0;
+    return evenness[gate] < 0;
   };
   for (let gate = 0; gate < dwell.gates; gate++) {
     const wasFiltered = notched[gate] > 0 && powerH[gate] < MOST_SKIRT_SHARE * totalH[gate];
@@ -78,7 +78,10 @@ function hasCompany({ planes: { powerH }, dwell }: Workspace, left: Int32Array, 
 
 /** Whether what is left rises and falls along the ray with what was taken. */
 function followsGround({ planes: { powerH, totalH }, notched, dwell }: Workspace, gate: number): boolean {
-  let [steps, product, leftSquares, takenSquares] = [0, 0, 0, 0];
+  let steps = 0;
+  let product = 0;
+  let leftSquares = 0;
+  let takenSquares = 0;
   const last = Math.min(gate + FOLLOWING_REACH_GATES, dwell.gates - 1);
   for (let near = Math.max(gate - FOLLOWING_REACH_GATES, 0); near < last; near++) {
     const leftStep = Math.log(powerH[near + 1] / powerH[near]);

@@ -108,7 +108,11 @@ function gather(mending: Mending, survey: Survey, least: number, most: number, m
   const { power, lagRe, lagIm, squareRe, squareIm, meanRe, meanIm } = survey;
   // A phase code makes x² white, however narrow the echo is.
   const mostCount = phaseRad.every((rad) => rad === phaseRad[0]) ? Number.POSITIVE_INFINITY : pulses;
-  let [sumRe, sumIm, weights, scatter, used] = [0, 0, 0, 0, 0];
+  let sumRe = 0;
+  let sumIm = 0;
+  let weights = 0;
+  let scatter = 0;
+  let used = 0;
   for (let gate = 0; gate < gates; gate++) {
     if (!(power[gate] >= least && power[gate] < most && mending.isSound(gate, power[gate]))) continue;
     const steady = meanRe[gate] ** 2 + meanIm[gate] ** 2;

@@ -79,17 +79,24 @@ export function removePulseErrors(mending: Mending): PulseErrors | undefined {
 function groundGates(mending: Mending): number[] {
   const [{ power, lagRe }] = mending.surveys;
   const merits = own.merits.take(mending.work, power.length);
-  const candidates: number[] = [];
+  const apart = Math.round(2 * mending.oversampling);
+  // The best so far, in order. Each of those chosen rules out fewer than 2·apart, so no more than this are needed.
+  const best: number[] = [];
+  const mostBest = MOST_GATES * (2 * apart - 1);
   for (let gate = 0; gate < power.length; gate++) {
     if (!(lagRe[gate] > LEAST_CORRELATION * power[gate] && mending.isSound(gate, power[gate]))) continue;
     // The dwell's ends leave the lag product uncertain by about this much of the power.
     merits[gate] = power[gate] / Math.max(1 - lagRe[gate] / power[gate], 1 / mending.dwell.pulses);
-    candidates.push(gate);
+    if (best.length === mostBest && merits[gate] <= merits[best[mostBest - 1]]) continue;
+    let place = Math.min(best.length, mostBest - 1);
+    for (; place > 0 && merits[best[place - 1]] < merits[gate]; place--) best[place] = best[place - 1];
+    best[place] = gate;
   }
-  const apart = Math.round(2 * mending.oversampling);
   const chosen: number[] = [];
-  for (const gate of candidates.sort((a, b) => merits[b] - merits[a])) {
-    if (chosen.every((other) => Math.abs(other - gate) >= apart) && chosen.push(gate) === MOST_GATES) break;
+  for (const gate of best) {
+    if (merits[gate] === 0) continue;
+    if (chosen.push(gate) === MOST_GATES) break;
+    merits.fill(0, Math.max(gate - apart + 1, 0), gate + apart);
   }
   return chosen;
 }
@@ -155,7 +162,9 @@ class Ground {
     const total = weights.reduce((sum, weight, lane) => sum + weight * restPowers[lane] * (pulses - this.terms), 0);
     let [shared, variance] = [0, 0];
     for (let pulse = 0; pulse < pulses; pulse++) {
-      let [re, im, slow] = [0, 0, 0];
+      let re = 0;
+      let im = 0;
+      let slow = 0;
       for (let lane = 0; lane < count; lane++) {
         const at = startOf(pulses, lane) + pulse * TO_NEXT;
         const slowRe = series[at] - rest[at];

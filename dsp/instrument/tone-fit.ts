@@ -82,7 +82,10 @@ export class ToneFit {
     const eclipsed = dwell.pulseCode ? eclipsedGatesOf(dwell, dwell.pulseCode.chips) : 0;
     powers.fill(0, this.#fillGates, this.#fillGates + eclipsed);
     const floor = mending.floorOf(powers);
-    let [count, sum, first, second] = [0, 0, 0, 0];
+    let count = 0;
+    let sum = 0;
+    let first = 0;
+    let second = 0;
     for (let gate = 0; gate < dwell.gates; gate++) {
       const weight = mending.isSound(gate, powers[gate]) ? Math.min(floor / powers[gate], 1) || 0 : 0;
       this.#weights[gate] = weight;

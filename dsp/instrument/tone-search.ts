@@ -15,7 +15,7 @@ const DEVIATIONS = 6.5;
 const NEAREST_CELL = 3;
 const FURTHEST_CELL = 18;
 
-const own = { rows: floats(), spectrum: floats() };
+const own = { rows: floats(), energies: floats(), ones: floats(), spectrum: floats() };
 
 /** Of the mean of so many exponential powers: `DEVIATIONS` up, over the median (Wilson and Hilferty 1931). */
 const thresholdOf = (count: number): number => (1 + DEVIATIONS / (3 * Math.sqrt(count) * (1 - 1 / (9 * count)))) ** 3;
@@ -32,25 +32,26 @@ export class RangeSpectrum {
   constructor({ work, dwell }: Mending, weights: Float32Array, cellRad: number) {
     const { samples, pulses, channels, gates } = dwell;
     const bins = 2 ** Math.ceil(Math.log2(LEAST_PADDING * gates));
-    const rows = own.rows.take(work, bins * TO_NEXT).fill(0);
-    const scales = new Float32Array(ROWS);
     const count = Math.min(ROWS, pulses * channels);
-    this.#energies = Array.from({ length: channels }, () => []);
-    for (let lane = 0; lane < count; lane++) {
-      const channel = lane % channels;
-      let energy = 0;
-      let from = 2 * (Math.floor((lane * pulses) / count) * channels + channel) * gates;
-      for (let gate = 0, to = lane; gate < gates; gate++, from += 2, to += TO_NEXT) {
-        if (weights[gate] === 0) continue;
-        const re = weights[gate] * samples[from];
-        const im = weights[gate] * samples[from + 1];
-        rows[to] = re;
-        rows[to + TO_IM] = im;
-        energy += re * re + im * im;
+    const starts = Int32Array.from(
+      { length: count },
+      (_, lane) => 2 * (Math.floor((lane * pulses) / count) * channels + (lane % channels)) * gates,
+    );
+    const rows = own.rows.take(work, bins * TO_NEXT).fill(0);
+    for (let gate = 0; gate < gates; gate++) {
+      const weight = weights[gate];
+      for (let lane = 0, to = gate * TO_NEXT; lane < count && weight !== 0; lane++, to++) {
+        const from = starts[lane] + 2 * gate;
+        rows[to] = weight * samples[from];
+        rows[to + TO_IM] = weight * samples[from + 1];
       }
-      this.#energies[channel].push(energy);
-      scales[lane] = energy > 0 ? 1 / (energy * count) : 0;
     }
+    const energies = own.energies.take(work, ROWS);
+    work.kernels.products(rows, rows, gates, ROWS, 0, own.ones.take(work, gates).fill(1), energies, null);
+    this.#energies = Array.from({ length: channels }, (_, channel) =>
+      [...energies.subarray(0, count)].filter((_, lane) => lane % channels === channel),
+    );
+    const scales = energies.map((energy) => (energy > 0 ? 1 / (energy * count) : 0));
     work.kernels.transform(rows, bins, ROWS, 1);
     const powers = own.spectrum.take(work, bins);
     for (let bin = 0; bin < bins; bin++) {

@@ -1,6 +1,7 @@
 // A link in a radial that has echo in every gate. Weather fills only part of a gate's Doppler spectrum, so the noise still
 // shows as a flat floor in the half that lies opposite the echo (after Hildebrand and Sekhon 1974).
 import { codingOf } from "../ambiguity/trips.ts";
+import { Cache } from "../data/cache.ts";
 import { normAt, seriesLength, startOf, TO_IM, TO_NEXT } from "../kernels/tiles.ts";
 import { nyquistMps } from "../physics/propagation.ts";
 import { floats } from "../scratch.ts";
@@ -28,6 +29,9 @@ const LEAST_RISE = 1.4;
 const LEAST_SHARE = 0.01;
 
 const own = { spectra: [floats(), floats()] };
+const tables = new Cache<{ window: Float64Array; phasors: Float64Array[] }>(16);
+const tablesOf = (points: number) =>
+  tables.get(String(points), () => ({ window: windowOf("hann", points), phasors: binPhasors(points) }));
 
 /** Undefined unless the quietest of the first `gates` gates have such a floor, well over the `calibrated` noise of H. */
 export function estimateFloor(
@@ -41,20 +45,32 @@ export function estimateFloor(
   if (!isPlain || gates < GATES || dwell.pulses < LEAST_PULSES || !(calibrated > 0)) return undefined;
   if (nyquistMps(work.wavelengthM, timing.prtSeconds[0]) < LEAST_NYQUIST_MPS) return undefined;
   const first = quietestOf(planes.powerH, gates, GATES);
+  // What is not coherent at lag 1 bounds the floor, which spares most radials the spectra.
+  let [whole, incoherent] = [0, 0];
+  for (let gate = first; gate < first + GATES; gate++) {
+    whole += planes.powerH[gate] / GATES;
+    incoherent += (planes.powerH[gate] - Math.sqrt(planes.lag1Re[gate] ** 2 + planes.lag1Im[gate] ** 2)) / GATES;
+  }
+  const least = Math.max(LEAST_RISE * calibrated, LEAST_SHARE * whole);
+  if (!(incoherent > least)) return undefined;
   const points = Math.min(dwell.pulses, MOST_PULSES);
   const h = spectraOf(work, 0, first, points);
-  const v = dwell.channels === 2 ? spectraOf(work, 1, first, points) : h;
 
   if (!holdsNarrowWeather(work, h, first, points)) return undefined;
+  const v = dwell.channels === 2 ? spectraOf(work, 1, first, points) : h;
 
   // Sums over the inner and the outer quarter of the bins.
   const quarter = points >> 2;
-  let [inner, outer, squares, powerV, crossRe, crossIm, whole] = [0, 0, 0, 0, 0, 0, 0];
+  let inner = 0;
+  let outer = 0;
+  let squares = 0;
+  let powerV = 0;
+  let crossRe = 0;
+  let crossIm = 0;
   for (let index = 0; index < GATES; index++) {
     const gate = first + index;
     const peakBin = (points * Math.atan2(planes.lag1Im[gate], planes.lag1Re[gate])) / (2 * Math.PI);
     const firstBin = Math.round(peakBin + 1.5 * points - quarter + 0.5);
-    whole += planes.powerH[gate] / GATES;
     for (let step = 0; step < 2 * quarter; step++) {
       const at = startOf(points, index) + ((firstBin + step) % points) * TO_NEXT;
       const power = normAt(h, at);
@@ -72,7 +88,7 @@ export function estimateFloor(
   // The bins of noise are exponential, so their mean square is twice their mean's square. A second echo makes it more.
   const chance = DEVIATIONS / Math.sqrt(samples);
   const isFlat = Math.abs(outer - inner) < chance * (inner + outer) && squares / bins < 2 * (1 + chance) * powerH ** 2;
-  if (!isFlat || !(powerH > LEAST_RISE * calibrated && powerH > LEAST_SHARE * whole)) return undefined;
+  if (!isFlat || !(powerH > least)) return undefined;
   if (dwell.channels === 1) return { powers: [powerH], crossRe: 0, crossIm: 0 };
   const isShared = samples * (crossRe ** 2 + crossIm ** 2) > RARE * (inner + outer) * powerV;
   return {
@@ -86,7 +102,7 @@ export function estimateFloor(
 function spectraOf(work: Workspace, channel: number, first: number, points: number): Float32Array {
   const { samples, channels, gates } = work.dwell;
   const spectra = own.spectra[channel].take(work, seriesLength(points, GATES));
-  const window = windowOf("hann", points);
+  const window = tablesOf(points).window;
   for (let pulse = 0; pulse < points; pulse++) {
     for (let index = 0, from = 2 * ((pulse * channels + channel) * gates + first); index < GATES; index++, from += 2) {
       const to = startOf(points, index) + pulse * TO_NEXT;
@@ -104,10 +120,11 @@ function spectraOf(work: Workspace, channel: number, first: number, points: numb
  */
 function holdsNarrowWeather(work: Workspace, spectra: Float32Array, first: number, points: number): boolean {
   const { lag1Re, lag1Im } = work.planes;
-  const [cosines, sines] = binPhasors(points);
+  const [cosines, sines] = tablesOf(points).phasors;
   let [lag1, lag2, sumRe, sumIm] = [0, 0, 0, 0];
   for (let index = 0; index < GATES; index++) {
-    let [re, im] = [0, 0];
+    let re = 0;
+    let im = 0;
     for (let bin = 0, at = startOf(points, index); bin < points; bin++, at += TO_NEXT) {
       re += normAt(spectra, at) * cosines[(2 * bin) % points];
       im += normAt(spectra, at) * sines[(2 * bin) % points];

@@ -116,7 +116,9 @@ export function estimateLink(
 export function isSharedAt({ planes, dwell }: Workspace, gates: number, [h, v]: number[]): boolean {
   if (dwell.channels === 1) return false;
   const most = h * (1 + DEVIATIONS / Math.sqrt(dwell.pulses));
-  let [re, im, count] = [0, 0, 0];
+  let re = 0;
+  let im = 0;
+  let count = 0;
   for (let gate = 0; gate < gates; gate++) {
     if (!(planes.powerH[gate] < most)) continue;
     re += planes.crossRe[gate];

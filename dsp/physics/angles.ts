@@ -59,4 +59,4 @@ export const axesAcross = ({ azimuthDeg, elevationDeg }: Pointing): number[][] =
 export const dot = (a: readonly number[], b: readonly number[]): number => a[0] * b[0] + a[1] * b[1] + a[2] * b[2];
 
 /** The same phase within half a turn of 0. It is quicker than `wrapDeg`, and may give either end. */
-export const wrapPhaseDeg = (deg: number): number => deg - 360 * Math.round(deg / 360);
+export const wrapPhaseDeg = (deg: number): number => deg - 360 * Math.floor(deg / 360 + 0.5);

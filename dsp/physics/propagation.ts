@@ -14,6 +14,17 @@ export function beamHeightM(rangeM: number, elevationDeg: number, radiusM = EFFE
   return Math.sqrt(rangeM ** 2 + radiusM ** 2 + 2 * rangeM * radiusM * Math.sin(elevationDeg * RAD_PER_DEG)) - radiusM;
 }
 
+/** The same for each gate, with the sine taken once. */
+export function fillBeamHeightsM(
+  { firstGateM, gateSpacingM }: { firstGateM: number; gateSpacingM: number },
+  elevationDeg: number,
+  out: Float32Array,
+): void {
+  const [radiusM, sine] = [EFFECTIVE_EARTH_RADIUS_M, Math.sin(elevationDeg * RAD_PER_DEG)];
+  for (let gate = 0, rangeM = firstGateM; gate < out.length; gate++, rangeM += gateSpacingM)
+    out[gate] = Math.sqrt(rangeM * (rangeM + 2 * radiusM * sine) + radiusM * radiusM) - radiusM;
+}
+
 /** Distance over the ground to the point under the beam. It is negative past the zenith. */
 export const groundRangeM = (rangeM: number, elevationDeg: number): number =>
   EFFECTIVE_EARTH_RADIUS_M *

@@ -54,7 +54,8 @@ export function accumulatePhase(
   const { gates, count } = profile;
   const rising = profile.phasesDeg.subarray(0, count);
   makeRising(rising, sizes);
-  let [sumDeg, lastDeg] = [0, originDeg];
+  let sumDeg = 0;
+  let lastDeg = originDeg;
   for (let gate = 0, at = 0; gate < out.length; gate++) {
     if (at < count && gates[at] === gate) {
       const nowDeg = Math.max(rising[at++], originDeg);

@@ -108,7 +108,10 @@ export class PhaseCheck {
     const { gates, phasesDeg, count } = path.profile;
     const { alpha, beta } = this.#losses;
     const mhz = this.#frequencyMhz;
-    let [risenDeg, ofZ, ofZdr, mostDbz] = [0, 0, 0, 0];
+    let risenDeg = 0;
+    let ofZ = 0;
+    let ofZdr = 0;
+    let mostDbz = 0;
     for (let at = 1; at < count && phasesDeg[at] - path.originDeg <= MOST_JUDGED_DEG; at++) {
       const gate = gates[at];
       if (!(path.kdp[gate] >= (LEAST_JUDGED_KDP * mhz) / 9400) || !isRain(path, at)) continue;

@@ -1,3 +1,4 @@
+import { selectMedian } from "../algebra/statistics.ts";
 import { wrapPhaseDeg } from "../physics/angles.ts";
 import { Screen } from "../screening/kinds.ts";
 
@@ -27,6 +28,8 @@ const LEAST_RUN_GATES = 4;
 /** A median this long takes out bumps of up to half its length, and leaves any profile that only rises as it is. */
 const MEDIAN_M = 5000;
 const OUTLIER_DEVIATIONS = 1.5;
+/** That makes 4.5 deviations, which noise reaches in one ray of some hundreds. */
+const BUMP_OVER_OUTLIER = 3;
 /** Over a gap this long, the phase may fall by that much. Any more is a rise by the rest of a turn. */
 const LEAST_GAP_M = 2000;
 const MOST_FALL_DEG = 90;
@@ -251,11 +254,20 @@ export class PhaseProfile {
     for (let at = 0; at < curves.length; at++)
       curves[at] = Math.abs(phasesDeg[at] - 2 * phasesDeg[at + 1] + phasesDeg[at + 2]);
     // A second difference has six times the variance, and its median size is 0.6745 of its deviation.
-    const mostDeg = (OUTLIER_DEVIATIONS * this.#medianOf(curves)) / 0.6745 / Math.sqrt(6);
-    for (let pass = 0; pass < 2; pass++) {
+    const mostDeg = (OUTLIER_DEVIATIONS * selectMedian(curves)) / 0.6745 / Math.sqrt(6);
+    // A bump has raised the median too, so a second pass takes what the first has left of it. Noise needs none.
+    for (
+      let pass = 0, farthestDeg = Number.POSITIVE_INFINITY;
+      pass < 2 && farthestDeg > BUMP_OVER_OUTLIER * mostDeg;
+      pass++
+    ) {
       this.#runMedian(half);
-      for (let at = 0; at < count; at++)
-        if (Math.abs(phasesDeg[at] - this.#medians[at]) > mostDeg) phasesDeg[at] = this.#medians[at];
+      farthestDeg = 0;
+      for (let at = 0; at < count; at++) {
+        const offDeg = Math.abs(phasesDeg[at] - this.#medians[at]);
+        if (offDeg > mostDeg) phasesDeg[at] = this.#medians[at];
+        farthestDeg = Math.max(farthestDeg, offDeg);
+      }
     }
   }
 

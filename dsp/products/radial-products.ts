@@ -2,7 +2,7 @@ import type { Config } from "../../config/schema/index.ts";
 import { Cache } from "../data/cache.ts";
 import { gateRangeM } from "../data/dwell.ts";
 import { EchoClass, type FieldName, GateFlag, type Radial } from "../data/radial.ts";
-import { beamHeightM } from "../physics/propagation.ts";
+import { fillBeamHeightsM } from "../physics/propagation.ts";
 import { Screen } from "../screening/kinds.ts";
 import { Screening } from "../screening/screening.ts";
 import { accumulatePhase, constrainZdr, lossesPerDeg, shareByReflectivity } from "./attenuation.ts";
@@ -111,8 +111,7 @@ export class RadialProducts {
     const half = Math.floor(MEAN_M / 2 / radial.gateSpacingM);
     flags.set(radial.flags);
     for (const name of DUAL_PRODUCTS) out[name].fill(Number.NaN);
-    for (let gate = 0; gate < radial.gates; gate++)
-      heightsM[gate] = beamHeightM(gateRangeM(radial, gate), radial.elevationDeg);
+    fillBeamHeightsM(radial, radial.elevationDeg, heightsM);
     melting.begin(radial);
     const before = this.#takeLayer(radial, buffers);
     screened.set(this.#screening.decide(radial, celsius, flags));
@@ -225,13 +224,16 @@ export class RadialProducts {
     if (layer && this.#settings.freezing_level_m === null) this.#band.fillZones(ray, layer, buffers.excessDb, zones);
     else zones.fill(Zone.unknown);
     const { dbz, zdr, rhohv } = means;
+    // The means change little within a third of their length, so one class serves for that.
+    const stride = Math.max(Math.floor(MEAN_M / 3 / ray.radial.gateSpacingM + 0.01), 1);
     for (let gate = 0; gate < classes.length; gate++) {
       if (screened[gate] === Screen.other) out.HCLASS[gate] = EchoClass.nonWeather;
+      const isKnown = !Number.isNaN(ray.dbz[gate] + zdr[gate] + rhohv[gate]);
+      classes[gate] = isKnown && gate % stride > 0 && zones[gate] === zones[gate - 1] ? classes[gate - 1] : 0;
+      if (!isKnown || classes[gate] > 0) continue;
       // The classes of light echo differ by less KDP than its noise.
       const kdp = dbz[gate] < LIGHT_DBZ && Math.abs(out.KDP[gate]) < 3 * kdpError[gate] ? Number.NaN : out.KDP[gate];
-      classes[gate] = Number.isNaN(ray.dbz[gate] + zdr[gate] + rhohv[gate])
-        ? 0
-        : classOf(dbz[gate], celsius[gate], zdr[gate], kdp, rhohv[gate], this.#frequencyMhz, zones[gate]);
+      classes[gate] = classOf(dbz[gate], celsius[gate], zdr[gate], kdp, rhohv[gate], this.#frequencyMhz, zones[gate]);
     }
     takeMajority(classes, Math.round(MAJORITY_M / 2 / ray.radial.gateSpacingM), out.HCLASS);
   }

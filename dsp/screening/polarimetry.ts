@@ -49,6 +49,8 @@ const LEAST_PATH_DBZ = 28;
 /** Phases are alike within this, or within that many deviations of their difference. */
 const ALIKE_DEG = 25;
 const ALIKE_DEVIATIONS = 2.5;
+/** A lower RHOHV excuses no more noise of the phase, or nothing would be unlike. */
+const LEAST_RHOHV = 0.63;
 /** In the heaviest rain, the phase may rise this fast. */
 const STEEPEST_DEG_PER_KM = 20;
 /** The nearest cell is left out, since a point target spills into it. */
@@ -120,13 +122,15 @@ function mostRatioOf(
 /** The texture is a median: it is high when most neighbours differ, so one bad gate condemns no other. */
 function isPhaseUnlike(ray: Ray, phasesDeg: Float32Array, rhohv: number, gate: number): boolean {
   if (Number.isNaN(phasesDeg[gate])) return false;
-  const squared = Math.min(Math.max(rhohv * rhohv || 1, 0.4), 1);
+  const squared = Math.min(Math.max(rhohv * rhohv || 1, LEAST_RHOHV ** 2), 1);
   const variance = ((1 - squared) / ray.independentSamples[gate] + ray.noiseVariance(gate)) / squared;
   const chanceDeg = Math.max((ALIKE_DEVIATIONS * Math.sqrt(variance)) / RAD_PER_DEG, ALIKE_DEG);
   const degPerGate = ray.dbz[gate] >= HAIL_DBZ ? (STEEPEST_DEG_PER_KM * ray.radial.gateSpacingM) / 1000 : 0;
   let unlike = 0;
-  for (const cells of NEIGHBOUR_CELLS) {
-    const apart = cells * ray.cellGates;
+  for (let index = 0; index < NEIGHBOUR_CELLS.length; index++) {
+    // The neighbours that are left could no longer make it unlike.
+    if (unlike + NEIGHBOUR_CELLS.length - index <= 1) return false;
+    const apart = NEIGHBOUR_CELLS[index] * ray.cellGates;
     if (gate + apart < 0 || gate + apart >= phasesDeg.length) continue;
     const stepDeg = Math.abs(wrapPhaseDeg(phasesDeg[gate + apart] - phasesDeg[gate]));
     if (!Number.isNaN(stepDeg)) unlike += stepDeg > chanceDeg + degPerGate * Math.abs(apart) ? 1 : -1;

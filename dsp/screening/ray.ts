@@ -1,4 +1,5 @@
 // One radial as the screening sees it: its moments, and how far chance alone would scatter them.
+import { averageAlong } from "../algebra/statistics.ts";
 import type { Radial } from "../data/radial.ts";
 import { unambiguousRangeM } from "../physics/propagation.ts";
 
@@ -11,26 +12,6 @@ const USUAL_WIDTH_MPS = 1.5;
 const LEAST_INDEPENDENT_SAMPLES = 1.5;
 const DB2_PER_NEPER2 = (10 / Math.LN10) ** 2;
 const NEPERS_PER_DB = Math.LN10 / 10;
-
-/** Writes the mean of the finite values within `reach` of each gate; NaN where there are none. */
-export function averageAlong(values: Float32Array, reach: number, out: Float32Array): Float32Array {
-  let sum = 0;
-  let count = 0;
-  for (let gate = -reach; gate < values.length; gate++) {
-    const entering = gate + reach < values.length ? values[gate + reach] : Number.NaN;
-    const leaving = gate > reach ? values[gate - reach - 1] : Number.NaN;
-    if (Number.isFinite(entering)) {
-      sum += entering;
-      count++;
-    }
-    if (Number.isFinite(leaving)) {
-      sum -= leaving;
-      count--;
-    }
-    if (gate >= 0) out[gate] = count > 0 ? sum / count : Number.NaN;
-  }
-  return out;
-}
 
 /** Its arrays serve radial after radial, of one length. */
 export class Ray {

@@ -1,11 +1,12 @@
 // The one decision on what each gate's echo is, which phase, attenuation, rain and wind all obey.
 import type { Config } from "../../config/schema/index.ts";
+import { averageAlong } from "../algebra/statistics.ts";
 import { Cache } from "../data/cache.ts";
 import { GateFlag, type Radial } from "../data/radial.ts";
 import { EchoMap, Look } from "./echo-map.ts";
 import { Screen } from "./kinds.ts";
 import { weighPolarimetry } from "./polarimetry.ts";
-import { averageAlong, Ray } from "./ray.ts";
+import { Ray } from "./ray.ts";
 import { weighRoughness } from "./roughness.ts";
 import { markPointTargets, markSpecks } from "./shapes.ts";
 import { cutIntoStretches } from "./stretches.ts";

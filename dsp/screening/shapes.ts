@@ -42,7 +42,8 @@ export function markPointTargets(ray: Ray, snrDb: Float32Array, kinds: Uint8Arra
     const peakDb = snrDb[gate];
     if (!(peakDb > PROMINENCE_DB) || Number.isNaN(dbz[gate]) || snrDb[gate - 1] > peakDb || snrDb[gate + 1] > peakDb)
       continue;
-    let [first, last] = [gate, gate];
+    let first = gate;
+    let last = gate;
     while (last - first < mostGates && snrDb[first - 1] > peakDb - DEPTH_DB) first--;
     while (last - first < mostGates && snrDb[last + 1] > peakDb - DEPTH_DB) last++;
     if (last - first >= mostGates) continue;
