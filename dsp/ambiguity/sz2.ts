@@ -3,7 +3,7 @@
 
 import { GateFlag, type Radial } from "../data/radial.ts";
 import { nyquistMps, unambiguousRangeM } from "../physics/propagation.ts";
-import { fromDb } from "../physics/units.ts";
+import { fromDb, LN_PER_DB } from "../physics/units.ts";
 import { complexes, floats, ints } from "../scratch.ts";
 import type { Workspace } from "../workspace.ts";
 import { Neighbours } from "./neighbours.ts";
@@ -14,7 +14,6 @@ import { firstBinAround, MOST_TRIPS, Trips } from "./trips.ts";
 import { phaseOf } from "./unfold.ts";
 
 const NONE = -1;
-const LN_PER_DB = Math.LN10 / 10;
 /** A trip must stand this far over the trips that are left as noise beside it, and the noise itself. */
 const STRONG_OVER_REST = fromDb(-3);
 const WEAK_OVER_REST = fromDb(3);

@@ -1,6 +1,9 @@
 // Rain's effects on the wave, by band (Fukao and Hamazu 2014, chapter 6). Z and ZDR are linear, KDP is in °/km, rates in
 // mm/h and water in g/m³.
 
+/** What relations for X band are given at. KDP goes as the frequency. */
+export const X_BAND_MHZ = 9400;
+
 /** One-way loss in dB/km = factor·KDP^power, of Z and of ZDR, from 0 to 30 °C. */
 const LOSSES = [
   { ghz: 2.8, z: [0.01704, 0.836], zdr: [0.002925, 1.052] },

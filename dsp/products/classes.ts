@@ -1,9 +1,10 @@
 // Fuzzy-logic classes. The memberships are the X-band ones of Dolan and Rutledge (2009), as extended to hail, big drops and
 // wet snow after Dolan et al. (2013), whose way of scoring is used too.
+
 import { EchoClass } from "../data/radial.ts";
+import { X_BAND_MHZ } from "../physics/rain.ts";
 
 const HEAVY_RAIN_DBZ = 45;
-const X_BAND_MHZ = 9400;
 const WEIGHTS = { zdr: 0.8, kdp: 1, rhohv: 0.8 };
 const LEAST_SCORE = 1e-3;
 

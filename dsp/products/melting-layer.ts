@@ -13,7 +13,7 @@ const LEAST_ELEVATION_DEG = 0.9;
 const LEAST_STEEP_DEG = 2.5;
 /** From this elevation, the wind adds little to the fall speed. */
 const LEAST_VERTICAL_DEG = 85;
-/** Giangrande et al. (2008) take a band to peak under 47 dBZ. A ray with more than this has met a convective core. */
+/** Giangrande et al. (2008) take a band to peak under 47 dBZ. Fading adds up to 4 dB, so a ray with more than this has met a convective core. */
 const MOST_BAND_DBZ = 51;
 /** So has one that stands this far over the mean band of its sweep, if it has that much (Steiner et al. 1995). */
 export const MOST_OVER_BAND_DB = 10;

@@ -1,6 +1,8 @@
 // What the phase shows to be wrong with the radar. Rain can only add phase, and its Z and ZDR say how much: their
 // self-consistency. Limits with no other source are from the study `phaseFaults` of test/accuracy.
+
 import type { Radial } from "../data/radial.ts";
+import { X_BAND_MHZ } from "../physics/rain.ts";
 import { fromDb, toDb } from "../physics/units.ts";
 import type { PhaseProfile } from "./phase-profile.ts";
 import { KDP_POWER_OF_Z, kdpOfZ, kdpOfZAndZdr } from "./self-consistency.ts";
@@ -91,7 +93,7 @@ export class PhaseCheck {
     for (let at = 1; at < count; at++) if (isRain(path, at)) changeDeg += phasesDeg[at] - phasesDeg[at - 1];
     let explainedDeg = 0;
     for (let at = 1; at < count && changeDeg <= -LEAST_CHANGE_DEG; at++) {
-      if (!(path.kdp[gates[at]] <= (MOST_FALLING_KDP * this.#frequencyMhz) / 9400) || !isRain(path, at)) continue;
+      if (!(path.kdp[gates[at]] <= (MOST_FALLING_KDP * this.#frequencyMhz) / X_BAND_MHZ) || !isRain(path, at)) continue;
       const dbz = path.dbz[gates[at]] + this.#losses.alpha * Math.max(phasesDeg[0] - phasesDeg[at], 0);
       explainedDeg += (kdpOfZ(fromDb(dbz), this.#frequencyMhz) * gateSpacingM) / 500;
     }
@@ -114,7 +116,7 @@ export class PhaseCheck {
     let mostDbz = 0;
     for (let at = 1; at < count && phasesDeg[at] - path.originDeg <= MOST_JUDGED_DEG; at++) {
       const gate = gates[at];
-      if (!(path.kdp[gate] >= (LEAST_JUDGED_KDP * mhz) / 9400) || !isRain(path, at)) continue;
+      if (!(path.kdp[gate] >= (LEAST_JUDGED_KDP * mhz) / X_BAND_MHZ) || !isRain(path, at)) continue;
       if (path.kdp[gate] < LEAST_KDP_ERRORS * path.kdpError[gate]) continue;
       const pathDeg = Math.max(phasesDeg[at] - path.originDeg, 0);
       const [dbz, zdrDb] = [path.dbz[gate] + alpha * pathDeg, path.zdr[gate] + beta * pathDeg];

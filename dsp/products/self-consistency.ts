@@ -1,9 +1,9 @@
 // The KDP, in °/km, that rain of a given Z and ZDR has. Z is linear.
+import { X_BAND_MHZ } from "../physics/rain.ts";
 
 /** At X band, rain takes 1.37e-4·Z^0.78 dB/km (Park et al. 2005), and 0.25 dB for each degree. */
 export const KDP_POWER_OF_Z = 0.78;
 const X_BAND_KDP_FACTOR = 5.5e-4;
-const X_BAND_MHZ = 9400;
 
 /** 10⁵·KDP/Z as a cubic in ZDR, at each band (Gourley et al. 2009). */
 const CUBICS = [

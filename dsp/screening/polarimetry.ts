@@ -3,7 +3,8 @@
 // sea and ground fail one or the other. The study "What each echo is" holds the constants.
 import { depolarisationOf } from "../moments/depolarisation.ts";
 import { wrapPhaseDeg } from "../physics/angles.ts";
-import { RAD_PER_DEG } from "../physics/units.ts";
+import { LN_PER_DB, RAD_PER_DEG } from "../physics/units.ts";
+import { kdpOfZ } from "../products/self-consistency.ts";
 import type { Ray } from "./ray.ts";
 import { GAP_GATES } from "./stretches.ts";
 
@@ -39,9 +40,6 @@ const MELTING_TO_C = 4;
 const PURE_RHOHV = 0.975;
 const MOST_PURE_ZDR_DB = 6;
 
-/** KDP at X band is about 1°/km at this reflectivity, and goes as Z^0.84 (Fukao and Hamazu 2014, chapter 6). */
-const UNIT_KDP_DBZ = 42.7;
-const KDP_NEPERS_PER_DB = (0.84 * Math.LN10) / 10;
 /** A point target counts as no more than this, so that it is not taken for a cell. */
 const MOST_PATH_DBZ = 50;
 const LEAST_PATH_DBZ = 28;
@@ -58,7 +56,13 @@ const NEIGHBOUR_CELLS = [-6, -4, -2, 2, 4, 6];
 const UNLIKE_ODDS = 2.5;
 
 /** Writes each gate's log odds against weather, and 1 in `isUnlike` where its phase is unlike its neighbours'. */
-export function weighPolarimetry(ray: Ray, celsius: Float32Array, odds: Float32Array, isUnlike: Uint8Array): void {
+export function weighPolarimetry(
+  ray: Ray,
+  frequencyMhz: number,
+  celsius: Float32Array,
+  odds: Float32Array,
+  isUnlike: Uint8Array,
+): void {
   const { radial, dbz } = ray;
   const { ZDR, PHIDP, RHOHV } = radial.fields;
   odds.fill(0);
@@ -94,8 +98,8 @@ export function weighPolarimetry(ray: Ray, celsius: Float32Array, odds: Float32A
     const isRain = odds[gate] < 0 && dbz[gate] > LEAST_PATH_DBZ && gate > 1 && dbz[gate - 2] > LEAST_PATH_DBZ;
     if (!isRain) continue;
     isApart = false;
-    pathDeg +=
-      (radial.gateSpacingM / 500) * Math.exp(KDP_NEPERS_PER_DB * (Math.min(dbz[gate], MOST_PATH_DBZ) - UNIT_KDP_DBZ));
+    const z = Math.exp(LN_PER_DB * Math.min(dbz[gate], MOST_PATH_DBZ));
+    pathDeg += (2 * kdpOfZ(z, frequencyMhz) * radial.gateSpacingM) / 1000;
   }
 }
 

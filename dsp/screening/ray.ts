@@ -1,7 +1,9 @@
 // One radial as the screening sees it: its moments, and how far chance alone would scatter them.
+
 import { averageAlong } from "../algebra/statistics.ts";
 import type { Radial } from "../data/radial.ts";
 import { unambiguousRangeM } from "../physics/propagation.ts";
+import { LN_PER_DB } from "../physics/units.ts";
 
 /** One gate's width is too noisy to say how fast the echo fades, so it is averaged over this many on each side. */
 const WIDTH_REACH_GATES = 6;
@@ -11,7 +13,6 @@ const MEAN_REACH_GATES = 3;
 const USUAL_WIDTH_MPS = 1.5;
 const LEAST_INDEPENDENT_SAMPLES = 1.5;
 const DB2_PER_NEPER2 = (10 / Math.LN10) ** 2;
-const NEPERS_PER_DB = Math.LN10 / 10;
 
 /** Its arrays serve radial after radial, of one length. */
 export class Ray {
@@ -57,7 +58,7 @@ export class Ray {
       const widthMps = Number.isNaN(this.widthsMps[gate]) ? USUAL_WIDTH_MPS : this.widthsMps[gate];
       const samples = Math.min(Math.max(samplesPerMps * widthMps, LEAST_INDEPENDENT_SAMPLES), pulses);
       // An SNR that is censored while Z is not is taken as 0 dB.
-      const noiseShare = Math.exp(-NEPERS_PER_DB * (snrDb[gate] || 0));
+      const noiseShare = Math.exp(-LN_PER_DB * (snrDb[gate] || 0));
       this.independentSamples[gate] = samples;
       this.noiseShares[gate] = noiseShare;
       this.fadingDb2[gate] = DB2_PER_NEPER2 * ((1 + 0.5 / samples) / samples + this.noiseVariance(gate));

@@ -50,10 +50,12 @@ export class Screening {
   /** What has been learnt. A radar replaces it with the one that it stores. */
   map: EchoMap | undefined;
   readonly #settings: Config["products"]["screening"];
+  readonly #frequencyMhz: number;
   readonly #buffers = new Cache<Buffers>(64);
 
   constructor(config: Config) {
     this.#settings = config.products.screening;
+    this.#frequencyMhz = config.radar.frequency_mhz;
   }
 
   /** Each gate's `Screen`, valid until the next call. It sets `flags` too. `celsius` is each gate's temperature. */
@@ -68,7 +70,7 @@ export class Screening {
       return kinds;
     }
     ray.take(radial, DBZH, SNRH);
-    weighPolarimetry(ray, celsius, polarimetric, buffers.isUnlike);
+    weighPolarimetry(ray, this.#frequencyMhz, celsius, polarimetric, buffers.isUnlike);
     weighRoughness(ray, celsius, rough);
     for (let gate = 0; gate < gates; gate++) odds[gate] = polarimetric[gate] + rough[gate];
     cutIntoStretches(DBZH, odds, kinds);

@@ -1,4 +1,4 @@
-// Radials made by hand, for the steps that come after the moments.
+// Synthetic radials, for the steps that come after the moments.
 import { gaussianRe, hash } from "../../drivers/simulator/random.ts";
 
 export const RAIN = { DBZH: 30, VRADH: 6, WRADH: 1.5, ZDR: 0.6, PHIDP: 20, RHOHV: 0.99 };
