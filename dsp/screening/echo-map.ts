@@ -10,6 +10,8 @@ const RANGE_CELLS = 1000;
 const RANGE_STEP_M = 100;
 const ELEVATION_STEP_DEG = 0.5;
 const MOST_ELEVATION_DEG = 10;
+/** A layer that no sweep has used for so long is of an earlier scan plan. */
+const UNUSED_SECONDS = 24 * 3600;
 /** A layer's values: by azimuth, then range, the suspicion and the presence. */
 export const LAYER_VALUES = 2 * MAP_AZIMUTHS * RANGE_CELLS;
 const WHOLE = 0xffff;
@@ -37,8 +39,10 @@ export const Look = {
   innocent: 1,
   /** It would pass for a small shower. */
   compact: 2,
-  /** It is not weather, or is rougher or wider in spectrum than weather seldom is. */
+  /** It is not weather, or is small, and is rough or has a wide spectrum. */
   suspect: 3,
+  /** It is rough or has a wide spectrum, within a widespread echo. It may be a storm, so it teaches nothing. */
+  doubtful: 4,
 } as const;
 
 /** A view of memory that the DSP thread and the store may share. All zeros is a map that has learnt nothing. */
@@ -72,8 +76,9 @@ export class EchoMap {
   /** Calls `onFalse` for each gate whose look the map bears out, and then learns from the looks. */
   consult(radial: Radial, looks: Uint8Array, onFalse: (gate: number) => void): void {
     if (radial.scan.mode === "rhi" || !(Math.abs(radial.scan.fixedAngleDeg) <= MOST_ELEVATION_DEG)) return;
-    const row =
-      this.#layerOf(radial.scan.fixedAngleDeg) * MAP_AZIMUTHS + (Math.floor(radial.azimuthDeg) % MAP_AZIMUTHS);
+    const layer = this.#layerOf(radial);
+    if (layer === undefined) return;
+    const row = layer * MAP_AZIMUTHS + (Math.floor(radial.azimuthDeg) % MAP_AZIMUTHS);
     const values = this.#values.subarray(2 * row * RANGE_CELLS, 2 * (row + 1) * RANGE_CELLS);
     const sinceSeconds = this.#lookedSeconds[row] > 0 ? radial.timeUnixSeconds - this.#lookedSeconds[row] : -1;
     const learns = sinceSeconds >= LEAST_LOOK_SECONDS;
@@ -85,9 +90,9 @@ export class EchoMap {
       const at = 2 * Math.floor(gateRangeM(radial, gate) / RANGE_STEP_M);
       if (at < 0 || at >= values.length) continue;
       const look = looks[gate];
-      if ((look === Look.suspect && values[at] > SUSPECT) || (look >= Look.compact && values[at + 1] > PRESENT))
+      if ((look >= Look.suspect && values[at] > SUSPECT) || (look >= Look.compact && values[at + 1] > PRESENT))
         onFalse(gate);
-      if (!learns || at === learnt || look === Look.unknown) continue;
+      if (!learns || at === learnt || look === Look.unknown || look === Look.doubtful) continue;
       learnt = at;
       // Memory that is never written takes no room.
       if (look === Look.suspect) values[at] += Math.round(rise * (WHOLE - values[at]));
@@ -97,13 +102,19 @@ export class EchoMap {
     }
   }
 
-  /** A new elevation takes the layer that has gone unused the longest. */
-  #layerOf(elevationDeg: number): number {
-    const wantedDeg = ELEVATION_STEP_DEG * Math.round(elevationDeg / ELEVATION_STEP_DEG);
+  /**
+   * A new elevation takes a layer that has gone unused, or else the highest, if that is above it: false echoes are
+   * mostly low. Undefined if there is none.
+   */
+  #layerOf({ scan, timeUnixSeconds }: Radial): number | undefined {
+    const wantedDeg = ELEVATION_STEP_DEG * Math.round(scan.fixedAngleDeg / ELEVATION_STEP_DEG);
     const known = this.elevationsDeg.indexOf(wantedDeg);
     if (known >= 0) return known;
     const latest = Array.from(this.elevationsDeg, (_, layer) => this.latestSeconds(layer));
-    const layer = latest.indexOf(Math.min(...latest));
+    const [oldest, highestDeg] = [Math.min(...latest), Math.max(...this.elevationsDeg)];
+    const isUnused = oldest === 0 || Math.abs(timeUnixSeconds - oldest) > UNUSED_SECONDS;
+    if (!isUnused && highestDeg < wantedDeg) return undefined;
+    const layer = isUnused ? latest.indexOf(oldest) : this.elevationsDeg.indexOf(highestDeg);
     if (latest[layer] > 0) this.values(layer).fill(0);
     this.lookedSeconds(layer).fill(0);
     this.elevationsDeg[layer] = wantedDeg;

@@ -14,11 +14,12 @@ import { cutIntoStretches } from "./stretches.ts";
 /** Insects lie flat and are many, so their ZDR is positive and their echo smooth. Birds are stronger, or rough. */
 const LEAST_INSECT_ZDR_DB = 0.5;
 const MOST_INSECT_DBZ = 22;
+const MOST_SMOOTH_ODDS = 0.3;
 const INSECT_SHARE = 0.65;
 /** Insects and looks are judged over this many gates on each side. */
 const REACH_GATES = 5;
-/** Mean log odds from H and V under which an echo is plainly weather. */
-const PLAIN_ODDS = -1;
+/** Mean log odds from H and V under which an echo is plainly weather. Hail and melting snow are under it too. */
+const PLAIN_ODDS = -0.6;
 /** Rain is seldom wider than this for long (Fang et al. 2004), and turbines' blades always are. */
 const SUSPECT_WIDTH_MPS = 4;
 /** A weaker echo gives under 0.3 mm/h, and is not worth learning. */
@@ -27,20 +28,23 @@ const LEAST_LEARNT_DBZ = 15;
 const MOST_COMPACT_M = 6000;
 
 function buffersOf(gates: number) {
-  const [polarimetric, rough, odds, means, roughMeans, depthsM] = [0, 1, 2, 3, 4, 5].map(() => new Float32Array(gates));
-  const [kinds, isUnlike, isPoint, looks] = [0, 1, 2, 3].map(() => new Uint8Array(gates));
+  const [floats, bytes] = [() => new Float32Array(gates), () => new Uint8Array(gates)];
   return {
     ray: new Ray(gates),
-    polarimetric,
-    rough,
-    odds,
-    means,
-    roughMeans,
-    depthsM,
-    kinds,
-    isUnlike,
-    isPoint,
-    looks,
+    /** Log odds against weather: from H and V, from roughness, and from both. */
+    polarimetric: floats(),
+    rough: floats(),
+    odds: floats(),
+    /** 1 where a gate is like insects. */
+    likes: floats(),
+    means: floats(),
+    roughMeans: floats(),
+    depthsM: floats(),
+    kinds: bytes(),
+    polarimetricKinds: bytes(),
+    isUnlike: bytes(),
+    isPoint: bytes(),
+    looks: bytes(),
   };
 }
 
@@ -76,8 +80,8 @@ export class Screening {
     cutIntoStretches(DBZH, odds, kinds);
     // Insects are as smooth as rain, so what H and V say alone is heard too.
     if (fields.RHOHV) {
-      cutIntoStretches(DBZH, polarimetric, buffers.looks);
-      for (let gate = 0; gate < gates; gate++) kinds[gate] = Math.max(kinds[gate], buffers.looks[gate]);
+      cutIntoStretches(DBZH, polarimetric, buffers.polarimetricKinds);
+      for (let gate = 0; gate < gates; gate++) kinds[gate] = Math.max(kinds[gate], buffers.polarimetricKinds[gate]);
     }
     markPointTargets(ray, SNRH, kinds, buffers.isPoint);
     markInsects(buffers, flags);
@@ -93,13 +97,13 @@ export class Screening {
   }
 }
 
-function markInsects({ ray, kinds, isPoint, isUnlike, rough, odds, means }: Buffers, flags: Uint16Array): void {
+function markInsects({ ray, kinds, isPoint, isUnlike, rough, likes, means }: Buffers, flags: Uint16Array): void {
   const { ZDR } = ray.radial.fields;
   if (!ZDR || !kinds.includes(Screen.other)) return;
-  const likes = odds.fill(Number.NaN);
+  likes.fill(Number.NaN);
   for (let gate = 0; gate < kinds.length; gate++) {
     if (kinds[gate] !== Screen.other || Number.isNaN(ZDR[gate])) continue;
-    const isSmooth = !isPoint[gate] && !isUnlike[gate] && rough[gate] < 0.3;
+    const isSmooth = !isPoint[gate] && !isUnlike[gate] && rough[gate] < MOST_SMOOTH_ODDS;
     likes[gate] = Number(isSmooth && ZDR[gate] > LEAST_INSECT_ZDR_DB && ray.dbz[gate] < MOST_INSECT_DBZ);
   }
   averageAlong(likes, 2 * REACH_GATES, means);
@@ -112,7 +116,7 @@ function looksOf(
   { ray, kinds, polarimetric, rough, means, roughMeans, depthsM, looks }: Buffers,
   flags: Uint16Array,
 ): Uint8Array {
-  averageAlong(polarimetric, REACH_GATES >> 1, means);
+  averageAlong(polarimetric, REACH_GATES, means);
   averageAlong(rough, REACH_GATES, roughMeans);
   for (let gate = 0; gate < kinds.length; gate++) {
     if (kinds[gate] === Screen.unknown)
@@ -120,7 +124,8 @@ function looksOf(
     else if (ray.dbz[gate] < LEAST_LEARNT_DBZ || flags[gate] & GateFlag.insects) looks[gate] = Look.innocent;
     else if (kinds[gate] === Screen.other) looks[gate] = Look.suspect;
     else if (means[gate] < PLAIN_ODDS) looks[gate] = Look.innocent;
-    else if (ray.widthsMps[gate] > SUSPECT_WIDTH_MPS || roughMeans[gate] > 0) looks[gate] = Look.suspect;
+    else if (ray.widthsMps[gate] > SUSPECT_WIDTH_MPS || roughMeans[gate] > 0)
+      looks[gate] = depthsM[gate] > MOST_COMPACT_M ? Look.doubtful : Look.suspect;
     else looks[gate] = depthsM[gate] > MOST_COMPACT_M ? Look.unknown : Look.compact;
   }
   return looks;

@@ -79,10 +79,30 @@ test("two looks a month apart, or with the clock set back, teach no more than an
   expect(watch(farm, 0, 1, { seconds: -1e6 })).toBe(0);
 });
 
-test("a ninth elevation takes the place of the one longest unused", () => {
+test.each([
+  ["one channel", { WRADH: 5 }, false],
+  ["a band of low RHOHV", { WRADH: 5, DBZH: 36, RHOHV: 0.88, ZDR: 2 }, true],
+])("widespread rain with a wide spectrum is not learnt: %s", (_, keys, isDual) => {
+  expect(radar({}, { isDual })((gate, look) => ({ ...rain(gate, look), ...keys }), 12 * HOUR)).toBe(0);
+});
+
+test("a farm that is known is screened within widespread rain", () => {
   const watch = radar();
-  const at = (fixedAngleDeg) => ({ scan: { mode: "ppi", fixedAngleDeg } });
-  for (const deg of [1, 2]) watch(farm, 2 * HOUR, 600, at(deg));
-  for (const deg of [3, 4, 5, 6, 7, 8]) watch(nothing, 0, 1, at(deg));
-  expect([9, 2, 1].map((deg) => watch(farm, 0, 1, at(deg)))).toEqual([0, 1, 0]);
+  watch(farm, 4 * HOUR);
+  expect(watch((gate, look) => farm(gate, look) ?? rain(gate, look))).toBeGreaterThan(0.85);
+});
+
+const at = (fixedAngleDeg) => ({ scan: { mode: "ppi", fixedAngleDeg } });
+
+test("of nine elevations, the lowest eight are learnt", () => {
+  const watch = radar();
+  const volume = () => [9, 8, 7, 6, 5, 4, 3, 2, 1].map((deg) => watch(farm, 0, 60, at(deg)));
+  for (let count = 0; count < 10; count++) volume();
+  expect(volume()).toEqual([0, 1, 1, 1, 1, 1, 1, 1, 1]);
+});
+
+test("a layer that has gone unused is taken for a new elevation, and starts empty", () => {
+  const watch = radar();
+  for (const deg of [1, 2, 3, 4, 5, 6, 7, 8]) watch(farm, 4 * HOUR, 1800, at(deg));
+  expect([watch(farm, 0, 1, at(9)), watch(farm, 2 * HOUR, 600, at(9))]).toEqual([0, 1]);
 });
