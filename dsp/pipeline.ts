@@ -16,6 +16,7 @@ import { Instrument } from "./instrument/instrument.ts";
 import { oversamplingOf } from "./instrument/mending.ts";
 import type { Kernels } from "./kernels/kernels.ts";
 import { selectKernels } from "./kernels/select.ts";
+import { Depolarisation } from "./moments/depolarisation.ts";
 import { fitLags } from "./moments/multi-lag.ts";
 import { takeSpectralMoments } from "./moments/spectral.ts";
 import { MomentStage } from "./moments/stage.ts";
@@ -59,6 +60,7 @@ export class Pipeline {
   #instrument = new Instrument();
   #surveillance = new Surveillance();
   #dualPrf = new DualPrf();
+  #depolarisation = new Depolarisation();
   #dwells = 0;
 
   /** `previous` is the pipeline of the config before this one, whose long-PRT sweep and measured faults still serve. */
@@ -141,6 +143,7 @@ export class Pipeline {
     this.#instrument = new Instrument();
     this.#surveillance = new Surveillance();
     this.#dualPrf = new DualPrf();
+    this.#depolarisation = new Depolarisation();
     this.#noted.clear();
     this.#dwells = 0;
   }
@@ -190,13 +193,25 @@ export class Pipeline {
       ...header,
       fields: moments.fields,
       flags: moments.flags,
-      depolarisation: moments.depolarisation,
+      depolarisation: this.#depolarisationForScreening(),
     };
     if (stagger) return { ...radial, nyquistMps: stagger.nyquistMps, unfolding: "staggered" };
     if (coding !== "sz" && this.#expectsSz) this.#surveillance.keep(radial);
     const extendedMps = this.#dualPrf.unfold(radial, dwell, radar.beamwidth_deg);
     if (extendedMps) return { ...radial, nyquistMps: extendedMps, unfolding: "dual-prf" };
     return coding === "none" ? radial : { ...radial, unfolding: "first-trip" };
+  }
+
+  #depolarisationForScreening(): Float32Array | undefined {
+    const { products, calibration } = this.#config;
+    if (this.#work.dwell.channels === 1 || !products.enabled || !products.screening.enabled) return undefined;
+    const ratios = this.#depolarisation.of(this.#work, calibration.zdr_correction_db);
+    if (this.#depolarisation.lacksV) {
+      this.#note(
+        "The V channel has next to no signal where H has echo, so ZDR, PHIDP and RHOHV mean nothing. Check its cable and its receiver, or set radar.polarization to single.",
+      );
+    }
+    return ratios;
   }
 
   /** The estimators other than pulse pair take a gate's pulses as they came, so a filtered or overlaid gate keeps its own. */

@@ -11,7 +11,6 @@ import {
 import { nyquistMps } from "../physics/propagation.ts";
 import { fromDb, RAD_PER_DEG, toDb } from "../physics/units.ts";
 import { Hidden, type Workspace } from "../workspace.ts";
-import { fillDepolarisation } from "./depolarisation.ts";
 import { DEFAULT_SNR_DB, DEFAULT_VELOCITY_SQI, falseAlarmSnr, falseAlarmSqi } from "./detection.ts";
 import { WeakEcho } from "./weak-echo.ts";
 
@@ -35,7 +34,6 @@ type Corrections = Pick<Config["calibration"], "zdr_correction_db" | "system_phi
 export class MomentStage {
   readonly fields: Radial["fields"] = {};
   readonly flags: Uint16Array;
-  readonly depolarisation: Float32Array | undefined;
   readonly #censoring: Censoring;
   readonly #parameters = new Float32Array(MOMENT_PARAMETERS);
   readonly #dbzOverDbm: Float32Array;
@@ -81,7 +79,6 @@ export class MomentStage {
       );
     });
     this.#weakEcho = censoring.weak_echo ? new WeakEcho(censoring, shape.pulses) : undefined;
-    this.depolarisation = censoring.weak_echo && shape.channels === 2 ? new Float32Array(shape.gates) : undefined;
   }
 
   run(work: Workspace, elevationDeg: number): void {
@@ -117,7 +114,6 @@ export class MomentStage {
     replace(this.fields.WRADH, work.widthMps);
     const dbzOf = (powerDb: number, gate: number) => powerDb + parameters[P.unitPowerDbm] + this.#dbzOverDbm[gate];
     this.#weakEcho?.add(work, { fields: this.fields, flags: this.flags, dbzOf });
-    if (this.depolarisation) fillDepolarisation(work, parameters[P.zdrCorrectionDb], this.depolarisation);
     for (const gate of this.#blindGates) work.hide(gate, Hidden.all, 0);
     if (work.hidden) this.#hide(work.hidden);
     for (const gate of this.#uncalibratedGates) this.flags[gate] |= GateFlag.uncalibrated;

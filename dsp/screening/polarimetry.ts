@@ -36,7 +36,7 @@ const LEAST_MELTING_ZDR_DB = -1;
 const mostMeltingZdrDb = (dbz: number): number => 0.5 + dbz / 10;
 const MELTING_FROM_C = -2;
 const MELTING_TO_C = 4;
-/** With this RHOHV and a ZDR that crystals or a wrong calibration may give, the ratio comes from ZDR alone. */
+/** With this RHOHV the ratio comes from ZDR alone, as crystals or a wrong calibration may give. Only a weak echo with more ZDR than this is insects. */
 const PURE_RHOHV = 0.975;
 const MOST_PURE_ZDR_DB = 6;
 
@@ -76,13 +76,13 @@ export function weighPolarimetry(
     if (Number.isNaN(dbz[gate])) continue;
     isApart ||= gate - lastEcho > GAP_GATES + 1;
     lastEcho = gate;
+    const ratio = radial.depolarisation?.[gate] ?? depolarisationOf(ZDR[gate], RHOHV[gate]);
+    if (!Number.isFinite(ratio)) continue;
     if (isPhaseUnlike(ray, PHIDP, RHOHV[gate], gate)) {
       isUnlike[gate] = 1;
       odds[gate] = UNLIKE_ODDS;
       continue;
     }
-    const ratio = radial.depolarisation?.[gate] ?? depolarisationOf(ZDR[gate], RHOHV[gate]);
-    if (!Number.isFinite(ratio)) continue;
     // Between two Gaussians of one variance, the log odds are a straight line. The noise adds a quarter of N²/MS².
     const slope = (2 * MOST_RATIO) / (RATIO_DEVIATION ** 2 + ray.noiseShares[gate] ** 2 / (4 * radial.pulses));
     const plainRatio = dbz[gate] < LIGHT_DBZ ? MOST_LIGHT_RATIO : MOST_RATIO;
@@ -113,9 +113,9 @@ function mostRatioOf(
   slope: number,
 ): number | undefined {
   if (pathDeg > BEHIND_DEG && !(zdrDb > MOST_BEHIND_ZDR_DB)) return BEHIND_RATIO;
+  const isPure = rhohv >= PURE_RHOHV && slope > MOST_RATIO / RATIO_DEVIATION ** 2;
+  if (isPure && (Math.abs(zdrDb) < MOST_PURE_ZDR_DB || dbz >= LIGHT_DBZ)) return BEHIND_RATIO;
   if (dbz >= HAIL_DBZ) return HAIL_RATIO;
-  const isPrecise = slope > MOST_RATIO / RATIO_DEVIATION ** 2;
-  if (isPrecise && rhohv >= PURE_RHOHV && Math.abs(zdrDb) < MOST_PURE_ZDR_DB) return MELTING_RATIO;
   // No insects fly above the melting layer. Its height may not be known yet, so a strong echo is allowed to melt anywhere.
   if (celsius < MELTING_TO_C && (celsius < MELTING_FROM_C || !(zdrDb > mostMeltingZdrDb(HAIL_DBZ))))
     return MELTING_RATIO;

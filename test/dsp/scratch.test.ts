@@ -46,7 +46,7 @@ const METHODS = {
   "auto and multi-lag": [{ processing: { estimator: "multi-lag", multi_lag: { lags: 4 }, width: "hybrid" } }],
   "CLEAN-AP and spectral moments": [filter("clean-ap"), { processing: { estimator: "spectral" } }],
   "a long dwell": [{ waveform: { pulses: 130 } }, { radar: { polarization: "single" } }],
-  "weak echo": [echo({ snr_db: -3, bands: [] })],
+  "weak echo": [echo({ snr_db: -3, bands: [] }), { products: { enabled: true } }],
   "a stagger": [STAGGER],
   SACHI: [STAGGER, filter("sachi")],
   "random phase": [{ waveform: { phase_code: "random" } }],

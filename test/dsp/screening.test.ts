@@ -1,11 +1,12 @@
 import { expect, test } from "vitest";
 import { createConfig } from "../../config/index.ts";
 import { copyOf } from "../../dsp/data/radial.ts";
-import { EchoClass, GateFlag, RadialProducts } from "../../dsp/index.ts";
+import { EchoClass, GateFlag, Pipeline, RadialProducts } from "../../dsp/index.ts";
 import { Accumulator } from "../../dsp/products/accumulation.ts";
 import { dealias } from "../../dsp/wind/dealias.ts";
 import { vadProfile } from "../../dsp/wind/vad.ts";
 import { gaussian, RAIN, rayOf } from "../support/rays.ts";
+import { simulatedDwells, uniformConfig } from "../support/simulated.ts";
 
 const config = createConfig({});
 const INSECTS = { DBZH: 8, VRADH: 4, WRADH: 1, ZDR: 4, PHIDP: -10, RHOHV: 0.85 };
@@ -95,4 +96,22 @@ test("a car does not dilute the rain of its cell, and leaves a dry cell dry", ()
   const { rates } = accumulator.state.rows[20];
   expect(rates[14]).toBe(0);
   expect(rates[24]).toBeCloseTo((1000 / 200) ** (1 / 1.6), 2);
+});
+
+test("a wrong calibration of ZDR does not make rain something else", () => {
+  expect(flagged(screened(() => ({ ...RAIN, ZDR: 7.5 })))).toEqual([]);
+});
+
+test("with a dead V channel rain stays, even where it is too weak to show that, and a notice says so", async () => {
+  const [pipeline, products, notices] = [new Pipeline(config), new RadialProducts(config), []];
+  pipeline.onNotice = (message) => notices.push(message);
+  for (const snr_db of [25, 8]) {
+    const [[{ dwell }], [{ dwell: empty }]] = await Promise.all(
+      [snr_db, null].map((db) => simulatedDwells(uniformConfig({ snr_db: db }, { waveform: { gates: 100 } }), 1)),
+    );
+    for (let row = 1; row < 2 * dwell.pulses; row += 2)
+      dwell.samples.set(empty.samples.subarray(200 * row, 200 * (row + 1)), 200 * row);
+    expect(products.add(pipeline.process(dwell)).fields.RATE.every((rate) => rate > 0)).toBe(true);
+  }
+  expect(notices).toEqual([expect.stringContaining("The V channel has next to no signal")]);
 });

@@ -22,6 +22,7 @@ const RADIAL: ConfigInput = {
     weak_echo: false,
     clutter: { filter: "none", width_mps: 0.28, context: false },
   },
+  products: { screening: { enabled: false } },
   simulator: {
     scene: "uniform",
     clutter: { width_mps: 0.28 },
