@@ -1,6 +1,7 @@
 // A radio link or the sun is noise too, but it may be far over the receiver's own, and H and V share it. What tells it
 // from weather is that it is white from pulse to pulse, the same at every range, and that no gate has less.
 import { codingOf } from "../ambiguity/trips.ts";
+import { gateRangeM } from "../data/dwell.ts";
 import { COVARIANCE_PLANES, Covariance, planeLength } from "../kernels/kernels.ts";
 import { nyquistMps } from "../physics/propagation.ts";
 import { floats } from "../scratch.ts";
@@ -12,8 +13,10 @@ const GROUP_SAMPLES = 256;
 const ENOUGH_GROUPS = 7;
 const ENOUGH_SHARE = 0.25;
 const LEAST_GROUPS = 2;
-/** Fewer will do as well if they would show the coherence of weather this wide, which only a storm's core exceeds. */
-const WIDEST_WEATHER_MPS = 5;
+/** Fewer will do as well if they would show the coherence of weather this wide, which not even a storm's core exceeds for long. */
+const WIDEST_WEATHER_MPS = 8;
+/** Otherwise the groups must span this ratio of ranges, over which even weather fades by 3.5 dB. */
+const LEAST_RANGE_RATIO = 1.5;
 /** A group's power is within this many deviations of the level. */
 const DEVIATIONS = 3;
 /** The tests of all groups together allow this many, since a level that is wrongly refused passes a whole radial as echo. */
@@ -92,7 +95,7 @@ export function estimateLink(
   // Faint echo may lie in some of them. For noise, power says nothing of coherence, so the quieter half is as fair a test.
   const isNoise = (some: Group[]) => some.length >= needed && isWhite(some, pairs);
   if (!isNoise(white) && !isNoise(white.slice(0, white.length >> 1))) return undefined;
-  if ((white.length < telling && !isFlat(white, samples)) || !isEven(work, white, size)) return undefined;
+  if ((white.length < telling && !isFlat(work, white, size, samples)) || !isEven(work, white, size)) return undefined;
   if (codingOf(dwell) !== "none") {
     const [lagRe, lagIm] = secondTripLags(work);
     if (
@@ -176,7 +179,11 @@ function isWhite(groups: Group[], pairs: number): boolean {
 }
 
 /** At a low Nyquist velocity weather may be too wide to be coherent, but it still fades with range. */
-function isFlat(groups: Group[], samples: number): boolean {
+function isFlat({ dwell }: Workspace, groups: Group[], size: number, samples: number): boolean {
+  const firsts = groups.map(({ first }) => first);
+  // The groups were chosen for being alike, so a short stretch of fading echo would be flat too.
+  if (gateRangeM(dwell, Math.max(...firsts) + size) < LEAST_RANGE_RATIO * gateRangeM(dwell, Math.min(...firsts)))
+    return false;
   const [middle, level] = (["first", "power"] as const).map(
     (key) => groups.reduce((sum, group) => sum + group[key], 0) / groups.length,
   );

@@ -183,3 +183,15 @@ test.each([3, 5, 7, 9])("the tails of weather %i m/s wide are not taken for a li
   for (const { dwell: each } of await simulatedDwells(wide, 3))
     expect(new Pipeline(wide).process(each).isNoiseMeasured).toBe(false);
 });
+
+test.each([
+  [1000, 6],
+  [1500, 4],
+])("rain that is white at a PRT of %i µs, being %i m/s wide, is not taken for a link", async (prt_us, width_mps) => {
+  const wide = configOf(
+    { waveform: { prt_us, pulses: 32, gates: 600, gate_spacing_m: 100 } },
+    echo({ dbz: 35, width_mps, rhohv: 0.99 }),
+  );
+  for (const { dwell: each } of await simulatedDwells(wide, 2))
+    expect(new Pipeline(wide).process(each).isNoiseMeasured).toBe(false);
+});
