@@ -108,6 +108,10 @@ export class Mending {
     const { samples } = this.dwell;
     const out = this.isChanged ? (samples as Float32Array) : own.samples.take(this.work, samples.length);
     write(samples, out);
+    // A gate that was blanked or padded never held the fault, so it must not be given its negative.
+    const { pulses, channels, gates } = this.dwell;
+    for (let gate = this.peaks.indexOf(0); gate >= 0; gate = this.peaks.indexOf(0, gate + 1))
+      for (let at = 2 * gate; at < 2 * pulses * channels * gates; at += 2 * gates) out[at] = out[at + 1] = 0;
     this.dwell = { ...this.dwell, samples: out };
     this.#isSurveyed = false;
     return out;

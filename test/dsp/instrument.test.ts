@@ -195,3 +195,13 @@ test.each([
   for (const { dwell: each } of await simulatedDwells(wide, 2))
     expect(new Pipeline(wide).process(each).isNoiseMeasured).toBe(false);
 });
+
+test("gates that are blanked stay empty as a tone is taken out", () => {
+  const faulty = withFaults(config, dwell, tone(20, 210_000));
+  const { samples, gates } = faulty;
+  for (let at = 0; at < samples.length; at += 2 * gates)
+    samples.fill(0, at, at + 20).fill(0, at + 2 * (gates - 30), at + 2 * gates);
+  const { fields, instrument } = new Pipeline(config).process(faulty);
+  expect(instrument.tones).toHaveLength(1);
+  expect([...fields.DBZH.subarray(0, 10), ...fields.DBZH.subarray(-30)].filter(Number.isFinite)).toEqual([]);
+});
