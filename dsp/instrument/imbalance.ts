@@ -16,6 +16,8 @@ const DIFFERENT = 6;
 /** A smaller κ leaves an image over 46 dB down, which nothing sees. A larger one is a dead I or Q, past mending. */
 const LEAST_KAPPA = 0.01;
 const MOST_KAPPA = 0.6;
+/** That is still reported, as a gain of ±33 dB at most. */
+const MOST_REPORTED_KAPPA = 0.999;
 /** A gate holds an echo if its power is this many times that of the quiet ones. */
 const ECHO_OVER_FLOOR = 4;
 /** Ground keeps its phase from dwell to dwell, so it would never average out. A gate is left out if its mean holds this share of its power. */
@@ -66,12 +68,13 @@ export class Balance {
       }
       const { re, im, variance } = bestOf(echoes, quiet);
       const size = Math.hypot(re, im);
-      return size ** 2 > SIGNIFICANT * variance && size > LEAST_KAPPA && size < MOST_KAPPA ? { re, im, size } : null;
+      return size ** 2 > SIGNIFICANT * variance && size > LEAST_KAPPA ? { re, im, size } : null;
     });
-    if (kappas.some((kappa) => kappa !== null)) {
+    const mendable = kappas.map((kappa) => (kappa && kappa.size < MOST_KAPPA ? kappa : null));
+    if (mendable.some((kappa) => kappa !== null)) {
       const gains = own.gains.take(mending.work, 4 * pulses * channels).fill(0);
       for (let row = 0; row < pulses * channels; row++) {
-        const { re, im, size } = kappas[row % channels] ?? { re: 0, im: 0, size: 0 };
+        const { re, im, size } = mendable[row % channels] ?? { re: 0, im: 0, size: 0 };
         const [scale, rad] = [-1 / (1 + Math.sqrt(1 - size ** 2)), turnsRad[Math.floor(row / channels)]];
         gains[4 * row] = 1;
         gains[4 * row + 2] = scale * (re * Math.cos(rad) - im * Math.sin(rad));
@@ -80,13 +83,12 @@ export class Balance {
       mending.mix(gains);
     }
     // For a Q of g·(Q cos φ + I sin φ), κ = (1 − g² + 2jg sin φ)/(1 + g²).
-    return kappas.map(
-      (kappa) =>
-        kappa && {
-          gainDb: toDb((1 - kappa.re) / (1 + kappa.re)),
-          skewDeg: Math.asin(kappa.im / Math.sqrt(1 - kappa.re ** 2)) / RAD_PER_DEG,
-        },
-    );
+    return kappas.map((kappa) => {
+      if (!kappa) return null;
+      const scale = Math.min(MOST_REPORTED_KAPPA / kappa.size, 1);
+      const [re, im] = [scale * kappa.re, scale * kappa.im];
+      return { gainDb: toDb((1 - re) / (1 + re)), skewDeg: Math.asin(im / Math.sqrt(1 - re ** 2)) / RAD_PER_DEG };
+    });
   }
 }
 

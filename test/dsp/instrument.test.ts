@@ -205,3 +205,9 @@ test("gates that are blanked stay empty as a tone is taken out", () => {
   expect(instrument.tones).toHaveLength(1);
   expect([...fields.DBZH.subarray(0, 10), ...fields.DBZH.subarray(-30)].filter(Number.isFinite)).toEqual([]);
 });
+
+test("a dead Q is past mending, but is reported", () => {
+  const samples = dwell.samples.map((value, at) => (at % 2 ? 0 : value));
+  const dead = { gainDb: expect.toSatisfy((db) => db < -20), skewDeg: near(0, 5) };
+  expect(mend({ ...dwell, samples }).findings.imbalance).toEqual([dead, dead]);
+});
