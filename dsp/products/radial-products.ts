@@ -134,7 +134,7 @@ export class RadialProducts {
     this.#findBand(ray, layer, buffers);
     if (moments) this.#classify(ray, layer, buffers);
     this.#estimateRain(this.#estimators[moments ? 1 : 0], ray.dbz, buffers);
-    if (phaseFault) flagFault(phaseFault, buffers);
+    if (phaseFault) flagFault(phaseFault, this.#settings, buffers);
 
     const { shown } = melting;
     return {
@@ -265,11 +265,16 @@ const unlearnt = ({ radar, products }: Config) => ({
 });
 
 /** A loss leaves the values, which are a lower bound. A reversed phase takes KDP, and all that needs the loss behind its fall. */
-function flagFault({ kind }: PhaseFault, { out, flags, screened }: Buffers): void {
+function flagFault(
+  { kind }: PhaseFault,
+  { attenuation, rain }: Config["products"],
+  { out, flags, screened }: Buffers,
+): void {
   for (let gate = 0; gate < flags.length; gate++)
     if (screened[gate] === Screen.weather) flags[gate] |= GateFlag.suspect;
   if (kind === "loss") return;
   out.KDP.fill(Number.NaN);
+  if (attenuation.method === "none" && !rain.estimator.startsWith("kdp")) return;
   const fall = out.PHIDP_F.findIndex((deg) => deg < -LEAST_FALL_DEG);
   if (fall < 0) return;
   for (const name of ["PIA", "DBZH_AC", "ZDR_AC", "RATE", "LWC"] as const) out[name].fill(Number.NaN, fall);

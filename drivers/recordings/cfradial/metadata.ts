@@ -206,6 +206,7 @@ function writeCalibrations(file: NetcdfFile, rays: Ray[]): void {
   put("dbz_correction", "dB", ({ config }) => config.calibration.dbz_correction_db);
   put("zdr_correction", "dB", ({ config }) => config.calibration.zdr_correction_db);
   put("system_phidp", "degrees", ({ config }) => config.calibration.system_phidp_deg);
+  // Unless it is set, this is the rate at sea level, which falls with the beam's height.
   put("two_way_gas_loss", "dB/km", ({ config }) => gasDbPerKm(config));
 }
 

@@ -95,7 +95,12 @@ quarters of the gates. Bursts of interference, 50 gates long and 30 dB over the 
       site,
       echo({ velocity_mps: 5, bands: [...bands, { from_m: 31_650, snr_db: null }] }),
     );
-    const full = await each([-2, 3, 8], (snr_db) => trial(2 * radials, site, echo({ snr_db, velocity_mps: 5 })));
+    const [full, underEcho] = await each([10, null], (max_change_db) =>
+      each([-2, 3, 8], (snr_db) =>
+        trial(2 * radials, site, { processing: { noise: { max_change_db } } }, echo({ snr_db, velocity_mps: 5 })),
+      ),
+    );
+    const measured = underEcho.flatMap((result) => result.radials).filter(({ isNoiseMeasured }) => isNoiseMeasured);
     const struck = (interference, snr_db) =>
       trial(
         2 * radials,
@@ -116,10 +121,16 @@ quarters of the gates. Bursts of interference, 50 gates long and 30 dB over the 
           0.3,
         ),
         atLeast(
-          "Echo in every gate: radials that fall back to the calibration, %",
+          "Echo in every gate, and `max_change_db` set: radials that fall back to the calibration, %",
           Math.min(...full.map((result) => 100 * result.share(({ radial }) => !radial.isNoiseMeasured))),
           100,
         ),
+        atLeast(
+          "By default: those that measure the noise under the echo instead, %",
+          (100 * measured.length) / (6 * radials),
+          80,
+        ),
+        within("Their worst error, dB", worst(errorsDb({ radials: measured })), 0.7, "3 by the calibration"),
         within(
           "Interference on weather at 10 dB: power bias, dB",
           mended.powerBiasDb(),
