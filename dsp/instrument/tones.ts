@@ -8,9 +8,13 @@ import { gatesWithin, type Mending } from "./mending.ts";
 import { type Fitted, type Line, ToneFit } from "./tone-fit.ts";
 import type { RangeSpectrum } from "./tone-search.ts";
 
-/** Each term takes one gate's worth of the noise away, so there are at least this many gates for each. */
+/** Each term takes one gate's worth of the noise away, so there are this many gates for each. A short ray may have a few tones all the same. */
 const GATES_FOR_TERM = 16;
+const FEW_TERMS = 10;
+const LEAST_GATES_FOR_TERM = 5;
 const MOST_TERMS = 32;
+/** In fewer gates, a tone cannot be told from echo. */
+const LEAST_GATES = 32;
 /** Bounds the work on one dwell. The next goes on from there. */
 const MOST_SEARCHES = 10;
 /** A line this many cells from a known one is what that one's polynomial has left. */
@@ -32,9 +36,13 @@ export class Tones {
   remove(mending: Mending): Tone[] | undefined {
     const { samples, gateSpacingM, sampleScale } = mending.dwell;
     const fit = new ToneFit(mending);
-    const mostTerms = Math.min(fit.soundGates / GATES_FOR_TERM, MOST_TERMS);
+    const mostTerms = Math.min(
+      Math.max(fit.soundGates / GATES_FOR_TERM, FEW_TERMS),
+      fit.soundGates / LEAST_GATES_FOR_TERM,
+      MOST_TERMS,
+    );
     const termsOf = (lines: Line[]) => lines.reduce((sum, line) => sum + fit.termsOf(line), 0);
-    if (mostTerms < 2) return undefined;
+    if (fit.soundGates < LEAST_GATES) return undefined;
     let lines = gateSpacingM === this.#gateSpacingM ? this.#lines : [];
     while (termsOf(lines) > mostTerms) lines = lines.slice(0, -1);
     // Each fit starts from the samples as they are here, and writes over the mended ones.
@@ -78,7 +86,7 @@ export class Tones {
   /** Fits the known lines again, to take out what an earlier fit got wrong. */
   refit(mending: Mending): void {
     const fit = new ToneFit(mending);
-    if (this.#lines.length > 0 && fit.soundGates >= 2 * GATES_FOR_TERM) fit.remove(this.#lines, mending.dwell.samples);
+    if (this.#lines.length > 0 && fit.soundGates >= LEAST_GATES) fit.remove(this.#lines, mending.dwell.samples);
   }
 }
 

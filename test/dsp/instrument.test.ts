@@ -211,3 +211,10 @@ test("a dead Q is past mending, but is reported", () => {
   const dead = { gainDb: expect.toSatisfy((db) => db < -20), skewDeg: near(0, 5) };
   expect(mend({ ...dwell, samples }).findings.imbalance).toEqual([dead, dead]);
 });
+
+test("a ray of 48 gates has room for DC and two spurs", async () => {
+  const short = await sceneOf(4, { waveform: { gates: 48 } }, echo({ snr_db: null }));
+  const { found, percentPassed } = short([tone(20, 0), tone(15, 310_000), tone(10, -520_000)]);
+  expect(found.at(-1).tones).toHaveLength(3);
+  expect(percentPassed([0, 48])).toBeLessThan(1);
+});
