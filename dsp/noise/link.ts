@@ -15,6 +15,8 @@ const ENOUGH_SHARE = 0.25;
 const LEAST_GROUPS = 2;
 /** Fewer will do as well if they would show the coherence of weather this wide, which not even a storm's core exceeds for long. */
 const WIDEST_WEATHER_MPS = 8;
+/** Where the rest of the radial is coherent, weather is taken to be no wider than this. */
+const WIDEST_BESIDE_MPS = 5;
 /** Otherwise the groups must span this ratio of ranges, over which even weather fades by 3.5 dB. */
 const LEAST_RANGE_RATIO = 1.5;
 /** A group's power is within this many deviations of the level. */
@@ -30,6 +32,8 @@ const MOST_UNDER_SHARE = 0.1;
 
 /** The variance of the gates' powers, over that in steady noise. A link that the beam sweeps through within a dwell gives 2 or 3. */
 const MOST_RAGGED = 4;
+/** The same for their lag products. With 32 pulses, it is echo with a correlation of 0.13. */
+const MOST_COHERENT = 1.5;
 
 const own = { secondTrip: floats(), secondTripWeights: floats() };
 
@@ -78,7 +82,8 @@ export function estimateLink(
     .filter(({ power }) => power > 0)
     .sort((a, b) => a.power - b.power);
   const nyquist = nyquistMps(work.wavelengthM, work.timing.prtSeconds[0]);
-  const telling = Math.ceil((2 * RARE) / (pairs * Math.exp(-(((Math.PI * WIDEST_WEATHER_MPS) / nyquist) ** 2))));
+  const widestMps = isAmongNarrowEcho(groups, samples) ? WIDEST_BESIDE_MPS : WIDEST_WEATHER_MPS;
+  const telling = Math.ceil((2 * RARE) / (pairs * Math.exp(-(((Math.PI * widestMps) / nyquist) ** 2))));
   const needed = Math.max(Math.min(Math.floor(ENOUGH_SHARE * groups.length), ENOUGH_GROUPS, telling), LEAST_GROUPS);
   const spread = DEVIATIONS / Math.sqrt(samples);
   const lowest = groups.findIndex(({ power }, at) => groups[at + needed - 1]?.power < power * (1 + 2 * spread));
@@ -95,7 +100,11 @@ export function estimateLink(
   // Faint echo may lie in some of them. For noise, power says nothing of coherence, so the quieter half is as fair a test.
   const isNoise = (some: Group[]) => some.length >= needed && isWhite(some, pairs);
   if (!isNoise(white) && !isNoise(white.slice(0, white.length >> 1))) return undefined;
-  if ((white.length < telling && !isFlat(work, white, size, samples)) || !isEven(work, white, size)) return undefined;
+  if (
+    (white.length < telling && !isFlat(work, white, size, samples)) ||
+    !isWhiteByGate(work, white, size, oversampling)
+  )
+    return undefined;
   if (codingOf(dwell) !== "none") {
     const [lagRe, lagIm] = secondTripLags(work);
     if (
@@ -162,6 +171,15 @@ export function quietestOf(powers: Float32Array, gates: number, size: number): n
 
 const mayBeWhite = ({ lagRe, lagIm }: Group): boolean => lagRe ** 2 + lagIm ** 2 < RARE;
 
+/** Whether most groups are coherent, and the others are of one power. Weather that is white would fade along the ray. */
+function isAmongNarrowEcho(groups: Group[], samples: number): boolean {
+  const powers = groups.filter(mayBeWhite).map(({ power }) => power);
+  return (
+    2 * powers.length < groups.length &&
+    Math.max(...powers) < Math.min(...powers) * (1 + POOLED_DEVIATIONS / Math.sqrt(samples))
+  );
+}
+
 /** Tests the groups' lag products by their powers, and summed in phase, as weather of one velocity would have them. */
 function isWhite(groups: Group[], pairs: number): boolean {
   let [re, im, power] = [0, 0, 0];
@@ -195,13 +213,31 @@ function isFlat({ dwell }: Workspace, groups: Group[], size: number, samples: nu
   return Math.abs(product) < POOLED_DEVIATIONS * Math.sqrt(squares / samples);
 }
 
-/** Interference in a few pulses is white too, but it leaves the gates' powers so ragged that no one level serves. */
-function isEven({ planes, dwell }: Workspace, groups: Group[], size: number): boolean {
-  let squares = 0;
+/**
+ * Two things are white in a group, and show only in its gates. Interference in a few pulses leaves their powers so
+ * ragged that no one level serves. Echo whose velocity changes from gate to gate is coherent in each.
+ */
+function isWhiteByGate(
+  { planes, dwell, timing }: Workspace,
+  groups: Group[],
+  size: number,
+  oversampling: number,
+): boolean {
+  let [powerSquares, lagSquares] = [0, 0];
   for (const { first, power } of groups) {
-    for (let gate = first; gate < first + size; gate++) squares += (planes.powerH[gate] / power - 1) ** 2;
+    for (let gate = first; gate < first + size; gate++) {
+      powerSquares += (planes.powerH[gate] / power - 1) ** 2;
+      lagSquares += (planes.lag1Re[gate] ** 2 + planes.lag1Im[gate] ** 2) / power ** 2;
+    }
   }
-  return (squares * dwell.pulses) / (groups.length * size) < MOST_RAGGED;
+  const count = groups.length * size;
+  // Each is 1 in steady noise, and both rise together in noise that comes and goes.
+  const ragged = (powerSquares * dwell.pulses) / count;
+  const coherent = (lagSquares * (dwell.pulses - 1)) / (timing.prtSeconds.length * count);
+  return (
+    ragged < MOST_RAGGED &&
+    coherent < Math.max(ragged, 1) * (MOST_COHERENT + DEVIATIONS * Math.sqrt(oversampling / count))
+  );
 }
 
 /** Under a phase code, the second trip is white until it is cohered for itself. */

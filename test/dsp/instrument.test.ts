@@ -196,6 +196,13 @@ test.each([
     expect(new Pipeline(wide).process(each).isNoiseMeasured).toBe(false);
 });
 
+test("at a PRT of 1 ms, a link is measured in the fifth of the gates that rain leaves", async () => {
+  const bands = [{ to_m: 16_000, snr_db: 30, velocity_mps: 4 }];
+  const waveform = { prt_us: 1000, pulses: 32, gates: 200, gate_spacing_m: 100 };
+  const { found } = (await sceneOf(4, { waveform }, echo({ snr_db: null, bands })))([link(10)]);
+  expect(found.map(({ noiseRiseDb }) => noiseRiseDb)).toEqual(Array(4).fill(near(10.4, 0.5)));
+});
+
 test("gates that are blanked stay empty as a tone is taken out", () => {
   const faulty = withFaults(config, dwell, tone(20, 210_000));
   const { samples, gates } = faulty;

@@ -57,3 +57,9 @@ test("in a stagger, the interference filter spares the far gates, and mends a hi
   expect(farDb(false)).toBeGreaterThan(cleanDb + 10);
   expect(Math.abs(farDb(true) - cleanDb)).toBeLessThan(0.3);
 });
+
+test("echo in every gate, each with its own velocity, is not taken for a link at a low Nyquist velocity", async () => {
+  const waveform = { prt_us: 2000, pulses: 32, gates: 1000 };
+  const result = await trial(20, { waveform }, filter("none"), echo({ snr_db: 8, velocity_spread_mps: 4 }));
+  expect(result.radials.filter(({ isNoiseMeasured }) => isNoiseMeasured)).toEqual([]);
+});
