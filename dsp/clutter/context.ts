@@ -31,8 +31,8 @@ const CERTAIN_ODDS = 8;
 /** Odds against ground at the zenith, from this range on. A steep beam sees it only near by, and in far sidelobes. */
 const OVERHEAD_ODDS = 18;
 const OVERHEAD_RANGE_M = 3000;
-/** Weather that is stronger is convective, and never as narrow as ground. */
-const MOST_SLOW_DBZ = 40;
+/** Weather that is stronger is convective, and hardly ever as narrow as ground. With two channels the phase has the last word up to that of hail. */
+const MOST_SLOW_DBZ = { single: 40, dual: 55 };
 /** A fast beam may spread ground wider than this. Then its spectrum is no narrower than that of weather, and only the phase tells. */
 const MOST_TELLING_WIDTH_MPS = 0.35;
 /** The mean velocity of trees in one dwell scatters by 0.15 m/s. */
@@ -138,7 +138,7 @@ export function chooseInContext(
     const isSlowWeather =
       groundAround < aloft + forWeather &&
       Math.max(groundOdds[gate], treeOdds[gate]) < aloft + CERTAIN_ODDS &&
-      !(constantDb + toDb(planes.totalH[gate] * (rangeM / 1000) ** 2) > MOST_SLOW_DBZ) &&
+      !(constantDb + toDb(planes.totalH[gate] * (rangeM / 1000) ** 2) > MOST_SLOW_DBZ[isDual ? "dual" : "single"]) &&
       (aloft > EVEN_ODDS || isAlone(work, fits, gate, order));
     if (!isSlowWeather) orders[gate] = order;
   }

@@ -3,6 +3,7 @@ import { eigenvectors, powerProfile } from "../../dsp/clutter/basis.ts";
 import { clutterWidthMps } from "../../dsp/clutter/width.ts";
 import { GateFlag, Pipeline } from "../../dsp/index.ts";
 import { typescriptKernels } from "../../dsp/kernels/typescript/index.ts";
+import { percent, siteTrial } from "../accuracy/gates.ts";
 import { configOf, echo, filter, trial } from "../accuracy/trial.ts";
 import { simulatedDwells } from "../support/simulated.ts";
 import { mean } from "../support/statistics.ts";
@@ -139,4 +140,9 @@ test("under a beam that turns too fast for spectra to tell, even rain at rest is
     simulator: { clutter: { width_mps: 1.2 } },
   });
   expect(ground.percentKept("DBZH")).toBeLessThan(3);
+});
+
+test("with two channels, narrow weather of 45 dBZ at rest is not filtered", async () => {
+  const result = await siteTrial(1, echo({ dbz: 45, velocity_mps: 0, width_mps: 0.3 }));
+  expect(percent(result)).toBeGreaterThan(90);
 });
