@@ -23,10 +23,7 @@ const HIDDEN_AT: Partial<Record<FieldName, number>> = {
   DBTH: Number.POSITIVE_INFINITY,
 };
 
-type Censoring = Pick<
-  Config["processing"],
-  "thresholds" | "false_alarm_rate" | "saturated_gates" | "weak_echo" | "clutter"
->;
+type Censoring = Pick<Config["processing"], "thresholds" | "false_alarm_rate" | "saturated_gates" | "weak_echo">;
 type Calibrate = (elevationDeg: number, dbzOverDbm: Float32Array) => void;
 type Corrections = Pick<Config["calibration"], "zdr_correction_db" | "system_phidp_deg">;
 

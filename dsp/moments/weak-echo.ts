@@ -23,12 +23,15 @@ const LEAST_PULSES = 16;
 const MOST_TOTAL_OVER_NOISE = 3;
 /** Ground under the noise is not filtered. It peaks within this of 0 m/s. */
 const GROUND_MPS = 0.5;
+/** It lies among gates that were: this share of those within reach, which weather of −2 dB at rest does not give. */
+const GROUND_SHARE = 0.3;
+const GROUND_REACH_GATES = 12;
 
 const FIELD_NAMES = ["DBTH", "DBZH", "SNRH", "VRADH", "SQIH", "CCORH"] as const;
 
 const own = { candidates: ints(), velocities: floats() };
 
-type Settings = Pick<Config["processing"], "thresholds" | "false_alarm_rate" | "clutter">;
+type Settings = Pick<Config["processing"], "thresholds" | "false_alarm_rate">;
 
 /** The censored moments, and what turns a power in dB of the samples' unit into reflectivity. */
 interface Moments extends Pick<Radial, "fields" | "flags"> {
@@ -62,10 +65,9 @@ export class WeakEcho {
     if (candidates.length === 0) return;
     const lags = lagsOfSum(work, candidates);
     const nyquist = nyquistMps(work.wavelengthM, timing.prtSeconds[0]);
-    const leastMps = this.#settings.clutter.filter === "none" ? 0 : GROUND_MPS;
     const velocityOf = (index: number, threshold: number) => {
       const velocityMps = (-nyquist * peakRad(lags, LAG_VALUES * index, threshold)) / Math.PI;
-      return Math.abs(velocityMps) >= leastMps ? velocityMps : Number.NaN;
+      return Math.abs(velocityMps) < GROUND_MPS && isAmongGround(work, candidates[index]) ? Number.NaN : velocityMps;
     };
     const found = own.velocities.take(work, dwell.gates);
     found.set(moments.fields.VRADH ?? []);
@@ -117,6 +119,14 @@ export class WeakEcho {
       if (field && leastSnrDb === null && sqi >= (leastSqi ?? 0)) field[gate] = values[name];
     }
   }
+}
+
+function isAmongGround({ notched, dwell }: Workspace, gate: number): boolean {
+  const first = Math.max(gate - GROUND_REACH_GATES, 0);
+  const last = Math.min(gate + GROUND_REACH_GATES, dwell.gates - 1);
+  let filtered = 0;
+  for (let near = first; near <= last; near++) if (notched[near] > 0) filtered++;
+  return filtered > GROUND_SHARE * (last - first + 1);
 }
 
 /** The nearest velocity on one side; NaN if there is none within reach. */

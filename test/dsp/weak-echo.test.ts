@@ -55,3 +55,7 @@ test("noise that is 1 dB over its calibration is not taken for a weak echo", asy
   const result = await trial(3, WEAK[0], echo({ snr_db: null }), { simulator: { noise_error_db: 1 } });
   expect(result.percentKept("DBZH")).toBeLessThan(1);
 });
+
+test("a weak echo at rest is found where there is no ground", async () => {
+  expect((await weak(echo({ snr_db: -2, velocity_mps: 0 }))).percentWithin("VRADH", 3)).toBeGreaterThan(90);
+});
