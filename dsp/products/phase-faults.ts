@@ -2,6 +2,7 @@
 // self-consistency. Limits with no other source are from the study `phaseFaults` of test/accuracy.
 
 import type { Radial } from "../data/radial.ts";
+import { wrapPhaseDeg } from "../physics/angles.ts";
 import { X_BAND_MHZ } from "../physics/rain.ts";
 import { fromDb, toDb } from "../physics/units.ts";
 import type { PhaseProfile } from "./phase-profile.ts";
@@ -15,6 +16,8 @@ const LEAST_RAIN_C = 3;
 const LEAST_RAIN_RHOHV = 0.94;
 /** A ray's phase must change by more than backscatter can at X band, to count. */
 const LEAST_CHANGE_DEG = 12;
+/** Propagation changes the phase over kilometres. A fall within this length is an edge between two kinds of echo. */
+const EDGE_M = 500;
 /** Where KDP is under this at X band, Z must account for that share of the fall, which the Z of ice does not. */
 const MOST_FALLING_KDP = -0.25;
 const LEAST_EXPLAINED_SHARE = 0.25;
@@ -87,10 +90,12 @@ export class PhaseCheck {
   }
 
   /** The sense is the receiver's, so what one ray shows holds for the rest. */
-  #isReversed({ gateSpacingM, timeUnixSeconds }: Radial, path: RainPath): boolean {
+  #isReversed({ gateSpacingM, timeUnixSeconds, fields }: Radial, path: RainPath): boolean {
     const { gates, phasesDeg, count } = path.profile;
     let changeDeg = 0;
     for (let at = 1; at < count; at++) if (isRain(path, at)) changeDeg += phasesDeg[at] - phasesDeg[at - 1];
+    if (changeDeg <= -LEAST_CHANGE_DEG && fields.PHIDP)
+      changeDeg = Math.min(changeDeg + steepestFallDeg(path.profile, fields.PHIDP, gateSpacingM), 0);
     let explainedDeg = 0;
     for (let at = 1; at < count && changeDeg <= -LEAST_CHANGE_DEG; at++) {
       if (!(path.kdp[gates[at]] <= (MOST_FALLING_KDP * this.#frequencyMhz) / X_BAND_MHZ) || !isRain(path, at)) continue;
@@ -147,4 +152,21 @@ function isRain({ profile: { gates }, celsius, rhohv, dbz, excessDb }: RainPath,
     Number.isNaN(excessDb[gate]) &&
     !Number.isNaN(dbz[gate])
   );
+}
+
+/** The most that the measured phase falls from its mean over one `EDGE_M` to that over the next. The fit has smeared such edges. */
+function steepestFallDeg(
+  { gates, phasesDeg, count }: PhaseProfile,
+  measuredDeg: Float32Array,
+  gateSpacingM: number,
+): number {
+  const span = Math.max(Math.round(EDGE_M / gateSpacingM), 1);
+  const unwrappedAt = (at: number) => phasesDeg[at] + (wrapPhaseDeg(measuredDeg[gates[at]] - phasesDeg[at]) || 0);
+  let steepestDeg = 0;
+  for (let edge = span; edge + span <= count; edge++) {
+    let fallDeg = 0;
+    for (let step = 0; step < span; step++) fallDeg += (unwrappedAt(edge - 1 - step) - unwrappedAt(edge + step)) / span;
+    steepestDeg = Math.max(steepestDeg, fallDeg);
+  }
+  return steepestDeg;
 }

@@ -1,8 +1,19 @@
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
+import { createConfig } from "../../../config/index.ts";
 import { EchoClass, GateFlag } from "../../../dsp/data/radial.ts";
+import { RadialProducts } from "../../../dsp/index.ts";
 import { readRecords, virga } from "../../support/cli.ts";
-import { blocked, cellInRain, marshallPalmer, ppi, rain, scanned, stratiform } from "../../support/melting-scenes.ts";
+import {
+  blocked,
+  cellInRain,
+  conjugate,
+  marshallPalmer,
+  ppi,
+  rain,
+  scanned,
+  stratiform,
+} from "../../support/melting-scenes.ts";
 import { scratchFolder } from "../../support/scratch.ts";
 import { mean, present } from "../../support/statistics.ts";
 import { dataFile } from "../support.ts";
@@ -134,6 +145,24 @@ test("a blocked sector is flagged and named, and keeps its values", () => {
   });
   expect(records("sweep")[0].phase_fault).toMatchObject({ kind: "loss", radials: 6, azimuths_deg: [[105, 155]] });
   expect(gates.filter(({ flags, RATE }) => flags & GateFlag.suspect && RATE > 0).length).toBeGreaterThan(6 * 80);
+});
+
+test("a sudden fall of the phase within rain is not the other sense", () => {
+  const scene = ({ groundM }) => rain(36, { kdp: 0, deltaDeg: groundM < 9000 ? 22 : 0 });
+  const { radials } = scanned(scene, [ppi(1, 30)], { more: { waveform: { pulses: 48, gate_spacing_m: 100 } } });
+  expect(radials.filter(({ flags }) => flags.some((flag) => flag & GateFlag.suspect))).toEqual([]);
+});
+
+test("under the other sense, rain from Z alone stays if no loss is corrected", () => {
+  const products = { attenuation: { method: "none" }, rain: { estimator: "z" } };
+  const more = { waveform: { pulses: 48, gates: 200, gate_spacing_m: 100 }, products };
+  const { gates, records } = scanned(
+    cellInRain(() => rain(48)),
+    [ppi(1, 30)],
+    { more, alter: conjugate },
+  );
+  expect(records("sweep")[0].phase_fault.kind).toBe("reversed");
+  expect(gates.filter(({ rangeM, RATE }) => rangeM > 16_000 && !(RATE > 0))).toEqual([]);
 });
 
 describe("recordings", () => {
