@@ -35,6 +35,18 @@ describe("the melting layer", () => {
     expect(Math.abs(meanOf(between(gates, 900, 1300), "KDP"))).toBeLessThan(0.12);
   });
 
+  test("is kept by the products of the next config", () => {
+    const config = createConfig({});
+    const [before, after] = [new RadialProducts(config), new RadialProducts(config)];
+    const { radials } = scanned(BAND, [ppi(6, 15)]);
+    for (const radial of radials) before.add(radial);
+    after.follow(before);
+    // Gate 72 is 1.9 km up, in a ray that shows no band.
+    const [plain] = scanned(() => rain(21), [ppi(6, 90)]).radials;
+    const named = [after, new RadialProducts(config)].map((products) => products.add(plain).fields.HCLASS[72]);
+    expect(named).toEqual([EchoClass.drySnow, EchoClass.rain]);
+  });
+
   test("is followed as it sinks", () => {
     const sinking = (place) => stratiform({ topM: 2000 - place.timeSeconds / 3 })(place);
     const { records } = scanned(sinking, [ppi(8, 30)], { sweeps: 3, pauseSeconds: 1200 });
