@@ -27,7 +27,12 @@ const HAIL_DBZ = 35;
 const HAIL_RATIO = 0.21;
 /** Behind a cell, the beam holds a spread of phases, and V arrives stronger than H. The ratio is that of a RHOHV of 0.55. */
 const BEHIND_RATIO = 0.29;
+/** A cell should add the first of these to lower RHOHV at all, and the second to lower it suddenly. */
+const LEAST_CELL_DEG = 2;
 const BEHIND_DEG = 6;
+/** ZDR behind it lies between these, less the loss of big drops, in dB/°. */
+const LEAST_BEHIND_ZDR_DB = -2;
+const MOST_ZDR_LOSS_PER_DEG = 0.1;
 const MOST_BEHIND_ZDR_DB = 2.5;
 /** Melting snow has a RHOHV down to 0.8, and less ZDR for its reflectivity than insects have. */
 const MELTING_RATIO = 0.14;
@@ -51,9 +56,23 @@ const ALIKE_DEVIATIONS = 2.5;
 const LEAST_RHOHV = 0.63;
 /** In the heaviest rain, the phase may rise this fast. */
 const STEEPEST_DEG_PER_KM = 20;
+/** A wider spectrum is that of blades. */
+const MOST_STEEP_WIDTH_MPS = 5;
 /** The nearest cell is left out, since a point target spills into it. */
 const NEIGHBOUR_CELLS = [-6, -4, -2, 2, 4, 6];
 const UNLIKE_ODDS = 2.5;
+
+const PATH_MEMORY_GATES = 6;
+
+/** The rain in front of a gate. */
+interface Path {
+  /** The phase that it should have added, by its reflectivity. */
+  deg: number;
+  /** Its depolarisation ratio, lately. */
+  ratio: number;
+  /** Whether echo has gone on since. */
+  isUnbroken: boolean;
+}
 
 /** Writes each gate's log odds against weather, and 1 in `isUnlike` where its phase is unlike its neighbours'. */
 export function weighPolarimetry(
@@ -68,13 +87,11 @@ export function weighPolarimetry(
   odds.fill(0);
   isUnlike.fill(0);
   if (!ZDR || !PHIDP || !RHOHV) return;
-  // The phase that the rain so far should have added, by its reflectivity.
-  let pathDeg = 0;
-  // Echo that is weak and apart from the cell is more likely insects than rain that the cell has dimmed.
-  let [isApart, lastEcho] = [false, 0];
+  const path: Path = { deg: 0, ratio: 0, isUnbroken: false };
+  let lastEcho = 0;
   for (let gate = 0; gate < dbz.length; gate++) {
     if (Number.isNaN(dbz[gate])) continue;
-    isApart ||= gate - lastEcho > GAP_GATES + 1;
+    path.isUnbroken &&= gate - lastEcho <= GAP_GATES + 1;
     lastEcho = gate;
     const ratio = radial.depolarisation?.[gate] ?? depolarisationOf(ZDR[gate], RHOHV[gate]);
     if (!Number.isFinite(ratio)) continue;
@@ -89,30 +106,32 @@ export function weighPolarimetry(
     if (ratio <= plainRatio) {
       odds[gate] = Math.max(slope * (ratio - plainRatio), -MOST_ODDS);
     } else {
-      const behindDeg = isApart && dbz[gate] < LEAST_MELTING_DBZ ? 0 : pathDeg;
-      const mostRatio =
-        mostRatioOf(ray.meanDbz[gate], ray.meanZdrDb[gate], RHOHV[gate], celsius[gate], behindDeg, slope) ?? plainRatio;
+      const mostRatio = Math.max(
+        mostRatioOf(ray.meanDbz[gate], ray.meanZdrDb[gate], RHOHV[gate], celsius[gate], slope) ?? plainRatio,
+        ratioBehind(path, ray.meanZdrDb[gate]),
+      );
       odds[gate] = Math.min(Math.max(slope * (ratio - mostRatio), EXCUSED_ODDS), MOST_ODDS);
     }
     odds[gate] -= WEATHER_PRIOR_ODDS;
+    if (odds[gate] < 0 && path.isUnbroken) path.ratio += (ratio - path.ratio) / PATH_MEMORY_GATES;
     const isRain = odds[gate] < 0 && dbz[gate] > LEAST_PATH_DBZ && gate > 1 && dbz[gate - 2] > LEAST_PATH_DBZ;
     if (!isRain) continue;
-    isApart = false;
+    path.isUnbroken = true;
     const z = Math.exp(LN_PER_DB * Math.min(dbz[gate], MOST_PATH_DBZ));
-    pathDeg += (2 * kdpOfZ(z, frequencyMhz) * radial.gateSpacingM) / 1000;
+    path.deg += (2 * kdpOfZ(z, frequencyMhz) * radial.gateSpacingM) / 1000;
   }
 }
 
+/** The highest ratio that the cells in front account for; 0 if there are none. */
+function ratioBehind({ deg, ratio, isUnbroken }: Path, zdrDb: number): number {
+  if (deg < LEAST_CELL_DEG || zdrDb > MOST_BEHIND_ZDR_DB || zdrDb < LEAST_BEHIND_ZDR_DB - MOST_ZDR_LOSS_PER_DEG * deg)
+    return 0;
+  // What the beam has lost in a cell stays lost. Any more must come within the same rain.
+  return isUnbroken && deg > BEHIND_DEG ? BEHIND_RATIO : Math.min(2 * ratio + MOST_RATIO / 2, BEHIND_RATIO);
+}
+
 /** The highest ratio that weather has a cause for, if it has any. A ZDR that is censored rules none out. */
-function mostRatioOf(
-  dbz: number,
-  zdrDb: number,
-  rhohv: number,
-  celsius: number,
-  pathDeg: number,
-  slope: number,
-): number | undefined {
-  if (pathDeg > BEHIND_DEG && !(zdrDb > MOST_BEHIND_ZDR_DB)) return BEHIND_RATIO;
+function mostRatioOf(dbz: number, zdrDb: number, rhohv: number, celsius: number, slope: number): number | undefined {
   const isPure = rhohv >= PURE_RHOHV && slope > MOST_RATIO / RATIO_DEVIATION ** 2;
   if (isPure && (Math.abs(zdrDb) < MOST_PURE_ZDR_DB || dbz >= LIGHT_DBZ)) return BEHIND_RATIO;
   if (dbz >= HAIL_DBZ) return HAIL_RATIO;
@@ -129,7 +148,10 @@ function isPhaseUnlike(ray: Ray, phasesDeg: Float32Array, rhohv: number, gate: n
   const squared = Math.min(Math.max(rhohv * rhohv || 1, LEAST_RHOHV ** 2), 1);
   const variance = ((1 - squared) / ray.independentSamples[gate] + ray.noiseVariance(gate)) / squared;
   const chanceDeg = Math.max((ALIKE_DEVIATIONS * Math.sqrt(variance)) / RAD_PER_DEG, ALIKE_DEG);
-  const degPerGate = ray.dbz[gate] >= HAIL_DBZ ? (STEEPEST_DEG_PER_KM * ray.radial.gateSpacingM) / 1000 : 0;
+  const degPerGate =
+    ray.dbz[gate] >= HAIL_DBZ && ray.widthsMps[gate] < MOST_STEEP_WIDTH_MPS && !ray.isErratic(gate)
+      ? (STEEPEST_DEG_PER_KM * ray.radial.gateSpacingM) / 1000
+      : 0;
   let unlike = 0;
   for (let index = 0; index < NEIGHBOUR_CELLS.length; index++) {
     // The neighbours that are left could no longer make it unlike.

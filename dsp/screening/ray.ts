@@ -12,6 +12,11 @@ const MEAN_REACH_GATES = 3;
 /** Where no gate has a width, the echo is weak and the noise sets the scatter anyway. */
 const USUAL_WIDTH_MPS = 1.5;
 const LEAST_INDEPENDENT_SAMPLES = 1.5;
+/** Under this clutter correction, the notch may have taken much of the weather, and restoring it adds this variance. */
+const DEEP_FILTER_DB = -10;
+const RESTORED_DB2 = 5;
+/** The velocity of weather changes by less than this share of the Nyquist velocity over two cells. */
+const JUMP_SHARE = 0.25;
 const DB2_PER_NEPER2 = (10 / Math.LN10) ** 2;
 
 /** Its arrays serve radial after radial, of one length. */
@@ -61,8 +66,21 @@ export class Ray {
       const noiseShare = Math.exp(-LN_PER_DB * (snrDb[gate] || 0));
       this.independentSamples[gate] = samples;
       this.noiseShares[gate] = noiseShare;
-      this.fadingDb2[gate] = DB2_PER_NEPER2 * ((1 + 0.5 / samples) / samples + this.noiseVariance(gate));
+      const isDeeplyFiltered = fields.CCORH !== undefined && fields.CCORH[gate] < DEEP_FILTER_DB;
+      this.fadingDb2[gate] =
+        (isDeeplyFiltered ? RESTORED_DB2 : 0) +
+        DB2_PER_NEPER2 * ((1 + 0.5 / samples) / samples + this.noiseVariance(gate));
     }
+  }
+
+  /** Whether a gate's velocity is far from those two cells away on both sides, as those of vehicles are. */
+  isErratic(gate: number): boolean {
+    const { fields, nyquistMps } = this.radial;
+    const apart = 2 * this.cellGates;
+    if (!fields.VRADH || gate < apart || gate + apart >= fields.VRADH.length) return false;
+    const before = Math.abs(fields.VRADH[gate] - fields.VRADH[gate - apart]) / nyquistMps;
+    const after = Math.abs(fields.VRADH[gate] - fields.VRADH[gate + apart]) / nyquistMps;
+    return Math.min(before, 2 - before, after, 2 - after) > JUMP_SHARE;
   }
 
   /** What the noise adds to the variance of a gate's power, over the signal's square. */

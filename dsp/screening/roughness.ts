@@ -8,6 +8,8 @@ const TEXTURE_CELL_M = 100;
 /** Sea and ground are slow, so a slow echo is allowed less. */
 const SLOW_WEATHER_DB2 = 4;
 const SLOW_MPS = 3.5;
+/** A velocity that jumps from gate to gate may be noise, but not together with a power that does. */
+const ERRATIC_WEATHER_DB2 = 1;
 /** What sea, ground, birds and turbines have beyond that. */
 const ROUGH_DB2 = 25;
 /** Each gate is in three second differences, so they are not independent. */
@@ -26,7 +28,8 @@ export function weighRoughness(ray: Ray, celsius: Float32Array, odds: Float32Arr
     const bumpDb = dbz[gate] - (dbz[gate - cellGates] + dbz[gate + cellGates]) / 2;
     if (Number.isNaN(bumpDb)) continue;
     const isSlow = celsius[gate] > 0 && VRADH !== undefined && Math.abs(VRADH[gate]) < SLOW_MPS;
-    const weather = ray.fadingDb2[gate] + growth * (isSlow ? SLOW_WEATHER_DB2 : WEATHER_DB2);
+    const texture = ray.isErratic(gate) ? ERRATIC_WEATHER_DB2 : growth * (isSlow ? SLOW_WEATHER_DB2 : WEATHER_DB2);
+    const weather = ray.fadingDb2[gate] + texture;
     const rough = weather + ROUGH_DB2;
     // Of two Gaussians. The bump has 1.5 times a gate's variance.
     const logOdds = ((bumpDb * bumpDb) / 3) * (1 / weather - 1 / rough) - Math.log(rough / weather) / 2;

@@ -83,7 +83,7 @@ export class Screening {
       cutIntoStretches(DBZH, polarimetric, buffers.polarimetricKinds);
       for (let gate = 0; gate < gates; gate++) kinds[gate] = Math.max(kinds[gate], buffers.polarimetricKinds[gate]);
     }
-    markPointTargets(ray, SNRH, kinds, buffers.isPoint);
+    markPointTargets(ray, SNRH, polarimetric, kinds, buffers.isPoint);
     markInsects(buffers, flags);
     markSpecks(ray, kinds, buffers.depthsM);
     if (this.#settings.learn) {

@@ -12,6 +12,9 @@ const MOST_POINT_M = 700;
 /** It stands this far over what lies on both sides, and more where weather would fade deeply. */
 const PROMINENCE_DB = 7;
 const PROMINENCE_DEVIATIONS = 1.7;
+/** A peak within an echo, whose H and V are as those of the rain around it, must stand this much higher. */
+const RAIN_ODDS = -1.5;
+const IN_RAIN_DB = 6;
 /** A layer of cloud overhead may be as thin as a point target, but is seldom this much more prominent. */
 const LAYER_DB = 12;
 /** Less echo than this, with none near it, is a speck. */
@@ -22,7 +25,13 @@ const MOST_SPECK_CELLS = 5;
 const HIDDEN_ECHO = GateFlag.saturated | GateFlag.overlaid;
 
 /** Marks turbines, vehicles, aircraft and birds, with the gates that they spill into. */
-export function markPointTargets(ray: Ray, snrDb: Float32Array, kinds: Uint8Array, isPoint: Uint8Array): void {
+export function markPointTargets(
+  ray: Ray,
+  snrDb: Float32Array,
+  polarimetricOdds: Float32Array,
+  kinds: Uint8Array,
+  isPoint: Uint8Array,
+): void {
   const { dbz, cellGates, radial } = ray;
   const { gates, flags } = radial;
   isPoint.fill(0);
@@ -48,7 +57,8 @@ export function markPointTargets(ray: Ray, snrDb: Float32Array, kinds: Uint8Arra
     while (last - first < mostGates && snrDb[last + 1] > peakDb - DEPTH_DB) last++;
     if (last - first >= mostGates) continue;
     const aroundDb = Math.max(lowestDb(first, -1), lowestDb(last, 1));
-    if (!(peakDb - aroundDb > prominenceDb + PROMINENCE_DEVIATIONS * Math.sqrt(ray.fadingDb2[gate]))) continue;
+    const rainDb = aroundDb > 0 && polarimetricOdds[gate] < RAIN_ODDS ? IN_RAIN_DB : 0;
+    if (!(peakDb - aroundDb > rainDb + prominenceDb + PROMINENCE_DEVIATIONS * Math.sqrt(ray.fadingDb2[gate]))) continue;
     for (let near = Math.max(first - 2 * cellGates, 0); near <= Math.min(last + 2 * cellGates, gates - 1); near++) {
       const isBeside = near >= first - cellGates && near <= last + cellGates;
       if (kinds[near] === Screen.unknown || !(snrDb[near] > aroundDb + (isBeside ? DEPTH_DB / 3 : DEPTH_DB))) continue;
@@ -71,6 +81,7 @@ export function markSpecks({ radial, cellGates, isSteep }: Ray, kinds: Uint8Arra
     if (!counts(first)) continue;
     let [last, count] = [first, 0];
     for (let gate = first; gate < gates && gate <= last + GAP_GATES + 1; gate++) {
+      if (kinds[gate] === Screen.other) break;
       if (!counts(gate)) continue;
       last = gate;
       count++;

@@ -60,6 +60,21 @@ test("a low RHOHV is rain behind a cell, and is not without one", () => {
   expect(flagged(screened((gate) => (gate < 40 ? { ...RAIN, DBZH: 20 } : dim)))).toEqual(span(40, 100));
 });
 
+test("insects and sea beyond a gap are not excused by the cell in front", () => {
+  for (const echo of [INSECTS, { ...SEA, ZDR: -1.5 }]) {
+    const echoAt = (gate) => (gate < 40 ? { ...RAIN, DBZH: 45 } : gate >= 60 ? echo : undefined);
+    expect(flagged(screened(echoAt))).toEqual(span(60, 100));
+  }
+});
+
+test("with one channel, a roughness that rain may have is a road if the velocity jumps too", () => {
+  const count = (VRADH) =>
+    flagged(screened((gate) => ({ ...RAIN, DBZH: 38 + 4.5 * gaussian(gate), VRADH: VRADH(gate) }), { isDual: false }))
+      .length;
+  expect(count((gate) => 14 * Math.sin(1.1 * gate))).toBeGreaterThan(80);
+  expect(count(() => 8)).toBeLessThan(5);
+});
+
 test("one channel finds a rough, slow echo, and keeps rain that has texture", () => {
   const rough = (echo, deviationDb) => (gate) => ({ ...echo, DBZH: 25 + deviationDb * gaussian(gate) });
   expect(flagged(screened(rough(SEA, 7), { isDual: false })).length).toBeGreaterThan(95);
