@@ -22,13 +22,16 @@ export const ECHO_MAP_BYTES = HEADER_BYTES + Uint16Array.BYTES_PER_ELEMENT * MAP
 const LEAST_LOOK_SECONDS = 5;
 /** One look moves a mean by no more than this share, however long the radar has been off. */
 const MOST_LOOK_SHARE = 1 / 8;
-/** Suspicion passes a half after 40 minutes, which is longer than a shower stays over one cell. */
-const SUSPICION_RISE_SECONDS = 3600;
+/** Suspicion passes a half after 20 minutes, which is longer than a small shower stays over one cell, or after six looks that were screened. */
+const SUSPICION_RISE_SECONDS = 1800;
 /** It outlasts a calm night, and a day under rain. */
 const SUSPICION_FALL_SECONDS = 48 * 3600;
 const SUSPECT = 0.5 * WHOLE;
 /** Presence passes three quarters after two days. */
 const PRESENCE_SECONDS = 36 * 3600;
+/** Or after eight hours at this reflectivity, which would be 200 mm from one small shower. */
+const DOWNPOUR_DBZ = 45;
+const DOWNPOUR_SECONDS = 6 * 3600;
 const PRESENT = 0.75 * WHOLE;
 
 /** What a gate looks like in one radial. */
@@ -39,10 +42,12 @@ export const Look = {
   innocent: 1,
   /** It would pass for a small shower. */
   compact: 2,
-  /** It is not weather, or is small, and is rough or has a wide spectrum. */
+  /** It is small, and is rough or has a wide spectrum. */
   suspect: 3,
-  /** It is rough or has a wide spectrum, within a widespread echo. It may be a storm, so it teaches nothing. */
+  /** It is a scrap, or is rough or has a wide spectrum within a widespread echo. It may be a storm, so it teaches nothing. */
   doubtful: 4,
+  /** It is not weather, even without the map. */
+  screened: 5,
 } as const;
 
 /** A view of memory that the DSP thread and the store may share. All zeros is a map that has learnt nothing. */
@@ -83,9 +88,13 @@ export class EchoMap {
     const sinceSeconds = this.#lookedSeconds[row] > 0 ? radial.timeUnixSeconds - this.#lookedSeconds[row] : -1;
     const learns = sinceSeconds >= LEAST_LOOK_SECONDS;
     if (learns || sinceSeconds < 0) this.#lookedSeconds[row] = Math.max(radial.timeUnixSeconds, Number.MIN_VALUE);
-    const [rise, fall, presence] = [SUSPICION_RISE_SECONDS, SUSPICION_FALL_SECONDS, PRESENCE_SECONDS].map((seconds) =>
-      Math.min(sinceSeconds / seconds, MOST_LOOK_SHARE),
-    );
+    const [rise, fall, presence, downpour] = [
+      SUSPICION_RISE_SECONDS,
+      SUSPICION_FALL_SECONDS,
+      PRESENCE_SECONDS,
+      DOWNPOUR_SECONDS,
+    ].map((seconds) => Math.min(sinceSeconds / seconds, MOST_LOOK_SHARE));
+    const dbz = radial.fields.DBZH;
     for (let gate = 0, learnt = -1; gate < radial.gates; gate++) {
       const at = 2 * Math.floor(gateRangeM(radial, gate) / RANGE_STEP_M);
       if (at < 0 || at >= values.length) continue;
@@ -95,9 +104,11 @@ export class EchoMap {
       if (!learns || at === learnt || look === Look.unknown || look === Look.doubtful) continue;
       learnt = at;
       // Memory that is never written takes no room.
-      if (look === Look.suspect) values[at] += Math.round(rise * (WHOLE - values[at]));
+      if (look >= Look.suspect)
+        values[at] += Math.round((look === Look.screened ? MOST_LOOK_SHARE : rise) * (WHOLE - values[at]));
       else if (values[at] > 0) values[at] -= Math.ceil(fall * values[at]);
-      if (look !== Look.innocent) values[at + 1] += Math.round(presence * (WHOLE - values[at + 1]));
+      const share = (dbz?.[gate] ?? 0) > DOWNPOUR_DBZ ? downpour : presence;
+      if (look !== Look.innocent) values[at + 1] += Math.round(share * (WHOLE - values[at + 1]));
       else if (values[at + 1] > 0) values[at + 1] -= Math.ceil(presence * values[at + 1]);
     }
   }

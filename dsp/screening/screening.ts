@@ -24,6 +24,8 @@ const PLAIN_ODDS = -0.6;
 const SUSPECT_WIDTH_MPS = 4;
 /** A weaker echo gives under 0.3 mm/h, and is not worth learning. */
 const LEAST_LEARNT_DBZ = 15;
+/** One that is shallower than the smallest shower may be turbines whose phases agree by chance. */
+const MOST_SCRAP_M = 1100;
 /** A stretch that is deeper than this may be rain that lasts for days. */
 const MOST_COMPACT_M = 6000;
 
@@ -122,7 +124,8 @@ function looksOf(
     if (kinds[gate] === Screen.unknown)
       looks[gate] = flags[gate] & ~(GateFlag.noise | GateFlag.clutter) ? Look.unknown : Look.innocent;
     else if (ray.dbz[gate] < LEAST_LEARNT_DBZ || flags[gate] & GateFlag.insects) looks[gate] = Look.innocent;
-    else if (kinds[gate] === Screen.other) looks[gate] = Look.suspect;
+    else if (kinds[gate] === Screen.other) looks[gate] = Look.screened;
+    else if (depthsM[gate] < MOST_SCRAP_M) looks[gate] = Look.doubtful;
     else if (means[gate] < PLAIN_ODDS) looks[gate] = Look.innocent;
     else if (ray.widthsMps[gate] > SUSPECT_WIDTH_MPS || roughMeans[gate] > 0)
       looks[gate] = depthsM[gate] > MOST_COMPACT_M ? Look.doubtful : Look.suspect;

@@ -27,10 +27,24 @@ function radar(settings = {}, header = { isDual: false }) {
   };
 }
 
-test("a dense farm passes at first, and is screened within the hour", () => {
+test("a dense farm passes at first, and is screened within half an hour", () => {
   const watch = radar();
-  expect(watch(farm, HOUR / 3, 24)).toBe(0);
-  expect(watch(farm, (2 * HOUR) / 3, 24)).toBe(1);
+  expect(watch(farm, HOUR / 4, 24)).toBe(0);
+  expect(watch(farm, HOUR / 4, 24)).toBe(1);
+});
+
+test("a farm that was screened in six looks is known when it next looks like a shower", () => {
+  const rough = (gate, look) =>
+    isInFarm(gate) && gate % 5 === 2 ? { ...farm(gate, look), DBZH: 65 } : farm(gate, look);
+  const watch = radar();
+  watch(rough, 60, 10);
+  expect(watch(farm)).toBeGreaterThan(0.5);
+});
+
+test("with one channel, a small smooth echo of 50 dBZ is false after eight hours", () => {
+  const watch = radar();
+  const downpour = (gate, look) => farm(gate, look) && { ...RAIN, DBZH: 50 };
+  expect([watch(downpour, 6 * HOUR), watch(downpour, 4 * HOUR)]).toEqual([0, 1]);
 });
 
 test("it is learnt only where it stands, and only if learning is on", () => {
