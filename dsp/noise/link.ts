@@ -75,7 +75,8 @@ export function estimateLink(
     return { first, power, lagRe: scale * meanOver(lagRe, first, size), lagIm: scale * meanOver(lagIm, first, size) };
   };
   // Most radials that come here are full of weather, and the quietest group is enough to show it.
-  if (!mayBeWhite(groupOf(quietestOf(planes.powerH, gates, size), planes.lag1Re, planes.lag1Im))) return undefined;
+  const quietest = groupOf(quietestOf(planes.powerH, gates, size), planes.lag1Re, planes.lag1Im);
+  if (!mayBeWhite(quietest) || scatterOf(work, [quietest], size).coherent > 2 * RARE) return undefined;
   const groups = Array.from({ length: Math.floor(gates / size) }, (_, index) =>
     groupOf(index * size, planes.lag1Re, planes.lag1Im),
   )
@@ -217,12 +218,18 @@ function isFlat({ dwell }: Workspace, groups: Group[], size: number, samples: nu
  * Two things are white in a group, and show only in its gates. Interference in a few pulses leaves their powers so
  * ragged that no one level serves. Echo whose velocity changes from gate to gate is coherent in each.
  */
-function isWhiteByGate(
+function isWhiteByGate(work: Workspace, groups: Group[], size: number, oversampling: number): boolean {
+  const { ragged, coherent } = scatterOf(work, groups, size);
+  const chance = DEVIATIONS * Math.sqrt(oversampling / (groups.length * size));
+  return ragged < MOST_RAGGED && coherent < Math.max(ragged, 1) * (MOST_COHERENT + chance);
+}
+
+/** The variances of the gates' powers and lag products. Each is 1 in steady noise, and both rise in noise that comes and goes. */
+function scatterOf(
   { planes, dwell, timing }: Workspace,
   groups: Group[],
   size: number,
-  oversampling: number,
-): boolean {
+): { ragged: number; coherent: number } {
   let [powerSquares, lagSquares] = [0, 0];
   for (const { first, power } of groups) {
     for (let gate = first; gate < first + size; gate++) {
@@ -231,13 +238,10 @@ function isWhiteByGate(
     }
   }
   const count = groups.length * size;
-  // Each is 1 in steady noise, and both rise together in noise that comes and goes.
-  const ragged = (powerSquares * dwell.pulses) / count;
-  const coherent = (lagSquares * (dwell.pulses - 1)) / (timing.prtSeconds.length * count);
-  return (
-    ragged < MOST_RAGGED &&
-    coherent < Math.max(ragged, 1) * (MOST_COHERENT + DEVIATIONS * Math.sqrt(oversampling / count))
-  );
+  return {
+    ragged: (powerSquares * dwell.pulses) / count,
+    coherent: (lagSquares * (dwell.pulses - 1)) / (timing.prtSeconds.length * count),
+  };
 }
 
 /** Under a phase code, the second trip is white until it is cohered for itself. */
