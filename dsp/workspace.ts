@@ -1,5 +1,6 @@
 import type { Dwell } from "./data/dwell.ts";
 import { COVARIANCE_PLANES, Covariance, type Kernels, planeLength } from "./kernels/kernels.ts";
+import { seriesLength } from "./kernels/tiles.ts";
 import { type ComplexPlane, floats, ints } from "./scratch.ts";
 import { pairWeights, type Timing, timingOf } from "./waveforms/timing.ts";
 
@@ -92,6 +93,11 @@ export class Workspace {
     this.kernels.unpack(samples, pulses, channels, gates, channel, factors, series);
     this.#unpacked[channel] = true;
     return series;
+  }
+
+  /** The memory of a channel's series, which is free until `begin`. Using it keeps a dwell's work within the cache. */
+  spareSeries(channel: number, { pulses, gates }: Dwell): Float32Array {
+    return own.channels[channel].take(this, seriesLength(pulses, gates));
   }
 
   /** Writes the mean of conj(first[m])·second[m + lag], or its sum with weights, and returns `out`. */

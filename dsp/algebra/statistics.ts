@@ -19,11 +19,10 @@ export function robustDeviationOf(values: readonly number[]): number {
 export const medianErrorOf = (values: readonly number[]): number =>
   robustDeviationOf(values) * Math.sqrt(Math.PI / 2 / values.length);
 
-/** The median, by Hoare's selection, which leaves the values in another order. */
-export function selectMedian(values: Float32Array): number {
-  const middle = values.length >> 1;
+/** The value that sorting would put at `place`, by Hoare's selection, which leaves the values in another order. */
+export function selectAt(values: Float32Array, place: number): number {
   for (let [first, last] = [0, values.length - 1]; first < last; ) {
-    const pivot = values[middle];
+    const pivot = values[place];
     let low = first;
     let high = last;
     while (low <= high) {
@@ -34,11 +33,13 @@ export function selectMedian(values: Float32Array): number {
       values[low++] = values[high];
       values[high--] = swapped;
     }
-    if (high < middle) first = low;
-    if (low > middle) last = high;
+    if (high < place) first = low;
+    if (low > place) last = high;
   }
-  return values[middle];
+  return values[place];
 }
+
+export const selectMedian = (values: Float32Array): number => selectAt(values, values.length >> 1);
 
 /** Writes the mean of the finite values within `reach` of each gate; NaN where there are none. `counts` takes how many there are. */
 export function averageAlong(values: Float32Array, reach: number, out: Float32Array, counts?: Float32Array): void {

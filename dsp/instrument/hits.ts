@@ -4,7 +4,7 @@
 import { codingOf } from "../ambiguity/trips.ts";
 import type { Dwell, Samples } from "../data/dwell.ts";
 import { planeLength } from "../kernels/kernels.ts";
-import { realStartOf, seriesLength, TILE_GATES } from "../kernels/tiles.ts";
+import { realStartOf, TILE_GATES } from "../kernels/tiles.ts";
 import { floats, gateFlags, ints } from "../scratch.ts";
 import { Interpolator } from "./interpolation.ts";
 import type { Mending } from "./mending.ts";
@@ -31,7 +31,6 @@ const LEAST_ENERGY = 150;
 const MOST_OF_CLIP_LEVEL = 0.5;
 
 const own = {
-  series: [floats(), floats()],
   excess: floats(),
   energies: floats(),
   hits: gateFlags(),
@@ -49,8 +48,8 @@ export function mendHits(mending: Mending, received: Samples): number {
   const stride = timing.alternates ? 2 : 1;
   if (pulses < stride * LEAST_PULSES) return 0;
   const search = new Search(mending, stride);
-  const series = own.series.slice(0, channels).map((scratch, channel) => {
-    const values = scratch.take(work, seriesLength(pulses, gates));
+  const series = Array.from({ length: channels }, (_, channel) => {
+    const values = work.spareSeries(channel, dwell);
     work.kernels.unpack(samples, pulses, channels, gates, channel, coheringFactors, values);
     search.through(values);
     return values;

@@ -1,7 +1,7 @@
 // Phase noise and jitter multiply all the gates of a pulse by one gain, 1 + ε. That spreads strong ground over the whole
 // spectrum, where no filter can take it. But ground is slow, so it also measures ε: with c the slow part of a gate and r the
 // rest, ε[m] = Σ w·conj(c[m])·r[m] / Σ w·|c[m]|² by least squares, where w is the inverse of the gate's power in r.
-import { medianOf } from "../algebra/statistics.ts";
+import { medianOf, selectAt } from "../algebra/statistics.ts";
 import { polynomials } from "../clutter/basis.ts";
 import { Cache } from "../data/cache.ts";
 import { normAt, seriesLength, startOf, TO_IM, TO_NEXT } from "../kernels/tiles.ts";
@@ -39,6 +39,7 @@ const own = {
   evenWeights: floats(),
   restPowers: floats(),
   merits: floats(),
+  ranked: floats(),
   errors: floats(),
   gains: floats(),
 };
@@ -56,6 +57,7 @@ export function removePulseErrors(mending: Mending): PulseErrors | undefined {
   const { agreement } = ground.measure(errors);
   if (!(agreement > LEAST_AGREEMENT + SLOW_AGREEMENT * coherenceOf(errors))) return undefined;
   // The errors hid how much noise and rain each gate has, so the weights are better the second time.
+  ground.take(errors);
   const { variance } = ground.measure(errors);
   const gains = own.gains.take(mending.work, 4 * pulses * channels).fill(0);
   let [sizes, phases] = [0, 0];
@@ -80,18 +82,21 @@ function groundGates(mending: Mending): number[] {
   const [{ power, lagRe }] = mending.surveys;
   const merits = own.merits.take(mending.work, power.length);
   const apart = Math.round(2 * mending.oversampling);
-  // The best so far, in order. Each of those chosen rules out fewer than 2·apart, so no more than this are needed.
-  const best: number[] = [];
-  const mostBest = MOST_GATES * (2 * apart - 1);
+  const ranked = own.ranked.take(mending.work, power.length);
+  let count = 0;
+  merits.fill(0);
   for (let gate = 0; gate < power.length; gate++) {
     if (!(lagRe[gate] > LEAST_CORRELATION * power[gate] && mending.isSound(gate, power[gate]))) continue;
     // The dwell's ends leave the lag product uncertain by about this much of the power.
     merits[gate] = power[gate] / Math.max(1 - lagRe[gate] / power[gate], 1 / mending.dwell.pulses);
-    if (best.length === mostBest && merits[gate] <= merits[best[mostBest - 1]]) continue;
-    let place = Math.min(best.length, mostBest - 1);
-    for (; place > 0 && merits[best[place - 1]] < merits[gate]; place--) best[place] = best[place - 1];
-    best[place] = gate;
+    ranked[count++] = merits[gate];
   }
+  if (count < LEAST_GATES) return [];
+  // Each gate that is chosen rules out fewer than 2·apart, so only so many of the best are put in order.
+  const leastMerit = selectAt(ranked.subarray(0, count), Math.max(count - MOST_GATES * (2 * apart - 1), 0));
+  const best: number[] = [];
+  for (let gate = 0; gate < power.length; gate++) if (merits[gate] >= leastMerit) best.push(gate);
+  best.sort((a, b) => merits[b] - merits[a]);
   const chosen: number[] = [];
   for (const gate of best) {
     if (merits[gate] === 0) continue;
@@ -137,7 +142,8 @@ class Ground {
     this.#restPowers = own.restPowers.take(work, MOST_GATES);
     this.#coefficients = own.coefficients.take(work, seriesLength(most, gates.length));
     this.terms = most;
-    this.#part(own.errors.take(work, 2 * dwell.pulses).fill(0));
+    this.take(own.errors.take(work, 2 * dwell.pulses).fill(0));
+    this.#part();
     const needs = gates.map((_, lane) => {
       const isGround = (term: number) =>
         normAt(this.#coefficients, startOf(most, lane) + term * TO_NEXT) > GROUND_TERM * this.#restPowers[lane];
@@ -149,12 +155,12 @@ class Ground {
     this.terms = Math.min(medianOf(needs) + 1, most);
   }
 
-  /** Improves the `errors`. Gives how well the gates agree on the change, and the variance that is left in each error. */
+  /** Improves the `errors` that were last taken. Gives how well the gates agree on the change, and the variance that is left in each error. */
   measure(errors: Float32Array): { agreement: number; variance: number } {
     const { pulses } = this.#mending.dwell;
     const [series, rest, restPowers] = [this.#series, this.#rest, this.#restPowers];
     const count = this.#gates.length;
-    this.#part(errors);
+    this.#part();
     const [{ power }] = this.#mending.surveys;
     const says = this.#gates.map((gate, lane) => power[gate] / restPowers[lane]);
     const mostSay = MOST_SAY * medianOf(says);
@@ -182,11 +188,11 @@ class Ground {
     return { agreement: ((count - 1) * shared) / Math.max(total - shared, 0), variance };
   }
 
-  /** Takes the gates' pulses, cohered and without the `errors`, and finds what the polynomial leaves of them. */
-  #part(errors: Float32Array): void {
-    const { work, dwell, coheringFactors } = this.#mending;
+  /** Takes the gates' pulses, cohered and without the `errors`. */
+  take(errors: Float32Array): void {
+    const { dwell, coheringFactors } = this.#mending;
     const { samples, pulses, channels, gates } = dwell;
-    const [series, chosen, terms] = [this.#series, this.#gates, this.terms];
+    const [series, chosen] = [this.#series, this.#gates];
     for (let pulse = 0; pulse < pulses; pulse++) {
       const [re, im] = [1 + errors[2 * pulse], errors[2 * pulse + 1]];
       const factorRe = (coheringFactors[2 * pulse] * re + coheringFactors[2 * pulse + 1] * im) / (re * re + im * im);
@@ -198,6 +204,13 @@ class Ground {
         series[to + TO_IM] = samples[from] * factorIm + samples[from + 1] * factorRe;
       }
     }
+  }
+
+  /** Finds what the polynomial leaves of them. */
+  #part(): void {
+    const { work, dwell } = this.#mending;
+    const { pulses } = dwell;
+    const [series, chosen, terms] = [this.#series, this.#gates, this.terms];
     this.#rest.set(series);
     const orders = own.orders.take(work, MOST_GATES).fill(terms);
     work.kernels.project(series, pulses, chosen.length, this.#basis, terms, this.#coefficients);

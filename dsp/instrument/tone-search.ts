@@ -54,13 +54,7 @@ export class RangeSpectrum {
     const scales = energies.map((energy) => (energy > 0 ? 1 / (energy * count) : 0));
     work.kernels.transform(rows, bins, ROWS, 1);
     const powers = own.spectrum.take(work, bins);
-    for (let bin = 0; bin < bins; bin++) {
-      let sum = 0;
-      for (let lane = 0, at = bin * TO_NEXT; lane < ROWS; lane++, at++) {
-        sum += scales[lane] * (rows[at] * rows[at] + rows[at + TO_IM] * rows[at + TO_IM]);
-      }
-      powers[bin] = sum;
-    }
+    work.kernels.pool(rows, bins, ROWS, scales, powers);
     this.#powers = powers;
     this.#binsPerCell = (bins * cellRad) / (2 * Math.PI);
   }

@@ -135,6 +135,9 @@ export interface Kernels {
     out: Float32Array,
   ): void;
 
+  /** For each point, Σ w[g]·|x[g]|² over the gates. */
+  pool(series: Float32Array, points: number, gates: number, weights: Float32Array, out: Float32Array): void;
+
   /** Σ w[m]·conj(first[m])·second[m + lag], with real weights. A point with no weight is not read. */
   products(
     first: Float32Array,

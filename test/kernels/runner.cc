@@ -42,6 +42,7 @@ void call(const std::string& name, const std::vector<Argument>& args) {
   if (name == "modulate") return kernels.modulate(floats(0), shape(1), floats(3), count(4), ints(5), floats(6));
   if (name == "products") return kernels.products(floats(0), floats(1), shape(2), count(4), floats(5), floats(6), floats(7));
   if (name == "combine") return kernels.combine(floats(0), floats(1), shape(2), floats(4), floats(5), floats(6));
+  if (name == "pool") return kernels.pool(floats(0), shape(1), floats(3), floats(4));
   if (name == "notch") return kernels.notch(floats(0), shape(1), ints(3), ints(4));
   if (name == "project") return kernels.project(floats(0), shape(1), floats(3), count(4), floats(5));
   if (name == "subtract") return kernels.subtract(floats(0), shape(1), floats(3), count(4), floats(5), ints(6));

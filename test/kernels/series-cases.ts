@@ -124,6 +124,7 @@ function callsOf({ seed, points, gates, rows, channels, isFloat }) {
       ofPlanes(6, 7),
     ],
     combine: [() => [series(), series(), points, gates, plane(), plane(), series()], ofSeries(6)],
+    pool: [() => [series(), points, gates, plane(), floats(points)], (args) => [...args[4]]],
     transform: [() => [series(), points, gates, isFloat ? 1 : -1], ofSeries(0)],
     notch: [() => [series(), points, gates, ints(0, points - 1), ints(0, points)], ofSeries(0)],
     project: [() => [series(), points, gates, floats(rows * points), rows, series(rows)], ofSeries(5, rows)],

@@ -51,6 +51,14 @@ void combine(const Napi::CallbackInfo& info) {
                               arguments.series(6, "out", shape));
 }
 
+void pool(const Napi::CallbackInfo& info) {
+  const Arguments arguments(info);
+  const Shape shape = arguments.shape(1);
+  arguments.backEnd().pool(arguments.series(0, "series", shape), shape,
+                           arguments.floats(3, "weights", planeLength(shape.gates)),
+                           arguments.floats(4, "out", shape.points));
+}
+
 void products(const Napi::CallbackInfo& info) {
   const Arguments arguments(info);
   const Shape shape = arguments.shape(2);
@@ -192,6 +200,7 @@ Napi::Object init(Napi::Env env, Napi::Object exports) {
     kernels["unpack"] = Napi::Function::New<unpack>(env, "unpack", data);
     kernels["modulate"] = Napi::Function::New<modulate>(env, "modulate", data);
     kernels["combine"] = Napi::Function::New<combine>(env, "combine", data);
+    kernels["pool"] = Napi::Function::New<pool>(env, "pool", data);
     kernels["products"] = Napi::Function::New<products>(env, "products", data);
     kernels["transform"] = Napi::Function::New<transform>(env, "transform", data);
     kernels["notch"] = Napi::Function::New<notch>(env, "notch", data);

@@ -11,7 +11,7 @@ namespace virga {
 
 const BackEnd VIRGA_BACK_END = {
     kName, covariances, moments, unpack, modulate, products, transform, notch, project, subtract, classify, fir,
-    survey, correlate, deduct, mix, outliers, combine,
+    survey, correlate, deduct, mix, outliers, combine, pool,
 };
 
 }  // namespace virga

@@ -56,6 +56,7 @@ struct BackEnd {
   void (*mix)(const Samples& samples, const float* gains, float* out);
   void (*outliers)(const float* series, Shape, size_t stride, float* excess, float* energies);
   void (*combine)(const float* first, const float* second, Shape, const float* re, const float* im, float* out);
+  void (*pool)(const float* series, Shape, const float* weights, float* out);
 };
 
 // kernels.cc is compiled once for each. The baseline is SSE2 or NEON.

@@ -10,6 +10,9 @@ namespace {
 constexpr float kOutlierReach = 16, kOverGeometricMean = 1.781f, kOverWeightedMean = 1.141f, kLeastErrorShare = 1e-9f;
 constexpr int kOutlierRounds = 3;
 
+// conj(a)·b. Apart from the sum that it goes into, so that the sum waits for one addition alone.
+VIRGA_INLINE Complex productOf(Complex a, Complex b) { return {a.re * b.re + a.im * b.im, a.re * b.im - a.im * b.re}; }
+
 // Burg's reflection coefficient, from Σ conj(backward)·forward and the sum of both powers.
 VIRGA_INLINE Complex reflection(Complex product, Floats power) {
   const Floats scale = power > 0 ? 2 / power : Floats{};
@@ -23,7 +26,7 @@ VIRGA_INLINE Floats predictionErrors(const float* from, size_t count, size_t str
   Complex product{};
   Floats power{};
   for (size_t point = 1; point < count; point++) {
-    addProduct(product, x(point - 1), x(point));
+    product = product + productOf(x(point - 1), x(point));
     power += norm(x(point - 1)) + norm(x(point));
   }
   const Complex first = reflection(product, power);
@@ -33,7 +36,7 @@ VIRGA_INLINE Floats predictionErrors(const float* from, size_t count, size_t str
   product = Complex{};
   power = Floats{};
   for (size_t point = 2; point < count; point++) {
-    addProduct(product, backward(point), forward(point));
+    product = product + productOf(backward(point), forward(point));
     power += norm(backward(point)) + norm(forward(point));
   }
   const Complex second = reflection(product, power);
@@ -50,11 +53,20 @@ VIRGA_INLINE Floats predictionErrors(const float* from, size_t count, size_t str
 
 // Of the errors that are over `least`.
 VIRGA_INLINE Floats robustMean(const float* errors, size_t count, size_t step, Floats least) {
+  // The sum of the logarithms is that of the exponents, and the logarithm of the mantissas' product, which is under 2⁶⁴.
+  constexpr size_t kRun = 64;
   Floats sum{}, weights{};
-  for (size_t point = 0; point < count; point++) {
-    const Floats error = load(errors + point * step);
-    sum += error > least ? log(error) : Floats{};
-    weights += error > least ? splat(1) : Floats{};
+  for (size_t first = 0; first < count; first += kRun) {
+    Floats mantissas = splat(1);
+    Ints exponents{};
+    for (size_t point = first; point < min(first + kRun, count); point++) {
+      const Floats error = load(errors + point * step);
+      const Ints bits = (Ints)(error > least ? error : splat(1));
+      mantissas *= (Floats)((bits & 0x007fffff) | 0x3f800000);
+      exponents += (bits >> 23) - 127;
+      weights += error > least ? splat(1) : Floats{};
+    }
+    sum += log(mantissas) + toFloats(exponents) * 0.69314718056f;
   }
   Floats level = kOverGeometricMean * exp(sum / weights);
   for (int round = 0; round < kOutlierRounds; round++) {

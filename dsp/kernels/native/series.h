@@ -80,6 +80,17 @@ void combine(const float* first, const float* second, Shape shape, const float* 
   }
 }
 
+void pool(const float* series, Shape shape, const float* weights, float* out) {
+  for (size_t point = 0; point < shape.points; point++) {
+    Floats sum{};
+    for (size_t gate = 0; gate < shape.gates; gate += kLanes) {
+      const Floats power = norm(loadPoint(series + startOf(shape.points, gate) + point * kToNext));
+      sum += laneNumbers() < static_cast<int32_t>(shape.gates - gate) ? load(weights + gate) * power : Floats{};
+    }
+    out[point] = sumOfLanes(sum);
+  }
+}
+
 void products(const float* first, const float* second, Shape shape, size_t lag, const float* weights, float* outRe,
               float* outIm) {
   for (size_t gate = 0; gate < shape.gates; gate += kLanes) {

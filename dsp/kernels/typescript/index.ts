@@ -6,7 +6,7 @@ import { moments } from "./moments.ts";
 import { outliers } from "./outliers.ts";
 import { classify, project, subtract } from "./projection.ts";
 import { correlate, deduct, mix, survey } from "./rows.ts";
-import { combine, modulate, notch, products, unpack } from "./series.ts";
+import { combine, modulate, notch, pool, products, unpack } from "./series.ts";
 
 /** The reference that the C++ kernels are tested against, and their stand-in where the addon is missing. */
 export const typescriptKernels: Kernels = {
@@ -16,6 +16,7 @@ export const typescriptKernels: Kernels = {
   unpack,
   modulate,
   combine,
+  pool,
   products,
   notch,
   project,

@@ -1,5 +1,5 @@
 import type { Kernels } from "../kernels.ts";
-import { startOf, TO_IM, TO_NEXT } from "../tiles.ts";
+import { normAt, startOf, TO_IM, TO_NEXT } from "../tiles.ts";
 
 export const unpack: Kernels["unpack"] = (samples, pulses, channels, gates, channel, factors, series) => {
   for (let gate = 0; gate < gates; gate++) {
@@ -30,6 +30,14 @@ export const combine: Kernels["combine"] = (first, second, points, gates, re, im
       out[at] = first[at] + second[at] * re[gate] - second[at + TO_IM] * im[gate];
       out[at + TO_IM] = first[at + TO_IM] + second[at] * im[gate] + second[at + TO_IM] * re[gate];
     }
+  }
+};
+
+export const pool: Kernels["pool"] = (series, points, gates, weights, out) => {
+  out.fill(0, 0, points);
+  for (let gate = 0; gate < gates; gate++) {
+    for (let point = 0, at = startOf(points, gate); point < points; point++, at += TO_NEXT)
+      out[point] += weights[gate] * normAt(series, at);
   }
 };
 
