@@ -6,7 +6,7 @@ import { wrapPhaseDeg } from "../physics/angles.ts";
 import { X_BAND_MHZ } from "../physics/rain.ts";
 import { fromDb, toDb } from "../physics/units.ts";
 import type { PhaseProfile } from "./phase-profile.ts";
-import { KDP_POWER_OF_Z, kdpOfZ, kdpOfZAndZdr } from "./self-consistency.ts";
+import { KDP_POWER_OF_Z, kdpOfDbz, kdpOfZAndZdr } from "./self-consistency.ts";
 
 export type PhaseFault = NonNullable<Radial["phaseFault"]>;
 
@@ -100,7 +100,7 @@ export class PhaseCheck {
     for (let at = 1; at < count && changeDeg <= -LEAST_CHANGE_DEG; at++) {
       if (!(path.kdp[gates[at]] <= (MOST_FALLING_KDP * this.#frequencyMhz) / X_BAND_MHZ) || !isRain(path, at)) continue;
       const dbz = path.dbz[gates[at]] + this.#losses.alpha * Math.max(phasesDeg[0] - phasesDeg[at], 0);
-      explainedDeg += (kdpOfZ(fromDb(dbz), this.#frequencyMhz) * gateSpacingM) / 500;
+      explainedDeg += (kdpOfDbz(dbz, this.#frequencyMhz) * gateSpacingM) / 500;
     }
     if (Math.abs(timeUnixSeconds - this.#balanceSeconds) > REVERSED_HOLD_SECONDS) this.#balanceDeg = 0;
     if (Math.abs(changeDeg) >= LEAST_CHANGE_DEG && explainedDeg >= -LEAST_EXPLAINED_SHARE * changeDeg) {
@@ -127,11 +127,10 @@ export class PhaseCheck {
       const [dbz, zdrDb] = [path.dbz[gate] + alpha * pathDeg, path.zdr[gate] + beta * pathDeg];
       // Such a ZDR is not that of rain, or the path has taken more than the phase says.
       if (zdrDb < LEAST_RAIN_ZDR_DB || zdrDb > MOST_RAIN_ZDR_DB) continue;
-      const z = fromDb(dbz);
       risenDeg += phasesDeg[at] - phasesDeg[at - 1];
       mostDbz = Math.max(mostDbz, dbz);
-      ofZ += kdpOfZ(z, mhz);
-      ofZdr += kdpOfZAndZdr(z, zdrDb, mhz);
+      ofZ += kdpOfDbz(dbz, mhz);
+      ofZdr += kdpOfZAndZdr(fromDb(dbz), zdrDb, mhz);
     }
     if (risenDeg < LEAST_JUDGED_DEG || mostDbz < LEAST_JUDGED_DBZ) return { db: Number.NaN, doubtDb: 0 };
     const measured = (500 * risenDeg) / gateSpacingM;

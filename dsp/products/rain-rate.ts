@@ -2,7 +2,7 @@ import type { Config } from "../../config/schema/index.ts";
 import { EchoClass } from "../data/radial.ts";
 import { rateOfKdp, rateOfZ, relationsOf, waterOfKdp, waterOfZ, withZdr, X_BAND_MHZ, Z_R } from "../physics/rain.ts";
 import { fromDb, LN_PER_DB } from "../physics/units.ts";
-import { kdpOfZ } from "./self-consistency.ts";
+import { kdpOfDbz } from "./self-consistency.ts";
 
 /** The blend moves from Z to KDP between these values of KDP at X band, and only where Z bears KDP out. */
 const [BLEND_FROM_KDP, BLEND_TO_KDP] = [0.4, 1];
@@ -70,10 +70,7 @@ export function rainEstimatorOf(rain: Config["products"]["rain"], mhz: number, i
       share = named === EchoClass.hail ? 1 : Math.min(Math.max(along, 0), 1);
       if (share > 0 && named !== EchoClass.hail) {
         // The trust is gone at one and a half times the trusted error.
-        const trusted = Math.max(
-          (TRUSTED_KDP_ERROR * mhz) / X_BAND_MHZ,
-          TRUSTED_KDP_SHARE * kdpOfZ(fromDb(cappedDbz), mhz),
-        );
+        const trusted = Math.max((TRUSTED_KDP_ERROR * mhz) / X_BAND_MHZ, TRUSTED_KDP_SHARE * kdpOfDbz(cappedDbz, mhz));
         share *= Math.min(Math.max(3 - (2 * kdpError) / trusted, 0), 1);
       }
     }

@@ -1,5 +1,6 @@
-// The KDP, in °/km, that rain of a given Z and ZDR has. Z is linear.
+// The KDP, in °/km, that rain of a given Z and ZDR has. `z` is linear.
 import { X_BAND_MHZ } from "../physics/rain.ts";
+import { LN_PER_DB } from "../physics/units.ts";
 
 /** At X band, rain takes 1.37e-4·Z^0.78 dB/km (Park et al. 2005), and 0.25 dB for each degree. */
 export const KDP_POWER_OF_Z = 0.78;
@@ -15,8 +16,8 @@ const CUBICS = [
 const LEAST_ZDR_DB = 0.2;
 const MOST_ZDR_DB = 3;
 
-export const kdpOfZ = (z: number, frequencyMhz: number): number =>
-  (X_BAND_KDP_FACTOR * z ** KDP_POWER_OF_Z * frequencyMhz) / X_BAND_MHZ;
+export const kdpOfDbz = (dbz: number, frequencyMhz: number): number =>
+  (X_BAND_KDP_FACTOR * Math.exp(KDP_POWER_OF_Z * LN_PER_DB * dbz) * frequencyMhz) / X_BAND_MHZ;
 
 export function kdpOfZAndZdr(z: number, zdrDb: number, frequencyMhz: number): number {
   const { mhz, terms } = CUBICS.find(({ belowMhz }) => frequencyMhz < belowMhz) ?? CUBICS[2];

@@ -3,8 +3,8 @@
 // sea and ground fail one or the other. The study "What each echo is" holds the constants.
 import { depolarisationOf } from "../moments/depolarisation.ts";
 import { wrapPhaseDeg } from "../physics/angles.ts";
-import { LN_PER_DB, RAD_PER_DEG } from "../physics/units.ts";
-import { kdpOfZ } from "../products/self-consistency.ts";
+import { RAD_PER_DEG } from "../physics/units.ts";
+import { kdpOfDbz } from "../products/self-consistency.ts";
 import type { Ray } from "./ray.ts";
 import { GAP_GATES } from "./stretches.ts";
 
@@ -117,8 +117,7 @@ export function weighPolarimetry(
     const isRain = odds[gate] < 0 && dbz[gate] > LEAST_PATH_DBZ && gate > 1 && dbz[gate - 2] > LEAST_PATH_DBZ;
     if (!isRain) continue;
     path.isUnbroken = true;
-    const z = Math.exp(LN_PER_DB * Math.min(dbz[gate], MOST_PATH_DBZ));
-    path.deg += (2 * kdpOfZ(z, frequencyMhz) * radial.gateSpacingM) / 1000;
+    path.deg += (2 * kdpOfDbz(Math.min(dbz[gate], MOST_PATH_DBZ), frequencyMhz) * radial.gateSpacingM) / 1000;
   }
 }
 
