@@ -9,22 +9,23 @@ export interface ScaledField {
   data: Int16Array;
 }
 
+/** False if a value does not fit. */
+function roundInto(data: Int16Array, values: Float32Array, steps: number): boolean {
+  for (let gate = 0; gate < values.length; gate++) {
+    const scaled = values[gate] * steps;
+    if (Math.abs(scaled) <= LARGEST) data[gate] = Math.floor(scaled + 0.5);
+    else if (Number.isFinite(scaled)) return false;
+    else data[gate] = NO_VALUE;
+  }
+  return true;
+}
+
 /** Rounds to the field's resolution, or to a coarser one where its values would not fit otherwise. */
 export function quantise(name: FieldName, values: Float32Array): ScaledField {
   const { length } = values;
-  let largest = 0;
-  for (let gate = 0; gate < length; gate++) {
-    const size = Math.abs(values[gate]);
-    if (size > largest && size < Number.POSITIVE_INFINITY) largest = size;
-  }
-  let steps = 10 ** FIELDS[name].decimals;
-  while (largest * steps > LARGEST) steps /= 10;
-
   const data = new Int16Array(length);
-  for (let gate = 0; gate < length; gate++) {
-    const value = values[gate];
-    data[gate] = Math.abs(value) <= largest ? Math.floor(value * steps + 0.5) : NO_VALUE;
-  }
+  let steps = 10 ** FIELDS[name].decimals;
+  while (!roundInto(data, values, steps)) steps /= 10;
   // Rounding must not carry a phase out of (-180, 180].
   if (name === "PHIDP") for (let gate = 0; gate < length; gate++) if (data[gate] === -180 * steps) data[gate] *= -1;
   return { scale: 1 / steps, data };
