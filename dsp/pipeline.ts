@@ -115,7 +115,7 @@ export class Pipeline {
       instrument: { ...mended.findings, noiseRiseDb: riseDb },
       scan: dwell.scan,
       pulses: dwell.pulses,
-      prtSeconds,
+      prtSeconds: [...prtSeconds],
       pulseWidthSeconds: dwell.pulseWidthSeconds,
       resolutionSeconds,
       nyquistMps: nyquistMps(work.wavelengthM, prtSeconds[0]),

@@ -43,7 +43,8 @@ export class Workspace {
   widthMps: Float32Array | undefined;
   /** For each gate, its level of `Hidden` and, above that, its flags. Undefined while nothing is hidden. */
   hidden: Int32Array | undefined;
-  #unpacked = [false, false];
+  readonly #unpacked = [false, false];
+  #unpackedAhead: Dwell | undefined;
 
   constructor(kernels: Kernels, wavelengthM: number) {
     this.kernels = kernels;
@@ -56,7 +57,8 @@ export class Workspace {
     const plane = planeLength(gates);
     this.dwell = dwell;
     this.timing = timingOf(dwell);
-    this.#unpacked = [false, false];
+    this.#unpacked.fill(dwell === this.#unpackedAhead);
+    this.#unpackedAhead = undefined;
     this.velocityMps = this.widthMps = this.hidden = undefined;
     if (this.notched.length !== plane) {
       this.notched = own.notched.plane(this);
@@ -98,6 +100,11 @@ export class Workspace {
   /** The memory of a channel's series, which is free until `begin`. Using it keeps a dwell's work within the cache. */
   spareSeries(channel: number, { pulses, gates }: Dwell): Float32Array {
     return own.channels[channel].take(this, seriesLength(pulses, gates));
+  }
+
+  /** Says that the spare series now hold all this dwell's channels, as `series` gives them. */
+  keepSeries(dwell: Dwell): void {
+    this.#unpackedAhead = dwell;
   }
 
   /** Writes the mean of conj(first[m])·second[m + lag], or its sum with weights, and returns `out`. */

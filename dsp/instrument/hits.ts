@@ -55,7 +55,10 @@ export function mendHits(mending: Mending, received: Samples): number {
     return values;
   });
   const { hits, counts } = search;
-  if (!hits) return 0;
+  if (!hits) {
+    work.keepSeries(dwell);
+    return 0;
+  }
   // New samples are made for the first trip alone, so under a phase code they would cost an overlaid one more than a faint hit does.
   if (codingOf(dwell) === "none") search.completeBursts(hits);
   const out = mending.rewrite((from, to) => from === to || to.set(from));

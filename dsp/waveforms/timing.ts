@@ -55,7 +55,20 @@ export function ratioOf(shortSeconds: number, longSeconds: number): Ratio | unde
   return undefined;
 }
 
+/** Nearly every dwell has the spacings of the one before. */
+let last: { prtSeconds: Float64Array; timing: Timing } | undefined;
+
 export function timingOf(train: Pick<PulseTrain, "prtSeconds">): Timing {
+  const { prtSeconds } = train;
+  if (
+    last?.prtSeconds.length !== prtSeconds.length ||
+    last.prtSeconds.some((seconds, pulse) => seconds !== prtSeconds[pulse])
+  )
+    last = { prtSeconds: prtSeconds.slice(), timing: measureTiming(train) };
+  return last.timing;
+}
+
+function measureTiming(train: Pick<PulseTrain, "prtSeconds">): Timing {
   const prtSeconds = distinctPrtSeconds(train);
   const spacingSeconds = train.prtSeconds.slice(0, -1);
   let [isSteady, alternates] = [true, prtSeconds.length === 2];
