@@ -1,6 +1,7 @@
 // A tone runs on through the gates of a pulse with one frequency, and no echo does. So it is a line in the spectrum along
 // range, where weather, ground and noise are smooth.
 import { medianOf } from "../algebra/statistics.ts";
+import type { Samples } from "../data/dwell.ts";
 import { TILE_GATES, TO_IM, TO_NEXT } from "../kernels/tiles.ts";
 import { floats } from "../scratch.ts";
 import type { Mending } from "./mending.ts";
@@ -20,6 +21,15 @@ const own = { rows: floats(), energies: floats(), ones: floats(), spectrum: floa
 /** Of the mean of so many exponential powers: `DEVIATIONS` up, over the median (Wilson and Hilferty 1931). */
 const thresholdOf = (count: number): number => (1 + DEVIATIONS / (3 * Math.sqrt(count) * (1 - 1 / (9 * count)))) ** 3;
 
+/** Writes the row that starts at `from`, times its gates' weights, into a lane of zeros. */
+function weighInto(rows: Float32Array, lane: number, samples: Samples, from: number, weights: Float32Array): void {
+  for (let gate = 0, to = lane; gate < weights.length; gate++, to += TO_NEXT) {
+    if (weights[gate] === 0) continue;
+    rows[to] = weights[gate] * samples[from + 2 * gate];
+    rows[to + TO_IM] = weights[gate] * samples[from + 2 * gate + 1];
+  }
+}
+
 /** The spectrum along range of some of a dwell's rows. It is valid until the next is made. */
 export class RangeSpectrum {
   /** The mean of the rows' spectra. Each is scaled to a mean of 1, so that a pulse that was hit counts as any other. */
@@ -33,18 +43,10 @@ export class RangeSpectrum {
     const { samples, pulses, channels, gates } = dwell;
     const bins = 2 ** Math.ceil(Math.log2(LEAST_PADDING * gates));
     const count = Math.min(ROWS, pulses * channels);
-    const starts = Int32Array.from(
-      { length: count },
-      (_, lane) => 2 * (Math.floor((lane * pulses) / count) * channels + (lane % channels)) * gates,
-    );
     const rows = own.rows.take(work, bins * TO_NEXT).fill(0);
-    for (let gate = 0; gate < gates; gate++) {
-      const weight = weights[gate];
-      for (let lane = 0, to = gate * TO_NEXT; lane < count && weight !== 0; lane++, to++) {
-        const from = starts[lane] + 2 * gate;
-        rows[to] = weight * samples[from];
-        rows[to + TO_IM] = weight * samples[from + 1];
-      }
+    for (let lane = 0; lane < count; lane++) {
+      const row = Math.floor((lane * pulses) / count) * channels + (lane % channels);
+      weighInto(rows, lane, samples, 2 * row * gates, weights);
     }
     const energies = own.energies.take(work, ROWS);
     work.kernels.products(rows, rows, gates, ROWS, 0, own.ones.take(work, gates).fill(1), energies, null);
