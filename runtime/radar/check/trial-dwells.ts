@@ -22,8 +22,11 @@ const BUSY = {
   rhohv: 0.98,
 };
 
-/** A simulated dwell for each cut of a live radar, made as it is asked for. Cuts with one waveform share one. */
-export function* trialDwells(config: Config): Generator<{ cuts: number[]; dwell: Dwell }> {
+/** A simulated dwell for each cut of a live radar, made as it is asked for. Cuts with one waveform share one. `alter` may change the scene. */
+export function* trialDwells(
+  config: Config,
+  alter = (simulator: Config["simulator"]) => simulator,
+): Generator<{ cuts: number[]; dwell: Dwell }> {
   const receiver = receiverOf(config);
   if (!receiver.isLive) return;
   const noiseDbm = calibratedNoiseDbm(config)[0] ?? 0;
@@ -31,14 +34,14 @@ export function* trialDwells(config: Config): Generator<{ cuts: number[]; dwell:
     ...config,
     receiver: { ...config.receiver, full_scale_dbm: noiseDbm + FULL_SCALE_OVER_NOISE_DB },
     calibration: { ...config.calibration, noise_h_dbm: noiseDbm, noise_v_dbm: null, radar_constant_db: 0 },
-    simulator: {
+    simulator: alter({
       ...idealised(config.simulator),
       adc_bits: 16,
       noise_error_db: 0,
       targets: [],
       air: { ...config.simulator.air, snr_db: 10, rain_dbz: null },
       uniform: { ...config.simulator.uniform, ...BUSY, bands: [] },
-    },
+    }),
   };
   const keys = config.scan.cuts.map((cut) =>
     JSON.stringify([summedWaveform(config, waveformOf(config, cut)), plannedScanRate(config, cut)]),

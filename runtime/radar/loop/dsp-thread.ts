@@ -14,6 +14,7 @@ import { countersIn, signalsIn } from "../threads/shared-numbers.ts";
 import { DwellProcessor } from "./dwell-processor.ts";
 import { caught, type ProbeWish } from "./probes.ts";
 import type { DspData, FinishedRadial, FromDsp, ToDsp } from "./protocol.ts";
+import { warmUp } from "./warm-up.ts";
 
 const data: DspData = workerData;
 const dwells = new Channel<ToDsp>(new Ring(data.dwellRing));
@@ -40,6 +41,7 @@ function processorFor(config: Config): DwellProcessor {
   chain = new Chain(config, kernels, chain);
   const processor = new DwellProcessor(config, chain, counters, clock.nowSeconds);
   for (const { dwell } of trialDwells(config)) processor.rehearse(dwell);
+  warmUp(config, chain, clock.nowSeconds);
   if (receiverOf(config).isLive) chain.forget();
   // Only now, so that nothing is learnt from the trial dwells.
   chain.learnInto(new EchoMap(data.echoMap));
