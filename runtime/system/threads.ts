@@ -20,3 +20,12 @@ export function startThread(url: URL, workerData: unknown, maxOldGenerationSizeM
 export function giveWay(): void {
   setPriority(Math.min(getPriority() + 5, 19));
 }
+
+/** Puts this thread before the main one and V8's compilers, if the system allows that. */
+export function goFirst(): void {
+  try {
+    setPriority(Math.max(getPriority(process.pid) - 10, -20));
+  } catch {
+    // It takes root, or the service's LimitNICE.
+  }
+}

@@ -1,4 +1,6 @@
-import { cpSync, readFileSync, symlinkSync } from "node:fs";
+import { spawnSync } from "node:child_process";
+import { cpSync, readdirSync, readFileSync, symlinkSync } from "node:fs";
+import { getPriority } from "node:os";
 import { join } from "node:path";
 import { expect, test } from "vitest";
 import { ROOT, sets, startRadar, subscribe, until, virga } from "../support/cli.ts";
@@ -58,4 +60,14 @@ test("health names a spur that the simulator has", async () => {
   expect(heard.health.at(-1).instrument.tones).toEqual([
     { frequency_hz: expect.closeTo(300_000, -3), power_dbm: expect.any(Number) },
   ]);
+});
+
+test("the DSP thread goes before the others, if this user may raise a priority", async () => {
+  const radar = await startRadar(SMALL);
+  const heard = await subscribe(radar.url);
+  await until(() => heard.radial.length > 0);
+  const { pid } = radar.child;
+  const raised = readdirSync(`/proc/${pid}/task`).filter((id) => getPriority(Number(id)) < getPriority(pid));
+  const mayRaise = Number(spawnSync("nice", ["-n", "-10", "nice"]).stdout) < getPriority();
+  expect(raised).toHaveLength(mayRaise ? 1 : 0);
 });

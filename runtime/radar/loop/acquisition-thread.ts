@@ -9,6 +9,7 @@ import { driverOf } from "../../../drivers/receiver/index.ts";
 import type { Acquired } from "../../../drivers/receiver/source.ts";
 import { openSpi } from "../../../drivers/spi/port.ts";
 import type { Dwell } from "../../../dsp/data/dwell.ts";
+import { goFirst } from "../../system/threads.ts";
 import { Channel } from "../threads/channel.ts";
 import { Ring } from "../threads/ring.ts";
 import { countersIn, signalsIn } from "../threads/shared-numbers.ts";
@@ -87,6 +88,8 @@ async function replay(items: AsyncIterable<Acquired>, dwells: Channel<ToDsp>, fi
 
 /** A radar cannot. */
 function transmit({ config }: Scan, dwells: Channel<ToDsp>, first: typeof next): Promise<void> {
+  // A real receiver cannot wait for the DSP thread. The simulator can, and would crowd it.
+  if (config.receiver.type !== "simulator") goFirst();
   const platform: Platform = {
     clock,
     openSpi,

@@ -7,6 +7,7 @@ import { systemClock as clock } from "../../../drivers/clock.ts";
 import { Chain } from "../../../dsp/chain.ts";
 import { selectKernels } from "../../../dsp/kernels/select.ts";
 import { EchoMap } from "../../../dsp/screening/echo-map.ts";
+import { goFirst } from "../../system/threads.ts";
 import { trialDwells } from "../check/trial-dwells.ts";
 import { Channel } from "../threads/channel.ts";
 import { Ring } from "../threads/ring.ts";
@@ -51,6 +52,7 @@ function processorFor(config: Config): DwellProcessor {
 }
 
 let processor = processorFor(data.config);
+if (receiverOf(data.config).isLive) goFirst();
 for (let item = dwells.peek(); item?.kind !== "end"; item = dwells.peek()) {
   if (!item) {
     dwells.ring.block(1000);
