@@ -3,6 +3,7 @@
 import { on } from "node:events";
 import { type MessagePort, parentPort, workerData } from "node:worker_threads";
 import { VirgaError } from "../../../config/error.ts";
+import { receiverOf } from "../../../config/receivers/index.ts";
 import { systemClock as clock } from "../../../drivers/clock.ts";
 import type { Platform } from "../../../drivers/platform.ts";
 import { driverOf } from "../../../drivers/receiver/index.ts";
@@ -89,7 +90,8 @@ async function replay(items: AsyncIterable<Acquired>, dwells: Channel<ToDsp>, fi
 /** A radar cannot. */
 function transmit({ config }: Scan, dwells: Channel<ToDsp>, first: typeof next): Promise<void> {
   // A real receiver cannot wait for the DSP thread. The simulator can, and would crowd it.
-  if (config.receiver.type !== "simulator") goFirst();
+  const receiver = receiverOf(config);
+  if (receiver.isLive && receiver.drivesTransmitter) goFirst();
   const platform: Platform = {
     clock,
     openSpi,
