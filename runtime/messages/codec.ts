@@ -1,11 +1,16 @@
+import { Decoder } from "cbor-x/decode";
 import * as z from "zod";
 import { causeOf, VirgaError } from "../../config/error.ts";
 import { isNestedDeeper, listOf } from "../../config/loading/untrusted.ts";
 import { fieldEntries } from "../../dsp/data/radial.ts";
 import { NO_VALUE, restore } from "../../dsp/data/resolution.ts";
-import { cbor, type PackedField, type PackedRadial } from "./packing.ts";
+import type { PackedField, PackedRadial } from "./packing.ts";
 import { checkPlainCbor } from "./plain-cbor.ts";
 import { MESSAGE_VERSION, type Messages, MOST_TONES, type RadialMessage, type RadialStamp } from "./topics.ts";
+
+// The decoder alone, since the console's page loads this file.
+const CBOR_OPTIONS = { useRecords: false, mapsAsObjects: true, int64AsNumber: true };
+const decoder = new Decoder(CBOR_OPTIONS);
 
 const MAX_PAYLOAD_BYTES = 16 << 20;
 const MOST_LEVELS = 32;
@@ -106,7 +111,7 @@ function checked(name: string, schema: z.ZodType, payload: Uint8Array, parse: (b
 function parseCbor(bytes: Uint8Array): unknown {
   checkPlainCbor(bytes, MOST_LEVELS);
   // The decoder caches a view on the array that it is given, so it gets one of its own.
-  return cbor.decode(bytes.subarray());
+  return decoder.decode(bytes.subarray());
 }
 
 function parseJson(bytes: Uint8Array): unknown {

@@ -6,8 +6,7 @@ import type { RadialHeader } from "./radial-record.ts";
 import type { RadialStamp } from "./topics.ts";
 
 // Plain maps and the typed arrays of RFC 8746, which any CBOR library reads.
-const CBOR_OPTIONS = { useRecords: false, mapsAsObjects: true, variableMapSize: true, int64AsNumber: true };
-export const cbor = new Encoder(CBOR_OPTIONS);
+const encoder = new Encoder({ useRecords: false, mapsAsObjects: true, variableMapSize: true });
 
 /** A value is `offset` + `scale` × data. In bytes 0 is no value, and in int16 −32768 is. */
 export type PackedField = ScaledField | { scale: number; offset: number; data: Uint8Array };
@@ -17,4 +16,4 @@ export interface PackedRadial extends RadialHeader {
   flags?: Uint16Array;
 }
 
-export const encodeRadial = (radial: PackedRadial & RadialStamp): Buffer => Buffer.from(cbor.encode(radial));
+export const encodeRadial = (radial: PackedRadial & RadialStamp): Buffer => Buffer.from(encoder.encode(radial));
