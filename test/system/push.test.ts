@@ -122,7 +122,7 @@ test("junk is refused with its cause, or dropped in a flood, and no dwell is dis
     });
   }
   await Promise.all(Array.from({ length: 1000 }, () => requester.publish("config", "junk")));
-  await until(() => heard.health.at(-1).refused_requests > 1000);
+  await until(() => heard.health.at(-1)?.refused_requests > 1000);
   expect(requester.replies.length).toBeLessThan(100);
   await moreRadials();
   expect((await ask("history")).ok).toBe(true);
