@@ -1,9 +1,7 @@
 import type { Config } from "../../../config/schema/index.ts";
 import type { WaveformConfig } from "../../../config/schema/scan.ts";
-import { type Dwell, eclipsedGatesOf, gateRangeM, middleOf, type Samples } from "../../../dsp/data/dwell.ts";
+import { type Dwell, eclipsedGatesOf, gateRangeM, type Samples } from "../../../dsp/data/dwell.ts";
 import { soundMps } from "../../../dsp/physics/air.ts";
-import { directionOf, type Pointing, separationDeg } from "../../../dsp/physics/angles.ts";
-import { resolutionSecondsOf } from "../../../dsp/physics/calibration.ts";
 import { wavelengthM } from "../../../dsp/physics/propagation.ts";
 import { rainFallMps } from "../../../dsp/physics/rain.ts";
 import { fromDb, toDb } from "../../../dsp/physics/units.ts";
@@ -12,14 +10,20 @@ import { codeSetOf } from "../../../dsp/waveforms/code-sets.ts";
 import type { Sampling } from "../../receiver/receiver.ts";
 import { type DwellRequest, plannedTrain } from "../../receiver/source.ts";
 import { Adc, gateKeyOf } from "../adc.ts";
-import { addEcho, type PulseTimes } from "../echo.ts";
-import { blankDwell, blankTruth, type Model, offsetsOf, type Simulated, samplingOf, turnBySent } from "../model.ts";
+import { Carriers } from "../air/carriers.ts";
+import { Clutter } from "../air/clutter.ts";
+import { Eddies } from "../air/eddies.ts";
+import { Migration } from "../air/migration.ts";
+import { Showers } from "../air/showers.ts";
+import { type AirTruth, blankAirTruth, noteClutter, notePrecipitation } from "../air/truth.ts";
+import { addGaussian, type Echoes, isSameBeam, type View, viewOf } from "../air/view.ts";
+import type { PulseTimes } from "../echo.ts";
+import { blankDwell, type Model, type Simulated, samplingOf, turnBySent } from "../model.ts";
 import { hash, uniform } from "../random.ts";
 import { groundWidthMps } from "../scatterers.ts";
-import { airDbzAt, noiseDbzAt, radialWindAt } from "../scenes/air.ts";
-import type { Truth } from "../scenes/scene.ts";
+import { airDbzAt, noiseDbzAt, radialWindAt, windAt } from "../scenes/air.ts";
+import { Content } from "../scenes/scene.ts";
 
-const SAME_BEAM_DEG = 1;
 const LAPSE_K_PER_M = 0.0065;
 const RAIN_WIDTH_MPS = 1.2;
 const SOUND = { snrDb: 15, widthMps: 0.15 };
@@ -31,6 +35,9 @@ export class ProfilerSimulator implements Model {
   readonly #epochUnixSeconds: number;
   readonly #adc: Adc;
   readonly #wavelengthM: number;
+  readonly #eddies: Eddies;
+  readonly #echoes: Echoes[];
+  readonly #carriers: Carriers;
   #samples: Samples | undefined;
   /** The voltages that are heard in a gate, and then those of the gates that the pulse is passing. */
   #series: Float64Array[] = [];
@@ -40,6 +47,9 @@ export class ProfilerSimulator implements Model {
     this.#epochUnixSeconds = epochUnixSeconds;
     this.#adc = new Adc(config);
     this.#wavelengthM = wavelengthM(config.radar.frequency_mhz);
+    this.#eddies = new Eddies(config);
+    this.#echoes = [new Showers(config), new Clutter(config), new Migration(config)];
+    this.#carriers = new Carriers(config);
   }
 
   samplingOf(waveform: WaveformConfig): Sampling {
@@ -58,13 +68,14 @@ export class ProfilerSimulator implements Model {
       this.#series = Array.from({ length: chips + 1 }, () => new Float64Array(4 * dwell.pulses));
     this.#samples = dwell.samples;
     const [heard, ...passing] = this.#series;
-    const [beam, truth] = [middleOf(train), blankTruth(request.waveform.gates)];
-    const times = { startSeconds, offsetSeconds: offsetsOf(train) };
+    const [view, truth] = [viewOf(this.#config, dwell, startSeconds), blankAirTruth(request.waveform.gates)];
+    const { times } = view;
+    for (const kind of [...this.#echoes, this.#carriers]) kind.look(view);
     const eclipsed = dwell.pulseCode ? eclipsedGatesOf(dwell, chips) : 0;
     const { interference_mps: toneMps } = this.#config.simulator.air;
     this.#adc.sample(dwell, () => {
       for (let gate = 1 - chips; gate < dwell.gates; gate++) {
-        this.#addEchoes(dwell, beam, gate, times, passing[(gate + chips) % chips].fill(0), truth);
+        this.#addEchoes(dwell, view, gate, passing[(gate + chips) % chips].fill(0), truth);
         if (gate < 0) continue;
         heard.fill(0);
         for (let chip = 0; chip < chips && gate >= eclipsed; chip++) {
@@ -77,20 +88,20 @@ export class ProfilerSimulator implements Model {
         }
         turnBySent(heard, train.phaseRad);
         if (toneMps !== null) this.#addTone(heard, times, toneMps, 2 * gate, () => Math.sqrt(0.1 * this.#adc.noise[0]));
+        this.#carriers.addTo(heard, gate, this.#adc.noise[0], truth);
         this.#adc.digitise(gate, heard, dwell);
       }
     });
     return { dwell, truth };
   }
 
-  #addEchoes(dwell: Dwell, beam: Pointing, gate: number, times: PulseTimes, series: Float64Array, truth: Truth): void {
+  #addEchoes(dwell: Dwell, view: View, gate: number, series: Float64Array, truth: AirTruth): void {
     const config = this.#config;
     const { air, clutter, seed } = config.simulator;
-    const [rangeM, up] = [gateRangeM(dwell, gate), directionOf(beam)[2]];
-    const isBeam = ({ azimuth_deg: azimuthDeg, elevation_deg: elevationDeg }: (typeof air.dead_beams)[number]) =>
-      separationDeg(beam, { azimuthDeg, elevationDeg }) < SAME_BEAM_DEG;
-    if (rangeM <= 0 || air.dead_beams.some(isBeam)) return;
-    const [heightM, resolutionSeconds] = [rangeM * up, resolutionSecondsOf(dwell)];
+    const { beam, times, resolutionSeconds } = view;
+    const [rangeM, up] = [gateRangeM(dwell, gate), view.axis[2]];
+    if (rangeM <= 0 || air.dead_beams.some((dead) => isSameBeam(beam, dead))) return;
+    const heightM = rangeM * up;
     const noiseDbz = noiseDbzAt(config, dwell.elevationDeg[0], rangeM, resolutionSeconds) + (dwell.lossDb ?? 0);
     const { chips = 1, period = 1 } = dwell.pulseCode ?? {};
     const summedNoiseDbz = noiseDbz - toDb(chips * pulsesPerSample(config, dwell.prtSeconds[0], period));
@@ -98,38 +109,43 @@ export class ProfilerSimulator implements Model {
       (this.#adc.noise[0] / fromDb(config.simulator.noise_error_db)) * fromDb(dbz - noiseDbz);
     // Each beam lights other air.
     const key = hash(gateKeyOf(seed, gate), Math.round(1e4 * beam.elevationDeg + beam.azimuthDeg));
-    const add = (kind: number, dbz: number, velocityMps: number, widthMps: number) => {
-      const echo = {
-        key: hash(key, kind),
-        powerH: powerOf(dbz),
-        powerV: 0,
-        velocityMps,
-        widthMps,
-        phidpRad: 0,
-        rhohv: 1,
-      };
-      if (echo.powerH > 0) addEcho(echo, this.#wavelengthM, times, series);
-    };
-    const dbz = airDbzAt(config, heightM, summedNoiseDbz);
-    const { velocityMps, widthMps } = radialWindAt(config, beam, rangeM, resolutionSeconds);
+    const add = (kind: number, dbz: number, velocityMps: number, widthMps: number) =>
+      addGaussian({ key: hash(key, kind), power: powerOf(dbz), velocityMps, widthMps }, view, series);
+
+    const placeM = view.axis.map((part) => part * rangeM);
+    const thermalMps = this.#eddies.upwardMps(placeM, view.middleSeconds);
+    const meanDbz = airDbzAt(config, heightM, summedNoiseDbz);
+    const dbz = meanDbz + this.#eddies.patchDb(placeM, view.middleSeconds);
+    const { velocityMps: meanMps, widthMps } = radialWindAt(config, beam, rangeM, resolutionSeconds);
+    const velocityMps = meanMps + up * thermalMps;
     add(0, dbz, velocityMps, widthMps);
     if (!Number.isNaN(dbz)) [truth.DBZH[gate], truth.VRADH[gate], truth.WRADH[gate]] = [dbz, velocityMps, widthMps];
-    if (air.clutter_db !== null && rangeM <= air.clutter_range_m)
-      add(1, dbz + air.clutter_db, 0, groundWidthMps(clutter));
-    if (air.rain_dbz !== null && heightM <= air.top_m)
-      add(2, air.rain_dbz, velocityMps - up * rainFallMps(fromDb(air.rain_dbz)), Math.hypot(widthMps, RAIN_WIDTH_MPS));
+    [truth.U[gate], truth.V[gate]] = windAt(config, heightM);
+    [truth.W[gate], truth.SNRH[gate]] = [air.w_mps + thermalMps, dbz - summedNoiseDbz];
+
+    const volume = { gate, key, rangeM, placeM, summedNoiseDbz, powerOf, velocityMps, widthMps };
+    for (const kind of this.#echoes) kind.addTo(series, view, volume, truth);
+    if (air.clutter_db !== null && rangeM <= air.clutter_range_m) {
+      add(1, meanDbz + air.clutter_db, 0, groundWidthMps(clutter));
+      noteClutter(truth, volume, Content.ground, meanDbz + air.clutter_db);
+    }
+    if (air.rain_dbz !== null && heightM <= air.top_m) {
+      const rainMps = velocityMps - up * rainFallMps(fromDb(air.rain_dbz));
+      add(2, air.rain_dbz, rainMps, Math.hypot(widthMps, RAIN_WIDTH_MPS));
+      notePrecipitation(truth, volume, Content.rain, air.rain_dbz, rainMps);
+    }
     if (config.profiler.rass.enabled && !dwell.pulseCode && up > 0.999 && heightM <= air.sound_top_m)
       add(
         3,
         summedNoiseDbz + SOUND.snrDb,
-        soundMps(air.temperature_k - LAPSE_K_PER_M * heightM) + air.w_mps,
+        soundMps(air.temperature_k - LAPSE_K_PER_M * heightM) + air.w_mps + thermalMps,
         SOUND.widthMps,
       );
 
     const dwellSeconds = times.offsetSeconds[dwell.pulses - 1];
     for (const [index, bird] of air.birds.entries()) {
       const place = Math.round((rangeM - bird.range_m) / dwell.gateSpacingM);
-      if (!isBeam(bird) || place < 0 || place >= bird.gates) continue;
+      if (!isSameBeam(beam, bird) || place < 0 || place >= bird.gates) continue;
       const size = Math.sqrt(powerOf((Number.isNaN(dbz) ? summedNoiseDbz : dbz) + bird.over_echo_db));
       const fromSeconds =
         (1 - bird.share) * dwellSeconds * uniform(hash(seed, index), Math.round(1e3 * times.startSeconds));

@@ -3,7 +3,7 @@ import { twoWayDeviationRad, zPerCn2 } from "../../../dsp/physics/air.ts";
 import { axesAcross, directionOf, dot, type Pointing } from "../../../dsp/physics/angles.ts";
 import { calibratedNoiseDbm, gasLossDb, radarConstantDb } from "../../../dsp/physics/calibration.ts";
 import { unambiguousRangeM, wavelengthM } from "../../../dsp/physics/propagation.ts";
-import { toDb } from "../../../dsp/physics/units.ts";
+import { RAD_PER_DEG, toDb } from "../../../dsp/physics/units.ts";
 
 /** Of a pulse's depth, behind a matched filter (Doviak and Zrnić 1979). */
 const RANGE_DEVIATION = 0.35;
@@ -14,11 +14,19 @@ const NODES = [
   [Math.sqrt(3), 1 / 6],
 ];
 
-export const windAt = ({ simulator: { air } }: Config, heightM: number): number[] => [
-  air.u_mps + air.u_shear_per_s * heightM,
-  air.v_mps + air.v_shear_per_s * heightM,
-  air.w_mps,
-];
+/** The mean wind: east, north and up. */
+export function windAt({ simulator: { air } }: Config, heightM: number): number[] {
+  const [uMps, vMps] = [air.u_mps + air.u_shear_per_s * heightM, air.v_mps + air.v_shear_per_s * heightM];
+  const veerRad = (air.veer_deg_per_km * RAD_PER_DEG * heightM) / 1000;
+  const [cos, sin] = [Math.cos(veerRad), Math.sin(veerRad)];
+  const jetMps = air.jet.speed_mps * Math.exp(-0.5 * ((heightM - air.jet.height_m) / air.jet.depth_m) ** 2);
+  const jetRad = air.jet.from_deg * RAD_PER_DEG;
+  return [
+    uMps * cos + vMps * sin - jetMps * Math.sin(jetRad),
+    vMps * cos - uMps * sin - jetMps * Math.cos(jetRad),
+    air.w_mps,
+  ];
+}
 
 /** The reflectivity whose echo of one chip equals the noise of one pulse. */
 export const noiseDbzAt = (config: Config, elevationDeg: number, rangeM: number, resolutionSeconds: number): number =>

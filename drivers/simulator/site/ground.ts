@@ -24,19 +24,21 @@ const WOOD_WIDTH_DEG = 6;
 const MPH_PER_MPS = 2.237;
 
 /** Billingsley's fits: the spectrum is exp(−|v|/scale), beside a steady part. They take the wind in miles an hour. */
-function swayOf(windMps: number, frequencyMhz: number): { scaleMps: number; movingShare: number } {
+export function swayOf(windMps: number, frequencyMhz: number): { scaleMps: number; movingShare: number } {
   const logWind = Math.log10(Math.max(windMps * MPH_PER_MPS, 1));
   const steadyOverMoving = fromDb(63.2 - 15.5 * logWind - 12.1 * Math.log10(frequencyMhz));
   return { scaleMps: 0.1048 * (logWind + 0.4147), movingShare: 1 / (1 + steadyOverMoving) };
 }
+
+/** The kernel 1/(1 + t²) has an exponential transform. Its knots come 8π·scale/λ to a second. */
+export const swaySmoothing = (): Smoothing => new Smoothing((knots) => 1 / (1 + knots * knots), SWAY_REACH);
 
 export class Ground {
   readonly #simulator: Config["simulator"];
   readonly #key: number;
   readonly #scatterers: Smoothing;
   readonly #scatterersPerDeg: number;
-  /** The kernel 1/(1 + t²) has an exponential transform. */
-  readonly #sway = new Smoothing((knots) => 1 / (1 + knots * knots), SWAY_REACH);
+  readonly #sway = swaySmoothing();
   readonly #knotsPerSecond: number;
   readonly #movingShare: number;
   #fixed = new Float64Array(0);
