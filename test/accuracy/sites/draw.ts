@@ -6,7 +6,7 @@ const DAYS = ["dry", "showers", "widespread"];
 
 export const dayOf = (seed) => DAYS[seed % DAYS.length];
 
-function diceOf(seed) {
+export function diceOf(seed) {
   let drawn = 0;
   const between = (least, most) => least + (most - least) * uniform(hash(99, seed), drawn++);
   const whole = (least, most) => Math.floor(between(least, most + 1));
