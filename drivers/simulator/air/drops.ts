@@ -5,7 +5,7 @@ import type { Spectrum } from "./synthesis.ts";
 import type { Air } from "./view.ts";
 
 const SIZES = 160;
-/** In mass-weighted mean diameters. Larger drops give under 0.2% of the echo. */
+/** In mass-weighted mean diameters. Larger drops give under 0.3% of the echo. */
 const LARGEST_SHARE = 5;
 /** Larger drops break up. */
 const LARGEST_MM = 8;

@@ -13,8 +13,8 @@ const REACH = 2.5;
 const WIDEST_REACH_DEG = 60;
 /** The beam is filled in slices this long. */
 const SLICE_M = 100;
-/** More would take many seconds for each dwell. */
-const MOST_BIRDS = 200_000;
+/** More would take seconds, and hundreds of megabytes, for each dwell. */
+const MOST_BIRDS = 20_000;
 // From small songbirds to waders, in round numbers. The smaller beat their wings faster.
 const LEAST_CROSS_SECTION_M2 = 1e-4;
 const MOST_CROSS_SECTION_M2 = 30e-4;
@@ -61,23 +61,29 @@ function travelMOf(config: Config, view: View): number {
   return (windMps + air_speed_mps * (1 + 3 * SPEED_SCATTER_SHARE)) * (view.middleSeconds - view.times.startSeconds);
 }
 
+/** Discs across the beam that reach into the layer, each with the number of birds that it would hold if all were in it. */
+function slicesOf(config: Config, view: View) {
+  const { birds_per_km3, bottom_m, top_m } = config.simulator.air.migration;
+  const [travelM, reachRad, up] = [travelMOf(config, view), reachRadOf(config), view.axis[2]];
+  const slices = [];
+  for (let slice = Math.floor(-travelM / SLICE_M); (slice - 2) * SLICE_M < view.lastGateM + travelM; slice++) {
+    const radiusM = Math.max((slice + 1) * SLICE_M, 0) * Math.tan(reachRad) + travelM / Math.cos(reachRad);
+    const [middleM, halfM] = [(slice + 0.5) * SLICE_M * up, SLICE_M / 2 + radiusM * Math.sqrt(1 - up * up)];
+    if (middleM + halfM < bottom_m || middleM - halfM > top_m) continue;
+    slices.push({ slice, radiusM, expected: 1e-9 * birds_per_km3 * Math.PI * radiusM ** 2 * SLICE_M });
+  }
+  if (slices.reduce((sum, { expected }) => sum + expected, 0) <= MOST_BIRDS) return slices;
+  const mend = "lower simulator.air.migration.birds_per_km3, or its top_m";
+  throw new VirgaError("config", `Over ${MOST_BIRDS} birds are near the beam: ${mend}.`);
+}
+
 /** Every bird that can come within reach of the beam's axis, and some that cannot. */
 export function* flockOf(config: Config, view: View): Generator<Bird> {
   const { birds_per_km3, bottom_m, top_m } = config.simulator.air.migration;
   if (birds_per_km3 === 0) return;
   const [{ axis }, [right, above]] = [view, axesAcross(view.beam)];
-  const [travelM, reachRad] = [travelMOf(config, view), reachRadOf(config)];
-  let drawn = 0;
-  for (let slice = Math.floor(-travelM / SLICE_M); (slice - 2) * SLICE_M < view.lastGateM + travelM; slice++) {
-    const radiusM = Math.max((slice + 1) * SLICE_M, 0) * Math.tan(reachRad) + travelM / Math.cos(reachRad);
-    const [middleM, halfM] = [(slice + 0.5) * SLICE_M * axis[2], SLICE_M / 2 + radiusM * Math.abs(above[2])];
-    if (middleM + halfM < bottom_m || middleM - halfM > top_m) continue;
-    const [sliceKey, expected] = [hash(~view.key, slice), 1e-9 * birds_per_km3 * Math.PI * radiusM ** 2 * SLICE_M];
-    drawn += expected;
-    if (drawn > MOST_BIRDS) {
-      const mend = "lower simulator.air.migration.birds_per_km3, or its top_m";
-      throw new VirgaError("config", `Over ${MOST_BIRDS} birds are near the beam: ${mend}.`);
-    }
+  for (const { slice, radiusM, expected } of slicesOf(config, view)) {
+    const sliceKey = hash(~view.key, slice);
     // Exponential gaps make their number a Poisson one.
     for (let index = 0, filled = 0; ; index++) {
       const key = hash(sliceKey, index);
