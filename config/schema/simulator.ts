@@ -1,6 +1,7 @@
 import { z } from "zod";
 import { airSection } from "./air.ts";
 import { azimuth, choice, count, elevation, filePath, list, quantity, section, toggle } from "./keys.ts";
+import { showersSection } from "./showers.ts";
 import { emittersSection, faultsSection, surroundingsSection } from "./simulated-site.ts";
 
 const echoKeys = {
@@ -70,7 +71,7 @@ export const simulatorSection = section("The simulated radar and its weather.", 
   emitters: emittersSection,
   faults: faultsSection,
   scene: choice(
-    ["site", "storms", "uniform", "cfradial"],
+    ["site", "storms", "uniform", "cfradial", "showers"],
     "What a weather radar sees. `site` is `storms` with a share of the surroundings, emitters and faults. The others have their keys below.",
   ).default("site"),
   storms: section("Storm cells and a band of rain, carried by a sheared wind.", {
@@ -114,6 +115,7 @@ export const simulatorSection = section("The simulated radar and its weather.", 
     clutter_to_noise_db: echoKeys.clutter_to_noise_db.default(null),
     bands: list(band, 0, 64, "Stretches of range that replace any of those keys. Later ones win.").default([]),
   }),
+  showers: showersSection,
   air: airSection,
   cfradial: section("The moments of a real sweep.", {
     file: filePath("CfRadial 1 file in netCDF-4.").optional(),

@@ -29,6 +29,7 @@ import { propagate } from "./propagation.ts";
 import { gaussianRe, hash } from "./random.ts";
 import { addScatterers, type Lit } from "./scatterers.ts";
 import { type Scene, TRUTH_FIELDS, type Truth } from "./scenes/scene.ts";
+import { showersScene } from "./scenes/showers.ts";
 import { stormScene } from "./scenes/storms.ts";
 import { sweepScene } from "./scenes/sweep.ts";
 import { uniformScene } from "./scenes/uniform.ts";
@@ -54,6 +55,7 @@ export async function sceneOf(config: Config): Promise<Scene> {
   const { scene, cfradial } = config.simulator;
   if (scene === "site" || scene === "storms") return stormScene(config);
   if (scene === "uniform") return uniformScene(config);
+  if (scene === "showers") return showersScene(config);
   const { readCfRadialSweep } = await import("../recordings/cfradial/reader.ts");
   return sweepScene(await readCfRadialSweep(cfradial.file ?? "", cfradial.sweep));
 }

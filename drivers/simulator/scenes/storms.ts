@@ -15,9 +15,12 @@ const LEAST_DBZ = -20;
 const LEAST_MM_PER_HOUR = 0.002;
 const CLUTTER_REACH_KM = 20;
 
-type Storms = Config["simulator"]["storms"];
+type Profile = Pick<
+  Config["simulator"]["storms"],
+  "wind_speed_mps" | "wind_from_deg" | "shear_mps_per_km" | "veer_deg_per_km"
+>;
 
-export function windAt(storms: Storms, heightKm: number): [uMps: number, vMps: number] {
+export function windAt(storms: Profile, heightKm: number): [uMps: number, vMps: number] {
   const levelKm = Math.min(Math.max(heightKm, 0), SHEAR_TOP_KM);
   const speedMps = storms.wind_speed_mps + storms.shear_mps_per_km * levelKm;
   const fromRad = (storms.wind_from_deg + storms.veer_deg_per_km * levelKm) * RAD_PER_DEG;
