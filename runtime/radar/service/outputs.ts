@@ -2,7 +2,7 @@ import { VirgaError } from "../../../config/error.ts";
 import { type Fault, fault } from "../../../config/rules/fault.ts";
 import type { Config } from "../../../config/schema/index.ts";
 import { systemClock as clock } from "../../../drivers/clock.ts";
-import { copyOf, type Radial } from "../../../dsp/data/radial.ts";
+import type { Radial } from "../../../dsp/data/radial.ts";
 import type { Accumulation } from "../../messages/products.ts";
 import type { Alarms } from "../alarms/alarms.ts";
 import { PhaseWatch } from "../alarms/phase-watch.ts";
@@ -10,6 +10,7 @@ import type { LiveLoop } from "../loop/live-loop.ts";
 import type { FromProducts, ProductsData, ToProducts } from "../products/protocol.ts";
 import { storageFolder } from "../storage/folders.ts";
 import { Storage } from "../storage/storage.ts";
+import { compactCopyOf } from "../threads/hand-over.ts";
 import { HelperThread } from "../threads/helper-thread.ts";
 
 /** Radials that may wait for the products thread: about half a minute of the default preset. */
@@ -103,7 +104,7 @@ export class Outputs {
     this.#phaseWatch.add(radial);
     if (
       (products.enabled || archive.formats.length > 0) &&
-      !this.#products.send({ kind: "radial", radial: copyOf(radial) })
+      !this.#products.send({ kind: "radial", radial: compactCopyOf(radial) })
     )
       this.#host.loop.counters.add("unusedRadials");
   }

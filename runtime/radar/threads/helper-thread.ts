@@ -45,12 +45,12 @@ export class HelperThread<To, From extends { kind: string }> {
     this.#thread = thread;
   }
 
-  /** Returns false if the message was dropped. One that `mustArrive` passes the bound. */
-  send(message: To, mustArrive = false): boolean {
+  /** Returns false if the message was dropped. One that `mustArrive` passes the bound. `buffers` are moved, not copied. */
+  send(message: To, mustArrive = false, buffers?: ArrayBuffer[]): boolean {
     this.revive();
     if (!this.#thread || (this.#waiting >= this.#mostWaiting && !mustArrive)) return false;
     this.#waiting++;
-    this.#thread.postMessage(message);
+    this.#thread.postMessage(message, buffers);
     return true;
   }
 
