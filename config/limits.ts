@@ -11,6 +11,10 @@ export const LIMITS = {
   chips: 128,
   /** Complex samples in one dwell: pulses × channels × gates. */
   dwellSamples: 2 ** 23,
+  /** Gates in all the rays of one sweep, which the products hold at once. */
+  sweepGates: 2 ** 23,
+  /** Two turns at the finest step. */
+  sweepRays: 14_400,
   /** The end of the year 9999. */
   lastUnixSeconds: 253_402_300_799,
 } as const;

@@ -1,167 +1,149 @@
-// Unfolds a sweep's velocities by continuity. Neighbours are joined in order of how little they differ, so the doubtful
-// joins come last, when they can no longer spoil much (after Herráez et al. 2002). Each joined region is then shifted whole.
-
-import { gateRangeM } from "../data/dwell.ts";
-import type { Radial } from "../data/radial.ts";
-import { turnDeg } from "../physics/angles.ts";
+// Unfolds a sweep's velocities. Continuity gives the local detail (continuity.ts), and leaves one fold unknown in each region. A
+// wind fitted to all the echo settles those (fold-search.ts), with recent sweeps if need be. A fold that stays in doubt is flagged.
+import { GateFlag, type Radial } from "../data/radial.ts";
+import { blankNoise, regionsOf } from "./continuity.ts";
+import { searchFolds, verdictOf } from "./fold-search.ts";
+import { gatesIn, type Patch } from "./patches.ts";
+import { coarsened, placeOf, type Tile, tilesOf } from "./tiling.ts";
 import { tracesWind } from "./tracers.ts";
+import { WindMemory } from "./wind-memory.ts";
+import { type Expectation, expectationFrom } from "./wind-prior.ts";
 
-const GRADES = 32;
-/** Steps past this share of the Nyquist velocity say nothing of the fold. */
-const MOST_STEP_SHARE = 0.75;
-const MOST_GAP_GATES = 30;
-const MOST_GAP_DEG = 6;
-/** A join across a gap counts as this much rougher. */
-const GAP_SHARE = 0.25;
+/** A fold is given only if it is this probable. */
+const LEAST_PROBABILITY = 0.995;
+/** The wind is fitted to this many regions and patches. The work grows as the cube of the patches. */
+const MOST_REGIONS = 40;
+const MOST_PATCHES = 160;
+/** A region under this share of the largest may be a speck of noise or clutter. It follows the wind, and has no say in it. */
+const LEAST_REGION_SHARE = 0.01;
+/** The chance that recent sweeps say nothing of this one, as when a front has passed. */
+const CHANGE_PROBABILITY = 0.005;
+/** Rays whose Nyquist velocities differ by less share their folds. */
+const SAME_NYQUIST_SHARE = 0.02;
 
-/** Regions of gates, with each gate's fold relative to its region's root. */
-class Regions {
-  readonly #parents: Int32Array;
-  readonly folds: Int8Array;
+/** NaN stands for a fold that is not known, here and below. */
+const certainFolds = ({ choices }: ReturnType<typeof verdictOf>): number[] =>
+  choices.map(({ fold, probability }) => (probability >= LEAST_PROBABILITY ? fold : Number.NaN));
 
-  constructor(size: number) {
-    this.#parents = new Int32Array(size).fill(-1);
-    this.folds = new Int8Array(size);
+const unfoldedPatches = (regions: Patch[][], folds: number[], intervalMps: number): Patch[] =>
+  regions
+    .flatMap((patches, at) =>
+      patches.map((patch) => ({ ...patch, velocityMps: patch.velocityMps + folds[at] * intervalMps })),
+    )
+    .filter(({ velocityMps }) => !Number.isNaN(velocityMps));
+
+/** The fold that brings a region nearest to what is expected of it, if the next nearest is far less likely. */
+function nearestFold(tiles: Tile[], intervalMps: number, expectationAt: (tile: Tile) => Expectation): number {
+  const gates = gatesIn(tiles);
+  let [lackMps, spreadMps] = [0, 0];
+  for (const tile of tiles) {
+    const { meanMps, deviationMps } = expectationAt(tile);
+    lackMps += ((meanMps - tile.velocityMps) * tile.gates) / gates;
+    spreadMps += (deviationMps * tile.gates) / gates;
   }
-
-  /** Afterwards the gate's fold is relative to the root. A root holds minus its region's size. */
-  rootOf(gate: number): number {
-    const parent = this.#parents[gate];
-    if (parent < 0) return gate;
-    const root = this.rootOf(parent);
-    if (parent !== root) this.folds[gate] += this.folds[parent];
-    this.#parents[gate] = root;
-    return root;
-  }
-
-  /** Joins two gates' regions so that b's fold is `step` over a's. */
-  join(a: number, b: number, step: number): void {
-    const rootA = this.rootOf(a);
-    const rootB = this.rootOf(b);
-    if (rootA === rootB) return;
-    const shift = this.folds[a] + step - this.folds[b];
-    const keepsA = this.#parents[rootA] <= this.#parents[rootB];
-    const kept = keepsA ? rootA : rootB;
-    const other = keepsA ? rootB : rootA;
-    this.#parents[kept] += this.#parents[other];
-    this.#parents[other] = kept;
-    this.folds[other] = keepsA ? shift : -shift;
-  }
+  const fold = Math.round(lackMps / intervalMps);
+  const likelihoodOf = (other: number) => Math.exp(-(((other * intervalMps - lackMps) / spreadMps) ** 2) / 2);
+  const probability = likelihoodOf(fold) / (likelihoodOf(fold - 1) + likelihoodOf(fold) + likelihoodOf(fold + 1));
+  return probability >= LEAST_PROBABILITY ? fold : Number.NaN;
 }
 
-/** Calls `visit` with each gate and its next neighbour, along the ray and across. */
-function eachPair(
-  rays: readonly Radial[],
-  values: Float32Array,
-  visit: (a: number, b: number, isAcrossGap: boolean) => void,
-): void {
-  const { gates } = rays[0];
-  rays.forEach((ray, row) => {
-    const next = (row + 1) % rays.length;
-    const apartDeg = Math.hypot(
-      turnDeg(ray.azimuthDeg, rays[next].azimuthDeg),
-      ray.elevationDeg - rays[next].elevationDeg,
-    );
-    for (let gate = 0, last = -1; gate < gates; gate++) {
-      const at = row * gates + gate;
-      if (Number.isNaN(values[at])) continue;
-      if (last >= 0 && at - last <= MOST_GAP_GATES) visit(last, at, at - last > 1);
-      if (apartDeg <= MOST_GAP_DEG && !Number.isNaN(values[next * gates + gate])) visit(at, next * gates + gate, false);
-      last = at;
-    }
-  });
-}
-
-function regionsOf(rays: readonly Radial[], values: Float32Array): Regions {
-  // Velocities are in intervals here, so a step's whole part is a fold and the rest is roughness.
-  const roughnessOf = (a: number, b: number) => 2 * Math.abs(values[a] - values[b] - Math.round(values[a] - values[b]));
-  const [sums, counts] = [new Float32Array(values.length), new Uint8Array(values.length)];
-  eachPair(rays, values, (a, b) => {
-    const roughness = roughnessOf(a, b);
-    sums[a] += roughness;
-    sums[b] += roughness;
-    counts[a]++;
-    counts[b]++;
-  });
-  // Pairs are sorted by grade into linked lists. A pair is as rough as the surroundings of both its gates.
-  const [heads, pairs] = [new Int32Array(GRADES).fill(-1), new Int32Array(6 * values.length)];
-  let end = 0;
-  eachPair(rays, values, (a, b, isAcrossGap) => {
-    const own = roughnessOf(a, b);
-    if (own > MOST_STEP_SHARE) return;
-    const roughness = Math.max(own, sums[a] / counts[a], sums[b] / counts[b]) + (isAcrossGap ? GAP_SHARE : 0);
-    const grade = Math.min(Math.floor(GRADES * roughness), GRADES - 1);
-    pairs[end] = a;
-    pairs[end + 1] = b;
-    pairs[end + 2] = heads[grade];
-    heads[grade] = end;
-    end += 3;
-  });
-  const regions = new Regions(values.length);
-  for (const head of heads) {
-    for (let at = head; at >= 0; at = pairs[at + 2])
-      regions.join(pairs[at], pairs[at + 1], Math.round(values[pairs[at]] - values[pairs[at + 1]]));
-  }
-  return regions;
-}
-
-/**
- * Each radial's unfolded velocities. A region takes the fold that brings it nearest to `expectedMps`, which may be NaN
- * where the wind is unknown; failing that, nearest to zero. A radial of another Nyquist velocity follows the one after it.
- */
-export function dealias(
-  radials: readonly Radial[],
-  expectedMps: (radial: Radial, rangeM: number) => number,
-): Float32Array[] {
-  const { gates, nyquistMps } = radials.toSorted((a, b) => a.nyquistMps - b.nyquistMps)[radials.length >> 1];
-  const rays = radials.filter(
-    (radial) => radial.gates === gates && Math.abs(radial.nyquistMps / nyquistMps - 1) < 0.02,
+/** A radial of another Nyquist velocity, such as the first of a dual-PRF sweep, takes the folds nearest to its neighbour. */
+function following(radial: Radial, guide: Float32Array | undefined): Float32Array {
+  const intervalMps = 2 * radial.nyquistMps;
+  return Float32Array.from(radial.fields.VRADH ?? [], (mps, gate) =>
+    tracesWind(radial, gate)
+      ? mps + intervalMps * Math.round(((guide?.[gate] ?? Number.NaN) - mps) / intervalMps)
+      : Number.NaN,
   );
-  const values = new Float32Array(rays.length * gates).fill(Number.NaN);
-  rays.forEach((ray, row) => {
-    const { VRADH = [] } = ray.fields;
-    for (let gate = 0; gate < VRADH.length; gate++)
-      if (tracesWind(ray, gate)) values[row * gates + gate] = VRADH[gate] / (2 * ray.nyquistMps);
-  });
-  const regions = regionsOf(rays, values);
+}
 
-  const tallies = new Map<number, { sum: number; count: number; miss: number; known: number }>();
-  for (let at = 0; at < values.length; at++) {
-    if (Number.isNaN(values[at])) continue;
-    const root = regions.rootOf(at);
-    let tally = tallies.get(root);
-    if (!tally) {
-      tally = { sum: 0, count: 0, miss: 0, known: 0 };
-      tallies.set(root, tally);
+/** Unfolds one radar's sweeps, in the order that they were made. */
+export class Dealiaser {
+  readonly #memory = new WindMemory();
+
+  /** Gives each radial its `VRADDH`, and flags the gates whose fold is unknown. Neighbours must lie side by side. */
+  unfold(radials: readonly Radial[]): void {
+    const { gates, nyquistMps } = radials.toSorted((a, b) => a.nyquistMps - b.nyquistMps)[radials.length >> 1];
+    const rays = radials.filter(
+      (radial) => radial.gates === gates && Math.abs(radial.nyquistMps / nyquistMps - 1) < SAME_NYQUIST_SHARE,
+    );
+    const unfolded = new Map(rays.length > 0 ? this.#unfoldAlike(rays, 2 * nyquistMps) : []);
+    for (const [at, radial] of radials.entries()) {
+      const { fields, flags } = radial;
+      const velocities =
+        unfolded.get(radial) ?? following(radial, unfolded.get(radials[at + 1]) ?? unfolded.get(radials[at - 1]));
+      fields.VRADDH = velocities;
+      for (let gate = 0; fields.VRADH && gate < radial.gates; gate++) {
+        if (Number.isNaN(velocities[gate]) && !Number.isNaN(fields.VRADH[gate]) && tracesWind(radial, gate))
+          flags[gate] |= GateFlag.unknownFold;
+      }
     }
-    values[at] += regions.folds[at];
-    tally.sum += values[at];
-    tally.count++;
-    const ray = rays[Math.floor(at / gates)];
-    const expected = expectedMps(ray, gateRangeM(ray, at % gates)) / (2 * nyquistMps);
-    if (Number.isNaN(expected)) continue;
-    tally.miss += values[at] - expected;
-    tally.known++;
   }
-  const unfolded = new Map<Radial, Float32Array>();
-  rays.forEach((ray, row) => {
-    const velocities = values.slice(row * gates, (row + 1) * gates);
-    for (let gate = 0; gate < gates; gate++) {
-      const tally = Number.isNaN(velocities[gate]) ? undefined : tallies.get(regions.rootOf(row * gates + gate));
-      if (tally)
-        velocities[gate] =
-          2 *
-          ray.nyquistMps *
-          (velocities[gate] - Math.round(tally.known > 0 ? tally.miss / tally.known : tally.sum / tally.count));
-    }
-    unfolded.set(ray, velocities);
-  });
-  return radials.map((radial, at) => {
-    const guide = unfolded.get(radials[at + 1] ?? radials[at - 1]);
-    const follow = (mps: number, gate: number) =>
-      tracesWind(radial, gate)
-        ? mps + 2 * radial.nyquistMps * Math.round(((guide?.[gate] ?? Number.NaN) - mps) / (2 * radial.nyquistMps))
-        : Number.NaN;
-    return unfolded.get(radial) ?? Float32Array.from(radial.fields.VRADH ?? [], follow);
-  });
+
+  #unfoldAlike(rays: Radial[], intervalMps: number): [Radial, Float32Array][] {
+    const [{ gates, timeUnixSeconds }] = rays;
+    const turns = new Float32Array(rays.length * gates).fill(Number.NaN);
+    rays.forEach((ray, row) => {
+      const { VRADH = [] } = ray.fields;
+      for (let gate = 0; gate < VRADH.length; gate++)
+        if (tracesWind(ray, gate)) turns[row * gates + gate] = VRADH[gate] / (2 * ray.nyquistMps);
+    });
+    blankNoise(turns, gates);
+    const regions = regionsOf(rays, turns);
+    const folds = this.#foldsOf(tilesOf(rays, turns, regions), intervalMps, timeUnixSeconds);
+    return rays.map((ray, row) => {
+      const velocities = turns.slice(row * gates, (row + 1) * gates);
+      for (let gate = 0, at = row * gates; gate < gates; gate++, at++) {
+        if (Number.isNaN(turns[at])) continue;
+        const fold = folds.get(regions.rootOf(at)) ?? Number.NaN;
+        velocities[gate] = 2 * ray.nyquistMps * (turns[at] + regions.folds[at] + fold);
+      }
+      return [ray, velocities];
+    });
+  }
+
+  /** Each region's fold, by its root. */
+  #foldsOf(byRoot: Map<number, Tile[]>, intervalMps: number, unixSeconds: number): Map<number, number> {
+    const all = [...byRoot]
+      .map(([root, tiles]) => ({ root, tiles, gates: gatesIn(tiles) }))
+      .sort((a, b) => b.gates - a.gates);
+    if (all.length === 0) return new Map();
+    const large = all.slice(0, MOST_REGIONS).filter(({ gates }) => gates >= LEAST_REGION_SHARE * all[0].gates);
+    const patches = coarsened(
+      large.map(({ tiles }) => tiles),
+      MOST_PATCHES,
+    );
+    const { folds, known, roughness } = this.#fitWind(patches, intervalMps, unixSeconds);
+
+    const expectationAt = expectationFrom(known, roughness);
+    // A noisy sweep has thousands of specks, and those in one tile share the work.
+    const expectations = new Map<number, Expectation>();
+    const sharedAt = (tile: Tile) => {
+      const expectation = expectations.get(placeOf(tile)) ?? expectationAt(tile);
+      expectations.set(placeOf(tile), expectation);
+      return expectation;
+    };
+    return new Map(all.map(({ root, tiles }, at) => [root, folds[at] ?? nearestFold(tiles, intervalMps, sharedAt)]));
+  }
+
+  /** The sweep's own echo decides where it can. Recent sweeps then count as far as they agree with it. */
+  #fitWind(regions: Patch[][], intervalMps: number, unixSeconds: number) {
+    const answers = searchFolds(regions, intervalMps, []);
+    const alone = verdictOf(answers);
+    const ownFolds = certainFolds(alone);
+    const own = unfoldedPatches(regions, ownFolds, intervalMps);
+    const recalled = this.#memory.recall(unixSeconds);
+    this.#memory.learn(own, alone.roughness);
+    if (recalled.length === 0 || !ownFolds.some(Number.isNaN))
+      return { folds: ownFolds, known: own, roughness: alone.roughness };
+
+    const helped = verdictOf([
+      ...searchFolds(regions, intervalMps, recalled),
+      ...answers.map((answer) => ({ ...answer, logWeight: answer.logWeight + Math.log(CHANGE_PROBABILITY) })),
+    ]);
+    const folds = certainFolds(helped).map((fold, at) => (Number.isNaN(ownFolds[at]) ? fold : ownFolds[at]));
+    const known = unfoldedPatches(regions, folds, intervalMps);
+    const isSameWind = helped.logEvidence > alone.logEvidence;
+    return { folds, known: isSameWind ? [...recalled, ...known] : known, roughness: helped.roughness };
+  }
 }

@@ -1,24 +1,41 @@
-// Velocity-azimuth display (Browning and Wexler 1968): v = a₀ + a₁ cos φ + b₁ sin φ + a₂ cos 2φ + b₂ sin 2φ on each ring.
+// Velocity-azimuth display (Browning and Wexler 1968): v = a₀ + a₁ cos φ + b₁ sin φ on each ring of unfolded velocities. What that
+// leaves is not noise alone. Deformation, a wind that curves and eddies each have their pattern, and each can pass for wind,
+// the more so in a ring with gaps. The fit finds their sizes, and the error counts them.
 import type { Config } from "../../config/schema/index.ts";
+import { fitCorrelated, type Pattern } from "../algebra/correlated-fit.ts";
 import { LeastSquares } from "../algebra/least-squares.ts";
+import { meanOf, medianOf } from "../algebra/statistics.ts";
 import { gateRangeM } from "../data/dwell.ts";
-import { type Radial, stepDegOf } from "../data/radial.ts";
+import { GateFlag, type Radial, stepDegOf } from "../data/radial.ts";
+import { wrapDeg } from "../physics/angles.ts";
 import { beamHeightM } from "../physics/propagation.ts";
 import { RAD_PER_DEG } from "../physics/units.ts";
 import { fallMps } from "./fall-speed.ts";
-import { fallingDbz, tracesWind } from "./tracers.ts";
+import { gatesIn, gather, type Patch, patchAlong, relativeNoiseIn } from "./patches.ts";
+import { fallingDbz } from "./tracers.ts";
+import { isUncertain, lackOf, Withheld } from "./withheld.ts";
 
 const LEAST_RANGE_M = 500;
-const SECTORS = 72;
+/** Coverage is counted in the first, and the fit has a mean for each of the second. */
+const COVERAGE_SECTORS = 72;
+const FIT_SECTORS = 36;
+const LEAST_RAYS = 8;
 const LEAST_COVERAGE = 0.45;
-/** The second harmonic is fitted where that costs the wind less than this much in deviation. */
-const MOST_HARMONIC_COST = 2;
-const MOST_ERROR_MPS = 1;
+const MOST_ERROR_MPS = 2;
 const MOST_RESIDUAL_MPS = 4;
 /** Random velocities leave 0.58 of the Nyquist velocity. */
 const MOST_RESIDUAL_SHARE = 0.3;
+/** A ray is left out if it misses by this many times the median, which is 2.7 deviations, and by the second. */
+const OUTLIER_MEDIANS = 4;
+const LEAST_OUTLIER_MPS = 1;
+const OUTLIER_ROUNDS = 3;
+/** What no fit shows: a wind of 20 m/s, with the antenna's azimuth 0.3° off. */
+const LEAST_ERROR_MPS = 0.1;
+/** A strong shear. It makes an error where the echo is not centred in its layer. */
+const SHEAR_PER_SECOND = 0.01;
 /** Under this elevation a₀ is mostly divergence, and over the second it is vertical motion. */
-const [MOST_DIVERGENCE_DEG, LEAST_VERTICAL_DEG] = [25, 45];
+const MOST_DIVERGENCE_DEG = 25;
+const LEAST_VERTICAL_DEG = 45;
 
 export interface WindLevel {
   heightM: number;
@@ -28,138 +45,128 @@ export interface WindLevel {
   wMps: number;
   divergencePerSecond: number;
   residualMps: number;
+  /** The RMS length of the error of (u, v). */
   errorMps: number;
   coverage: number;
+  /** Bits of `Withheld`; 0 where there is a wind. */
+  flags: number;
 }
 
-/** A ray's mean velocity in one layer, which may be folded. */
-interface Sample {
+/** The velocity of a ray, or of a sector of rays, in one layer. */
+interface Arc extends Patch {
   rad: number;
-  velocityMps: number;
-  nyquistMps: number;
 }
 
-const folded = (velocityMps: number, nyquistMps: number): number =>
-  velocityMps - 2 * nyquistMps * Math.round(velocityMps / (2 * nyquistMps));
+const PATTERNS: Pattern<Arc>[] = [
+  // Deformation is the second harmonic.
+  { covarianceOf: (a, b) => Math.cos(2 * (a.rad - b.rad)), sizes: [0.3, 1.5, 7, 35] },
+  // A wind that is quadratic in x and y adds to the third, and as much to the first, where it cannot be seen.
+  { covarianceOf: (a, b) => Math.cos(3 * (a.rad - b.rad)) + Math.cos(a.rad - b.rad), sizes: [0.03, 0.5, 2.5, 12] },
+  // Eddies of all sizes up to the ring's radius.
+  {
+    covarianceOf: (a, b) => Math.cos(a.rad - b.rad) * Math.exp(-2 * Math.abs(Math.sin((a.rad - b.rad) / 2))),
+    sizes: [0.2, 1, 3, 10],
+  },
+];
+
 const harmonics = (rad: number): number[] => [1, Math.cos(rad), Math.sin(rad), Math.cos(2 * rad), Math.sin(2 * rad)];
-const modelAt = (values: ArrayLike<number>, rad: number): number =>
-  harmonics(rad).reduce((sum, term, at) => sum + term * (values[at] ?? 0), 0);
+const sectorOf = ({ rad }: Arc, sectors: number): number => Math.floor((rad * sectors) / (2 * Math.PI));
 
-function circularMeanMps(velocitiesMps: number[], nyquistMps: number): { meanMps: number; agreement: number } {
-  let [re, im] = [0, 0];
-  for (const mps of velocitiesMps) {
-    re += Math.cos((Math.PI * mps) / nyquistMps);
-    im += Math.sin((Math.PI * mps) / nyquistMps);
+/** Each ray's median over those gates, which a few gates of clutter do not move. */
+function ringOf(radials: readonly Radial[], gates: number[]) {
+  const [rays, dbzs]: [Arc[], number[]] = [[], []];
+  let hasUnknownFolds = false;
+  for (const radial of radials) {
+    const { VRADDH = [] } = radial.fields;
+    hasUnknownFolds ||= gates.some((gate) => radial.flags[gate] & GateFlag.unknownFold);
+    const seen = gates.filter((gate) => Number.isFinite(VRADDH[gate]));
+    if (seen.length === 0) continue;
+    const sorted = seen.map((gate) => VRADDH[gate]).sort((a, b) => a - b);
+    const medianMps = (sorted[(seen.length - 1) >> 1] + sorted[seen.length >> 1]) / 2;
+    const patch = patchAlong(radial, gateRangeM(radial, meanOf(seen)), medianMps, seen.length);
+    rays.push(Object.assign(patch, { rad: wrapDeg(radial.azimuthDeg) * RAD_PER_DEG }));
+    dbzs.push(fallingDbz(radial, seen[seen.length >> 1]));
   }
-  return { meanMps: (nyquistMps * Math.atan2(im, re)) / Math.PI, agreement: Math.hypot(re, im) / velocitiesMps.length };
+  return { rays, dbz: meanOf(dbzs.filter(Number.isFinite)), hasUnknownFolds };
 }
 
-/** A first guess from the steps between rays a few degrees apart, which are too small to fold. Then a₀ is what is left. */
-function firstGuess(samples: Sample[], lagDeg: number): number[] | undefined {
-  const fit = new LeastSquares(2);
-  for (let at = 0, ahead = 0; at < samples.length; at++) {
-    while (ahead < samples.length && samples[ahead].rad - samples[at].rad < lagDeg * RAD_PER_DEG) ahead++;
-    const [a, b] = [samples[at], samples[ahead]];
-    if (!b || b.rad - a.rad > 2.5 * lagDeg * RAD_PER_DEG || Math.abs(b.nyquistMps / a.nyquistMps - 1) > 0.02) continue;
-    fit.add(
-      [Math.cos(b.rad) - Math.cos(a.rad), Math.sin(b.rad) - Math.sin(a.rad)],
-      folded(b.velocityMps - a.velocityMps, a.nyquistMps),
+/** The rays without outliers such as ground echoes, and how far they stray from two harmonics. */
+function withoutOutliers(rays: Arc[]): { kept: Arc[]; residualMps: number } {
+  const terms = rays.map(({ rad }) => harmonics(rad));
+  let [isKept, residualMps] = [rays.map(() => true), Number.NaN];
+  for (let round = 0; round < OUTLIER_ROUNDS; round++) {
+    const fit = new LeastSquares(5);
+    for (const [at, { velocityMps }] of rays.entries()) if (isKept[at]) fit.add(terms[at], velocityMps);
+    const solution = fit.solve();
+    if (!solution) break;
+    const misses = rays.map(({ velocityMps }, at) =>
+      Math.abs(terms[at].reduce((left, term, which) => left - term * solution.values[which], velocityMps)),
     );
+    const mostMps = Math.max(OUTLIER_MEDIANS * medianOf(misses), LEAST_OUTLIER_MPS);
+    [isKept, residualMps] = [misses.map((miss) => miss <= mostMps), solution.residual];
   }
-  const wind = fit.solve()?.values;
-  if (!wind) return undefined;
-  const left = samples.map(({ rad, velocityMps }) => velocityMps - modelAt([0, ...wind], rad));
-  return [circularMeanMps(left, samples[samples.length >> 1].nyquistMps).meanMps, ...wind];
+  return { kept: rays.filter((_, at) => isKept[at]), residualMps };
 }
 
-/** Unfolds each sample to the model and fits it again, with outliers such as ground echoes left out. */
-function refine(samples: Sample[], guess: ArrayLike<number>) {
-  let model = guess;
-  for (let round = 0; ; round++) {
-    const misses = samples.map(({ rad, velocityMps, nyquistMps }) =>
-      folded(velocityMps - modelAt(model, rad), nyquistMps),
-    );
-    const sizes = misses.map(Math.abs).sort((a, b) => a - b);
-    const mostMps = Math.max(4 * sizes[sizes.length >> 1], 1);
-    const [fit, sectors] = [new LeastSquares(5), new Set<number>()];
-    samples.forEach(({ rad }, at) => {
-      if (Math.abs(misses[at]) > mostMps) return;
-      fit.add(harmonics(rad), modelAt(model, rad) + misses[at]);
-      sectors.add(Math.floor((rad * SECTORS) / (2 * Math.PI)));
-    });
-    const [plain, full] = [fit.solve(3), fit.solve(5)];
-    if (!plain) return undefined;
-    const spread = (solution: typeof plain) => Math.hypot(solution.spreadOf([0, 1]), solution.spreadOf([0, 0, 1]));
-    const chosen = full && round > 0 && spread(full) < MOST_HARMONIC_COST * spread(plain) ? full : plain;
-    model = chosen.values;
-    if (round < 4) continue;
-    // Rays within one sector share their errors.
-    return {
-      ...chosen,
-      errorMps: chosen.residual * spread(chosen) * Math.sqrt(fit.count / sectors.size),
-      coverage: sectors.size / SECTORS,
-      missMps: sizes[sizes.length >> 1],
-    };
-  }
+function fitRing(rays: Arc[], heightM: number) {
+  const bySector = new Map<number, Arc>();
+  for (const ray of rays) gather(bySector, sectorOf(ray, FIT_SECTORS), ray);
+  const arcs = [...bySector.values()].map((arc) => ({ ...arc, rad: Math.atan2(arc.east, arc.north) }));
+  const fit = fitCorrelated(arcs, {
+    valueOf: ({ velocityMps }) => velocityMps,
+    terms: [({ east }) => east, ({ north }) => north, () => 1],
+    noiseOf: relativeNoiseIn(arcs),
+    patterns: PATTERNS,
+  });
+  if (!fit) return undefined;
+  const offCentreM = arcs.reduce((sum, arc) => sum + arc.gates * (arc.heightM - heightM), 0) / gatesIn(arcs);
+  const fitErrorMps = Math.sqrt(fit.variances[0] + fit.variances[1]);
+  return { values: fit.values, errorMps: Math.hypot(fitErrorMps, SHEAR_PER_SECOND * offCentreM, LEAST_ERROR_MPS) };
 }
 
-function fitRing(samples: Sample[]) {
-  samples.sort((a, b) => a.rad - b.rad);
-  const guesses = [4, 12, 25].map((lagDeg) => firstGuess(samples, lagDeg)).filter((guess) => guess !== undefined);
-  const fits = guesses.map((guess) => refine(samples, guess)).filter((fit) => fit !== undefined);
-  return fits.sort((a, b) => a.missMps - b.missMps).at(0);
-}
-
-/** The wind in each layer that a PPI crosses. Values are NaN where the ring is too bare or too rough. */
+/** The wind in each layer that a PPI crosses, from its `VRADDH`. Where values are NaN, the flags say why. */
 export function vadProfile(
   settings: Config["products"]["wind"],
   freezingHeightM: number,
   radials: readonly Radial[],
 ): WindLevel[] {
   const { height_step_m: stepM, max_range_m: mostRangeM } = settings;
-  const elevationDeg = radials.reduce((sum, radial) => sum + radial.elevationDeg, 0) / radials.length;
+  const elevationDeg = meanOf(radials.map((radial) => radial.elevationDeg));
   const [level, up] = [Math.cos(elevationDeg * RAD_PER_DEG), Math.sin(elevationDeg * RAD_PER_DEG)];
-  const [first] = radials;
-  const sectorsPerRay = Math.max((SECTORS * stepDegOf(radials, "azimuthDeg")) / 360, 1);
+  const middle = radials[radials.length >> 1];
+  const sectorsPerRay = Math.max((COVERAGE_SECTORS * stepDegOf(radials, "azimuthDeg")) / 360, 1);
+  const mostResidualMps = Math.min(MOST_RESIDUAL_MPS, MOST_RESIDUAL_SHARE * middle.nyquistMps);
   const layers = new Map<number, number[]>();
-  for (let gate = 0; gate < first.gates; gate++) {
-    const rangeM = gateRangeM(first, gate);
+  for (let gate = 0; gate < middle.gates; gate++) {
+    const rangeM = gateRangeM(middle, gate);
     const layer = Math.round(beamHeightM(rangeM, elevationDeg) / stepM);
-    if (rangeM >= LEAST_RANGE_M && rangeM <= mostRangeM && layer > 0)
-      layers.set(layer, [...(layers.get(layer) ?? []), gate]);
+    if (rangeM < LEAST_RANGE_M || rangeM > mostRangeM || layer <= 0) continue;
+    if (!layers.get(layer)?.push(gate)) layers.set(layer, [gate]);
   }
   return [...layers].map(([layer, gates]) => {
-    const samples: Sample[] = [];
-    let [dbzSum, dbzCount] = [0, 0];
-    for (const radial of radials) {
-      const { fields, azimuthDeg, nyquistMps } = radial;
-      const seen = gates.filter((gate) => Number.isFinite(fields.VRADH?.[gate]) && tracesWind(radial, gate));
-      const { meanMps, agreement } = circularMeanMps(
-        seen.map((gate) => fields.VRADH?.[gate] ?? 0),
-        nyquistMps,
-      );
-      if (agreement > 0.5) samples.push({ rad: azimuthDeg * RAD_PER_DEG, velocityMps: meanMps, nyquistMps });
-      const dbz = fallingDbz(radial, seen[seen.length >> 1]);
-      if (Number.isFinite(dbz)) [dbzSum, dbzCount] = [dbzSum + dbz, dbzCount + 1];
-    }
     const heightM = layer * stepM;
-    const fit = samples.length >= 8 ? fitRing(samples) : undefined;
-    const coverage = (fit?.coverage ?? 0) * sectorsPerRay;
-    const mostResidualMps = Math.min(MOST_RESIDUAL_MPS, MOST_RESIDUAL_SHARE * first.nyquistMps);
-    const isGood =
-      fit && coverage >= LEAST_COVERAGE && fit.residual <= mostResidualMps && fit.errorMps / level <= MOST_ERROR_MPS;
-    const [a0, a1, b1] = isGood ? fit.values : [Number.NaN, Number.NaN, Number.NaN];
-    const rangeM = (gateRangeM(first, gates[0]) + gateRangeM(first, gates[gates.length - 1])) / 2;
-    const outflowMps = a0 + fallMps(dbzSum / dbzCount, heightM, freezingHeightM) * up;
+    const { rays, dbz, hasUnknownFolds } = ringOf(radials, gates);
+    const { kept, residualMps } = withoutOutliers(rays);
+    const sectors = new Set(kept.map((ray) => sectorOf(ray, COVERAGE_SECTORS))).size;
+    const coverage = Math.min((sectors * sectorsPerRay) / COVERAGE_SECTORS, 1);
+    const fit = kept.length >= LEAST_RAYS && coverage >= LEAST_COVERAGE ? fitRing(kept, heightM) : undefined;
+    const flags = fit
+      ? (residualMps > mostResidualMps ? Withheld.rough : 0) |
+        (isUncertain(fit.errorMps, Math.hypot(fit.values[0], fit.values[1]), MOST_ERROR_MPS) ? Withheld.uncertain : 0)
+      : lackOf(rays.length > 0, hasUnknownFolds);
+    const [uMps, vMps, a0] = fit && flags === 0 ? fit.values : [Number.NaN, Number.NaN, Number.NaN];
+    const rangeM = gateRangeM(middle, meanOf(gates));
+    const outflowMps = a0 + fallMps(dbz, heightM, freezingHeightM) * up;
     return {
       heightM,
-      uMps: b1 / level,
-      vMps: a1 / level,
+      uMps,
+      vMps,
       wMps: elevationDeg >= LEAST_VERTICAL_DEG ? a0 / up : Number.NaN,
       divergencePerSecond: elevationDeg <= MOST_DIVERGENCE_DEG ? (2 * outflowMps) / (rangeM * level ** 2) : Number.NaN,
-      residualMps: fit?.residual ?? Number.NaN,
-      errorMps: (fit?.errorMps ?? Number.NaN) / level,
-      coverage: Math.min(coverage, 1),
+      residualMps,
+      errorMps: fit?.errorMps ?? Number.NaN,
+      coverage,
+      flags,
     };
   });
 }

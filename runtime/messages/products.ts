@@ -21,6 +21,8 @@ export interface WindProfile extends Stamp<"wind_profile"> {
   residual_mps: Values;
   error_mps: Values;
   coverage: Values;
+  /** Why a height has no wind; 0 where it has one. */
+  flags: number[];
 }
 
 export interface WindField extends Stamp<"wind_field"> {
@@ -34,6 +36,8 @@ export interface WindField extends Stamp<"wind_field"> {
   divergence_per_s: Values;
   residual_mps: Values;
   error_mps: Values;
+  /** The cells that have echo and no wind, and why. */
+  withheld: { azimuth_deg: number[]; range_m: number[]; flags: number[] };
 }
 
 /** Heights are above the antenna. */
@@ -50,6 +54,8 @@ export interface SweepSummary extends Stamp<"sweep"> {
   sweep_mode: SweepMode;
   fixed_angle_deg: number;
   radials: number;
+  /** Null, unless the sweep is over the limit: then which part of it this is, from 1. */
+  part: number | null;
   echo_share: number;
   extinguished_share: number;
   max_dbz: number | null;
@@ -60,6 +66,10 @@ export interface SweepSummary extends Stamp<"sweep"> {
   phase_fault: { kind: "reversed" | "loss"; radials: number; loss_db: number | null; azimuths_deg: number[][] } | null;
   /** Each radial that dealiasing changed: its time, and runs of `[first gate, folds]`. */
   folds: { time: string; runs: number[][] }[];
+  /** Of the gates whose velocity is the wind's. */
+  unknown_fold_share: number;
+  /** Each radial with gates that are flagged `unknownFold`: its time, and runs of `[first gate, gates]`. */
+  unknown_folds: { time: string; runs: number[][] }[];
 }
 
 export interface RainAtPoints extends Stamp<"rain"> {

@@ -3,7 +3,7 @@ import { createConfig } from "../../config/index.ts";
 import { copyOf } from "../../dsp/data/radial.ts";
 import { EchoClass, GateFlag, Pipeline, RadialProducts } from "../../dsp/index.ts";
 import { Accumulator } from "../../dsp/products/accumulation.ts";
-import { dealias } from "../../dsp/wind/dealias.ts";
+import { Dealiaser } from "../../dsp/wind/dealias.ts";
 import { vadProfile } from "../../dsp/wind/vad.ts";
 import { gaussian, RAIN, rayOf } from "../support/rays.ts";
 import { simulatedDwells, uniformConfig } from "../support/simulated.ts";
@@ -100,9 +100,10 @@ test("insects give a wind, and the sea does not", () => {
     });
   const winds = (sweep) => vadProfile(config.products.wind, 3000, sweep).map(({ uMps }) => Math.round(uMps));
   const [insects, sea] = [sweepOf(INSECTS), sweepOf(SEA)];
+  for (const sweep of [insects, sea]) new Dealiaser().unfold(sweep);
   expect(new Set(winds(insects))).toEqual(new Set([8]));
   expect(new Set(winds(sea))).toEqual(new Set([Number.NaN]));
-  expect([insects, sea].map((sweep) => dealias(sweep, () => 0)[18][50])).toEqual([8, Number.NaN]);
+  expect([insects, sea].map((sweep) => sweep[18].fields.VRADDH[50])).toEqual([8, Number.NaN]);
 });
 
 test("a car does not dilute the rain of its cell, and leaves a dry cell dry", () => {

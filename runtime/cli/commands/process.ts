@@ -113,6 +113,7 @@ export async function processRecording(input: string, options: ProcessOptions): 
         warn(messageOf(finding));
       },
       product: (product) => writer.addProduct?.(product),
+      notice: warn,
       beamFault: (message) => message === null || summary.warnings.includes(message) || warn(message),
     };
     for (const item of reader) {

@@ -11,7 +11,13 @@ export const BLANKS = {
   overlaid: "b48cf0",
   hidden: "3b424d",
 };
-const HIDING = GateFlag.clutter | GateFlag.saturated | GateFlag.extinguished | GateFlag.shed | GateFlag.missing;
+const HIDING =
+  GateFlag.clutter |
+  GateFlag.saturated |
+  GateFlag.extinguished |
+  GateFlag.shed |
+  GateFlag.missing |
+  GateFlag.unknownFold;
 const LEVELS = 252;
 const [EMPTY, OVERLAID, HIDDEN, UNSEEN] = [252, 253, 254, 255];
 

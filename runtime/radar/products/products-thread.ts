@@ -3,9 +3,11 @@
 import { join } from "node:path";
 import { type MessagePort, parentPort, workerData } from "node:worker_threads";
 import { causeOf } from "../../../config/error.ts";
+import { modeOf } from "../../../config/modes/index.ts";
 import { receiverOf } from "../../../config/receivers/index.ts";
 import type { AccumulationState } from "../../../dsp/products/accumulation.ts";
 import { giveWay } from "../../system/threads.ts";
+import { buffersOf } from "../threads/hand-over.ts";
 import { loadAccumulation, saveAccumulation } from "./accumulation-store.ts";
 import { Products } from "./products.ts";
 import type { FromProducts, ProductsData, ToProducts } from "./protocol.ts";
@@ -18,7 +20,7 @@ giveWay();
 
 const { config, stateFolder }: ProductsData = workerData;
 const port = parentPort as MessagePort;
-const tell = (message: FromProducts) => port.postMessage(message);
+const tell = (message: FromProducts, buffers?: ArrayBuffer[]) => port.postMessage(message, buffers);
 const isLive = receiverOf(config).isLive;
 const path = isLive && stateFolder !== undefined ? join(stateFolder, "accumulation.json") : undefined;
 
@@ -49,8 +51,12 @@ function save(): Promise<void> | undefined {
 const products: Products = new Products(
   config,
   {
-    sweep: (radials, inForce, profiles) =>
-      inForce.archive.formats.length > 0 && tell({ kind: "sweep", radials, config: inForce, profiles }),
+    sweep(radials, inForce, profiles) {
+      if (inForce.archive.formats.length === 0) return;
+      const buffers = modeOf(inForce).gathers === "sweeps" ? buffersOf(radials) : [];
+      tell({ kind: "sweep", radials, config: inForce, profiles }, buffers);
+    },
+    notice: (message) => tell({ kind: "notice", message }),
     beamFault: (failure) => tell({ kind: "beam", failure }),
     product(product) {
       tell({ kind: "product", name: product.type, payload: JSON.stringify(product) });

@@ -7,6 +7,8 @@ export interface ProductOutput {
   /** The radials of a sweep or a period, which are not used again, and the profiles that belong in their file. */
   sweep(radials: Radial[], config: Config, profiles: Product[]): void;
   product(product: Product): void;
+  /** What the user should know of the products. */
+  notice?(message: string): void;
   /** Null once every beam is heard. */
   beamFault?(message: string | null): void;
 }

@@ -4,7 +4,7 @@ import { bearingOf } from "../../../dsp/physics/geography.ts";
 import type { AccumulationState, Period } from "../../../dsp/products/accumulation.ts";
 import { phaseFindingOf } from "../../../dsp/products/phase-findings.ts";
 import type { WindLevel } from "../../../dsp/wind/vad.ts";
-import type { WindCell } from "../../../dsp/wind/vvp.ts";
+import type { Vvp, WindCell } from "../../../dsp/wind/vvp.ts";
 import type {
   Accumulation,
   MeltingLayer,
@@ -49,11 +49,12 @@ export function windProfileOf(radials: readonly Radial[], levels: WindLevel[]): 
     ...shared,
     w_mps: column(({ wMps }) => wMps, 2),
     coverage: column(({ coverage }) => coverage, 2),
+    flags: levels.map(({ flags }) => flags),
   };
 }
 
-export function windFieldOf(last: Radial, cells: WindCell[]): WindField {
-  const { column, shared } = windColumns(cells);
+export function windFieldOf(last: Radial, { winds, withheld }: ReturnType<Vvp["cells"]>): WindField {
+  const { column, shared } = windColumns(winds);
   return {
     ...stamp("wind_field", last.timeUnixSeconds),
     method: "vvp",
@@ -62,6 +63,11 @@ export function windFieldOf(last: Radial, cells: WindCell[]): WindField {
     range_m: column(({ rangeM }) => rangeM, 0),
     height_m: column(({ heightM }) => heightM, 0),
     ...shared,
+    withheld: {
+      azimuth_deg: withheld.map(({ azimuthDeg }) => rounded(azimuthDeg, 2)),
+      range_m: withheld.map(({ rangeM }) => rounded(rangeM, 0)),
+      flags: withheld.map(({ flags }) => flags),
+    },
   };
 }
 
@@ -83,7 +89,24 @@ function foldRuns({ fields: { VRADH, VRADDH }, nyquistMps }: Radial): number[][]
   return runs;
 }
 
-export function summaryOf(radials: readonly Radial[]): SweepSummary {
+/** Runs of `[first gate, gates]` whose fold is unknown. */
+function unknownRuns({ flags }: Radial): number[][] {
+  const runs: number[][] = [];
+  for (let gate = 0; gate < flags.length; gate++) {
+    if (!(flags[gate] & GateFlag.unknownFold)) continue;
+    if (flags[gate - 1] & GateFlag.unknownFold) runs[runs.length - 1][1]++;
+    else runs.push([gate, 1]);
+  }
+  return runs;
+}
+
+const runsByTime = (radials: readonly Radial[], runsOf: (radial: Radial) => number[][]) =>
+  radials
+    .map((radial) => ({ time: isoTime(radial.timeUnixSeconds), runs: runsOf(radial) }))
+    .filter(({ runs }) => runs.length > 0);
+
+/** `part` counts from 1 in a sweep that is over the limit, and is null for a whole one. */
+export function summaryOf(radials: readonly Radial[], part: number | null): SweepSummary {
   const [{ scan, timeUnixSeconds }] = radials;
   const most = (valuesOf: (fields: Radial["fields"]) => Float32Array | undefined, sized = (value: number) => value) => {
     let largest = Number.NEGATIVE_INFINITY;
@@ -94,11 +117,15 @@ export function summaryOf(radials: readonly Radial[]): SweepSummary {
     }
     return orNull(largest, 2);
   };
-  let [gates, echoes, extinguished] = [0, 0, 0];
+  let [gates, echoes, extinguished, unfolded, unknown] = [0, 0, 0, 0, 0];
   for (const { flags, fields } of radials) {
     gates += flags.length;
     for (const snrDb of fields.SNRH ?? []) if (!Number.isNaN(snrDb)) echoes++;
-    for (const flag of flags) if (flag & GateFlag.extinguished) extinguished++;
+    for (const mps of fields.VRADDH ?? []) if (!Number.isNaN(mps)) unfolded++;
+    for (const flag of flags) {
+      if (flag & GateFlag.extinguished) extinguished++;
+      if (flag & GateFlag.unknownFold) unknown++;
+    }
   }
   const finding = phaseFindingOf(radials);
   return {
@@ -109,6 +136,7 @@ export function summaryOf(radials: readonly Radial[]): SweepSummary {
     sweep_mode: scan.mode,
     fixed_angle_deg: rounded(scan.fixedAngleDeg, 3),
     radials: radials.length,
+    part,
     echo_share: rounded(echoes / gates, 4),
     extinguished_share: rounded(extinguished / gates, 4),
     max_dbz: most(({ DBZH_AC, DBZH }) => DBZH_AC ?? DBZH),
@@ -123,9 +151,9 @@ export function summaryOf(radials: readonly Radial[]): SweepSummary {
           azimuths_deg: finding.sectorsDeg,
         }
       : null,
-    folds: radials
-      .map((radial) => ({ time: isoTime(radial.timeUnixSeconds), runs: foldRuns(radial) }))
-      .filter(({ runs }) => runs.length > 0),
+    folds: runsByTime(radials, foldRuns),
+    unknown_fold_share: rounded(unknown / Math.max(unfolded + unknown, 1), 4),
+    unknown_folds: runsByTime(radials, unknownRuns),
   };
 }
 

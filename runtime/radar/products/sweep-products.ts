@@ -1,31 +1,25 @@
+import { LIMITS } from "../../../config/limits.ts";
 import type { Config } from "../../../config/schema/index.ts";
 import { beamsOf } from "../../../config/waveform.ts";
 import type { Radial } from "../../../dsp/data/radial.ts";
 import { wrapDeg } from "../../../dsp/physics/angles.ts";
-import { beamHeightM } from "../../../dsp/physics/propagation.ts";
-import { RAD_PER_DEG } from "../../../dsp/physics/units.ts";
 import { type AccumulationState, Accumulator } from "../../../dsp/products/accumulation.ts";
 import { LAYER_HOLD_SECONDS } from "../../../dsp/products/melting-layer.ts";
 import { freezingHeightOf } from "../../../dsp/products/temperature.ts";
-import { dealias } from "../../../dsp/wind/dealias.ts";
+import { Dealiaser } from "../../../dsp/wind/dealias.ts";
 import { vadProfile, type WindLevel } from "../../../dsp/wind/vad.ts";
 import { Vvp } from "../../../dsp/wind/vvp.ts";
 import type { Accumulation } from "../../messages/products.ts";
 import type { ProductOutput } from "./protocol.ts";
 import { accumulationOf, meltingLayerOf, rainAtPointsOf, summaryOf, windFieldOf, windProfileOf } from "./records.ts";
 
-/** A sweep with more gates than this, such as a beam that never moves, is taken in parts. */
-const MOST_SWEEP_GATES = 1 << 20;
-const MOST_SWEEP_RADIALS = 7200;
 const [LEAST_PROFILE_DEG, MOST_PROFILE_DEG] = [2, 85];
 const LEAST_VAD_RADIALS = 12;
-/** A profile guides dealiasing for this long, and this far above and below its levels. */
-const PROFILE_SECONDS = 1800;
-const PROFILE_REACH_M = 1000;
 
 /** Gathers radials into sweeps, and makes the products that need a sweep, a volume or a period. */
 export class SweepProducts {
   readonly #output: ProductOutput;
+  readonly #dealiaser = new Dealiaser();
   #config: Config;
   #accumulator: Accumulator;
   /** It is made with the volume's first sweep, which may have shown the melting layer. */
@@ -34,7 +28,9 @@ export class SweepProducts {
   #radials: Radial[] = [];
   #gates = 0;
   #hasRain = false;
-  #wind: { seconds: number; levels: WindLevel[] } | undefined;
+  /** How many parts of the sweep under way have gone before, if it is over the limit. */
+  #part = 0;
+  #hasToldOfParts = false;
 
   constructor(config: Config, output: ProductOutput, stored?: AccumulationState) {
     this.#config = config;
@@ -56,15 +52,17 @@ export class SweepProducts {
     if (!isSameGrid) this.#cutPeriodsShort();
     if (JSON.stringify(config.products.wind) !== JSON.stringify(this.#config.products.wind)) this.#vvp = undefined;
     this.#config = config;
+    this.#hasToldOfParts = false;
     this.#accumulator = new Accumulator(config.products.accumulation, isSameGrid ? state : undefined);
   }
 
   /** Keeps the radial, so its arrays must be its own. */
   add(radial: Radial): void {
     const [first] = this.#radials;
-    const isFull = this.#gates >= MOST_SWEEP_GATES || this.#radials.length === MOST_SWEEP_RADIALS;
-    if (first && (first.scan.sweep !== radial.scan.sweep || isFull))
+    if (first && first.scan.sweep !== radial.scan.sweep)
       this.#endSweep(first.scan.volume !== radial.scan.volume, false);
+    else if (this.#gates + radial.gates > LIMITS.sweepGates || this.#radials.length === LIMITS.sweepRays)
+      this.#endPart(radial.scan.sweep);
     this.#radials.push(radial);
     this.#gates += radial.gates;
     if (!this.#config.products.enabled) return;
@@ -97,10 +95,24 @@ export class SweepProducts {
     }
   }
 
-  #endSweep(endsVolume: boolean, endsPeriods: boolean): void {
+  /** Hands on as much of a sweep as can be held, and says so once for each config. */
+  #endPart(sweep: number): void {
+    if (!this.#hasToldOfParts) {
+      this.#output.notice?.(
+        `Sweep ${sweep} is over the limit of ${LIMITS.sweepGates} gates or ${LIMITS.sweepRays} rays. It and any like it ` +
+          `are taken in parts of ${this.#radials.length} rays, each with its own products. Use fewer rays or gates.`,
+      );
+    }
+    this.#hasToldOfParts = true;
+    const part = this.#part + 1;
+    this.#endSweep(false, false, part);
+    this.#part = part;
+  }
+
+  #endSweep(endsVolume: boolean, endsPeriods: boolean, part = this.#part > 0 ? this.#part + 1 : null): void {
     const radials = this.#radials;
     const [config, last] = [this.#config, radials.at(-1)];
-    [this.#radials, this.#gates] = [[], 0];
+    [this.#radials, this.#gates, this.#part] = [[], 0, 0];
     if (!last) return;
     // Two beams take turns, and neighbours must lie side by side.
     const [{ azimuthDeg: startDeg }] = radials;
@@ -110,60 +122,38 @@ export class SweepProducts {
     if (this.#layer && Math.abs(last.timeUnixSeconds - this.#layer.seconds) > LAYER_HOLD_SECONDS)
       this.#layer = undefined;
     const levels = config.products.enabled ? this.#findWind(radials, last) : [];
+    const summary = config.products.enabled ? summaryOf(radials, part) : undefined;
+    // This may take the radials' arrays away.
     this.#output.sweep(radials, config, []);
-    if (!config.products.enabled) return;
+    if (!summary) return;
 
     const { product } = this.#output;
-    product(summaryOf(radials));
+    product(summary);
     if (last.meltingLayer) product(meltingLayerOf(last, last.meltingLayer));
     if (this.#hasRain && config.products.rain.points.length > 0)
       product(rainAtPointsOf(config, this.accumulation, last.timeUnixSeconds));
     this.#hasRain = false;
     if (endsPeriods) this.#cutPeriodsShort();
-    const cells = (endsVolume && this.#vvp?.cells()) || [];
+    const cells = endsVolume ? this.#vvp?.cells() : undefined;
     if (endsVolume) this.#vvp = undefined;
-    if (cells.length > 0) product(windFieldOf(last, cells));
-    if (levels.length > 0 && last.scan.fixedAngleDeg > LEAST_PROFILE_DEG) product(windProfileOf(radials, levels));
+    if (cells && cells.winds.length + cells.withheld.length > 0) product(windFieldOf(last, cells));
+    if (levels.length > 0) product(windProfileOf(radials, levels));
   }
 
   /** Gives each radial its dealiased velocity, and returns the sweep's profile if it goes far enough round. */
-  #findWind(radials: Radial[], { scan, timeUnixSeconds: seconds }: Radial): WindLevel[] {
+  #findWind(radials: Radial[], { scan }: Radial): WindLevel[] {
     if (scan.mode !== "ppi" && scan.mode !== "sector" && scan.mode !== "rhi") return [];
     const sectors = new Set(radials.map(({ azimuthDeg }) => Math.floor(azimuthDeg / 30))).size;
     const isRound =
       scan.mode !== "rhi" &&
+      scan.fixedAngleDeg > LEAST_PROFILE_DEG &&
       scan.fixedAngleDeg <= MOST_PROFILE_DEG &&
       radials.length >= LEAST_VAD_RADIALS &&
       sectors >= 6;
     const freezingHeightM = freezingHeightOf(this.#config, this.#layer);
-    const levels = isRound ? vadProfile(this.#config.products.wind, freezingHeightM, radials) : [];
+    this.#dealiaser.unfold(radials);
     this.#vvp ??= new Vvp(this.#config.products.wind);
-    const known = levels.filter(({ uMps }) => !Number.isNaN(uMps));
-    if (known.length > 0) this.#wind = { seconds, levels: known };
-
-    const guide = this.#wind && Math.abs(seconds - this.#wind.seconds) <= PROFILE_SECONDS ? this.#wind.levels : [];
-    dealias(radials, expectedOf(guide)).forEach((velocities, at) => {
-      radials[at].fields.VRADDH = velocities;
-      if (scan.mode !== "rhi") this.#vvp?.add(radials[at], freezingHeightM);
-    });
-    return levels;
+    if (scan.mode !== "rhi") for (const radial of radials) this.#vvp.add(radial, freezingHeightM);
+    return isRound ? vadProfile(this.#config.products.wind, freezingHeightM, radials) : [];
   }
-}
-
-/** The radial velocity that a profile implies. */
-function expectedOf(levels: WindLevel[]): (radial: Radial, rangeM: number) => number {
-  const nearest = Array.from(
-    { length: levels.length > 0 ? Math.ceil((levels[levels.length - 1].heightM + PROFILE_REACH_M) / 100) : 0 },
-    (_, layer) =>
-      levels.reduce((best, level) =>
-        Math.abs(level.heightM - 100 * layer) < Math.abs(best.heightM - 100 * layer) ? level : best,
-      ),
-  );
-  return ({ azimuthDeg, elevationDeg }, rangeM) => {
-    const heightM = beamHeightM(rangeM, elevationDeg);
-    const level = nearest[Math.max(Math.round(heightM / 100), 0)];
-    if (!level || Math.abs(level.heightM - heightM) > PROFILE_REACH_M) return Number.NaN;
-    const alongMps = level.uMps * Math.sin(azimuthDeg * RAD_PER_DEG) + level.vMps * Math.cos(azimuthDeg * RAD_PER_DEG);
-    return alongMps * Math.cos(elevationDeg * RAD_PER_DEG);
-  };
 }

@@ -1,6 +1,8 @@
+import { LIMITS } from "../../../config/limits.ts";
 import type { Config } from "../../../config/schema/index.ts";
 import type { Alarms } from "../alarms/alarms.ts";
 import type { Sweep } from "../products/protocol.ts";
+import { buffersOf } from "../threads/hand-over.ts";
 import type { FromHelper } from "../threads/helper-protocol.ts";
 import { HelperThread } from "../threads/helper-thread.ts";
 import type { Counters } from "../threads/shared-numbers.ts";
@@ -41,7 +43,10 @@ export class Storage {
   }
 
   archive(sweep: Sweep): void {
-    if (this.#waitingSweeps < WAITING_SWEEPS && this.#thread.send(sweep)) this.#waitingSweeps++;
+    // Large sweeps queue less deep, for the memory's sake.
+    const gates = sweep.radials.reduce((sum, radial) => sum + radial.gates, 0);
+    const hasRoom = this.#waitingSweeps < Math.min(WAITING_SWEEPS, Math.max(Math.floor(LIMITS.sweepGates / gates), 1));
+    if (hasRoom && this.#thread.send(sweep, false, buffersOf(sweep.radials))) this.#waitingSweeps++;
     else this.#counters.add("unarchivedSweeps");
   }
 
