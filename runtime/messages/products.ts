@@ -47,6 +47,12 @@ export interface MeltingLayer extends Stamp<"melting_layer"> {
   top_m: number;
 }
 
+interface RadialRuns {
+  time: string;
+  azimuth_deg: number;
+  runs: number[][];
+}
+
 export interface SweepSummary extends Stamp<"sweep"> {
   end_time: string;
   volume: number;
@@ -64,12 +70,12 @@ export interface SweepSummary extends Stamp<"sweep"> {
   max_speed_mps: number | null;
   /** Why gates are flagged `suspect`. Each sector is `[from, to]`, clockwise. */
   phase_fault: { kind: "reversed" | "loss"; radials: number; loss_db: number | null; azimuths_deg: number[][] } | null;
-  /** Each radial that dealiasing changed: its time, and runs of `[first gate, folds]`. */
-  folds: { time: string; runs: number[][] }[];
+  /** Each radial that dealiasing changed, with runs of `[first gate, folds]`. */
+  folds: RadialRuns[];
   /** Of the gates whose velocity is the wind's. */
   unknown_fold_share: number;
-  /** Each radial with gates that are flagged `unknownFold`: its time, and runs of `[first gate, gates]`. */
-  unknown_folds: { time: string; runs: number[][] }[];
+  /** Each radial with gates that are flagged `unknownFold`, with runs of `[first gate, gates]`. */
+  unknown_folds: RadialRuns[];
 }
 
 export interface RainAtPoints extends Stamp<"rain"> {

@@ -8,6 +8,7 @@ import { melting, phaseFaults } from "./studies/melting.ts";
 import { propagation, wind } from "./studies/products.ts";
 import { profiler } from "./studies/profiler.ts";
 import { screening } from "./studies/screening.ts";
+import { folds, windErrors } from "./studies/winds.ts";
 
 /** Each gives figures from a number of radials: one in the system tests, and many in docs/accuracy.md. */
 export const STUDIES = {
@@ -28,6 +29,8 @@ export const STUDIES = {
   compression,
   propagation,
   wind,
+  folds,
+  windErrors,
   profiler,
   spacedAntennas,
   multiplex,

@@ -100,9 +100,14 @@ function unknownRuns({ flags }: Radial): number[][] {
   return runs;
 }
 
+/** Two beams share their time, so the azimuth is given too. */
 const runsByTime = (radials: readonly Radial[], runsOf: (radial: Radial) => number[][]) =>
   radials
-    .map((radial) => ({ time: isoTime(radial.timeUnixSeconds), runs: runsOf(radial) }))
+    .map((radial) => ({
+      time: isoTime(radial.timeUnixSeconds),
+      azimuth_deg: rounded(radial.azimuthDeg, 3) % 360,
+      runs: runsOf(radial),
+    }))
     .filter(({ runs }) => runs.length > 0);
 
 /** `part` counts from 1 in a sweep that is over the limit, and is null for a whole one. */
