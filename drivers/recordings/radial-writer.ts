@@ -3,7 +3,7 @@ import type { Radial } from "../../dsp/data/radial.ts";
 
 /** A file of radials. Nothing is at its path until `commit`. */
 export interface RadialWriter {
-  /** `config` is the one that the radial was made under. */
+  /** `config` is the one that the radial was made under. The radial may be kept, so its arrays must be its own. */
   add(radial: Radial, config: Config): void;
   /** Only a format with a place for products has it. */
   addProduct?(product: { type: string; time: string }): void;

@@ -5,7 +5,7 @@ import type { File, Group } from "h5wasm/node";
 import { VirgaError } from "../../../config/error.ts";
 import type { Config } from "../../../config/schema/index.ts";
 import { type SweepMode, sameGates } from "../../../dsp/data/dwell.ts";
-import { copyOf, type FieldName, type Radial, stepDegOf } from "../../../dsp/data/radial.ts";
+import { type FieldName, type Radial, stepDegOf } from "../../../dsp/data/radial.ts";
 import { wrapDeg } from "../../../dsp/physics/angles.ts";
 import { radarConstantDb } from "../../../dsp/physics/calibration.ts";
 import { wavelengthM } from "../../../dsp/physics/propagation.ts";
@@ -70,7 +70,7 @@ export class OdimWriter implements RadialWriter {
     const [start] = this.#sweep;
     if (start && (start.scan.sweep !== radial.scan.sweep || !sameGates(start, { ...radial, gates: start.gates })))
       Array.from(this.#flush());
-    if (this.#sweep.push(copyOf(radial)) > MOST_SWEEP_RAYS) throw refusal(`a sweep of over ${MOST_SWEEP_RAYS} rays`);
+    if (this.#sweep.push(radial) > MOST_SWEEP_RAYS) throw refusal(`a sweep of over ${MOST_SWEEP_RAYS} rays`);
     this.#config = config;
   }
 

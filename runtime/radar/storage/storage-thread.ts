@@ -4,6 +4,7 @@ import { systemClock } from "../../../drivers/clock.ts";
 import { QuotaFolder } from "../../files/quota-folder.ts";
 import { giveWay } from "../../system/threads.ts";
 import type { Sweep } from "../products/protocol.ts";
+import { release } from "../threads/hand-over.ts";
 import type { Finish, FromHelper } from "../threads/helper-protocol.ts";
 import { countersIn } from "../threads/shared-numbers.ts";
 import { EXTENSIONS } from "./folders.ts";
@@ -34,6 +35,7 @@ async function write(sweep: Sweep): Promise<void> {
     archiveFolder.forget();
     tell({ kind: "outcome", user: "archive", failure: archiveFolder.describe(error) });
   }
+  release(sweep.radials);
 }
 
 function enqueue(sweep: Sweep): Promise<void> {

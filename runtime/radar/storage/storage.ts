@@ -1,4 +1,3 @@
-import { LIMITS } from "../../../config/limits.ts";
 import type { Config } from "../../../config/schema/index.ts";
 import type { Alarms } from "../alarms/alarms.ts";
 import type { Sweep } from "../products/protocol.ts";
@@ -10,6 +9,8 @@ import { storageFolder } from "./folders.ts";
 import type { FromStorage, Recording, StorageData, StorageUser, ToStorage } from "./protocol.ts";
 
 const WAITING_SWEEPS = 3;
+/** Large sweeps queue less deep, so that they take no more than a quarter of a small board's memory. One always may. */
+const WAITING_BYTES = 2 ** 28;
 /** A thread that is ended loses the file that it is flushing: 500 MB take this long on a class 2 card. The unit's TimeoutStopSec is longer. */
 export const FINISH_MS = 250_000;
 
@@ -43,10 +44,10 @@ export class Storage {
   }
 
   archive(sweep: Sweep): void {
-    // Large sweeps queue less deep, for the memory's sake.
-    const gates = sweep.radials.reduce((sum, radial) => sum + radial.gates, 0);
-    const hasRoom = this.#waitingSweeps < Math.min(WAITING_SWEEPS, Math.max(Math.floor(LIMITS.sweepGates / gates), 1));
-    if (hasRoom && this.#thread.send(sweep, false, buffersOf(sweep.radials))) this.#waitingSweeps++;
+    const buffers = buffersOf(sweep.radials);
+    const fitting = Math.floor(WAITING_BYTES / buffers.reduce((sum, { byteLength }) => sum + byteLength, 0));
+    const hasRoom = this.#waitingSweeps < Math.min(WAITING_SWEEPS, Math.max(fitting, 1));
+    if (hasRoom && this.#thread.send(sweep, false, buffers)) this.#waitingSweeps++;
     else this.#counters.add("unarchivedSweeps");
   }
 

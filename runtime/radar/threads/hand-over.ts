@@ -1,4 +1,5 @@
 // A sweep may fill a third of a small board's memory, so it goes from thread to thread without being copied.
+import { MessageChannel } from "node:worker_threads";
 import { copyOf, fieldEntries, type Radial } from "../../../dsp/data/radial.ts";
 
 /** A copy whose fields and flags share one buffer. Node takes time as the square of the number of buffers that it hands over. */
@@ -23,4 +24,12 @@ export function compactCopyOf(radial: Radial): Radial {
 export function buffersOf(radials: readonly Radial[]): ArrayBuffer[] {
   const arrays = radials.flatMap(({ fields, flags }) => [...Object.values(fields), flags]);
   return [...new Set(arrays.map(({ buffer }) => buffer))].filter((buffer) => buffer instanceof ArrayBuffer);
+}
+
+/** Frees the radials' arrays at once, by handing them to nobody. An idle thread would keep them until the next sweep had come. */
+export function release(radials: readonly Radial[]): void {
+  const { port1, port2 } = new MessageChannel();
+  const buffers = buffersOf(radials);
+  port1.postMessage(buffers, buffers);
+  port2.close();
 }
