@@ -8,9 +8,10 @@ import { RAD_PER_DEG } from "../physics/units.ts";
 const GRADES = 32;
 /** Steps past this share of the Nyquist velocity say nothing of the fold. */
 const MOST_STEP_SHARE = 0.75;
-/** A gap is crossed only if the wind changes by a few m/s at most within it: along the ray, in height, and between rays. */
-const MOST_GAP_M = 2000;
-const MOST_GAP_HEIGHT_M = 300;
+/** A gap is crossed only if a strong shear, level or upright, would change the velocity by less than the Nyquist velocity within it. */
+const LEVEL_SHEAR_PER_SECOND = 0.01;
+const UPRIGHT_SHEAR_PER_SECOND = 0.04;
+/** Rays that are farther apart are not neighbours. */
 const MOST_GAP_DEG = 6;
 /** A join across a gap counts as this much rougher. */
 const GAP_SHARE = 0.25;
@@ -78,7 +79,9 @@ function eachLink(
   rays.forEach((ray, row) => {
     const next = (row + 1) % rays.length;
     const isBesideNext = next !== row && separationDeg(ray, rays[next]) <= MOST_GAP_DEG + 1e-6;
-    const gapM = Math.min(MOST_GAP_M, MOST_GAP_HEIGHT_M / Math.abs(Math.sin(ray.elevationDeg * RAD_PER_DEG)));
+    const gapM =
+      ray.nyquistMps /
+      Math.hypot(LEVEL_SHEAR_PER_SECOND, UPRIGHT_SHEAR_PER_SECOND * Math.sin(ray.elevationDeg * RAD_PER_DEG));
     const mostApart = Math.max(gapM / ray.gateSpacingM, 1);
     for (let gate = 0, last = -1; gate < gates; gate++) {
       const at = row * gates + gate;

@@ -63,11 +63,12 @@ export class Dealiaser {
 
   /** Gives each radial its `VRADDH`, and flags the gates whose fold is unknown. Neighbours must lie side by side. */
   unfold(radials: readonly Radial[]): void {
-    const { gates, nyquistMps } = radials.toSorted((a, b) => a.nyquistMps - b.nyquistMps)[radials.length >> 1];
+    const typical = radials.toSorted((a, b) => a.nyquistMps - b.nyquistMps)[radials.length >> 1];
+    const { gates, nyquistMps } = typical;
     const rays = radials.filter(
       (radial) => radial.gates === gates && Math.abs(radial.nyquistMps / nyquistMps - 1) < SAME_NYQUIST_SHARE,
     );
-    const unfolded = new Map(rays.length > 0 ? this.#unfoldAlike(rays, 2 * nyquistMps) : []);
+    const unfolded = new Map(rays.length > 0 ? this.#unfoldAlike(rays, typical) : []);
     for (const [at, radial] of radials.entries()) {
       const { fields, flags } = radial;
       const velocities =
@@ -80,8 +81,8 @@ export class Dealiaser {
     }
   }
 
-  #unfoldAlike(rays: Radial[], intervalMps: number): [Radial, Float32Array][] {
-    const [{ gates, timeUnixSeconds }] = rays;
+  #unfoldAlike(rays: Radial[], typical: Radial): [Radial, Float32Array][] {
+    const { gates } = typical;
     const turns = new Float32Array(rays.length * gates).fill(Number.NaN);
     rays.forEach((ray, row) => {
       const { VRADH = [] } = ray.fields;
@@ -90,7 +91,7 @@ export class Dealiaser {
     });
     blankNoise(turns, gates);
     const regions = regionsOf(rays, turns);
-    const folds = this.#foldsOf(tilesOf(rays, turns, regions), intervalMps, timeUnixSeconds);
+    const folds = this.#foldsOf(tilesOf(rays, turns, regions), typical);
     return rays.map((ray, row) => {
       const velocities = turns.slice(row * gates, (row + 1) * gates);
       for (let gate = 0, at = row * gates; gate < gates; gate++, at++) {
@@ -103,7 +104,8 @@ export class Dealiaser {
   }
 
   /** Each region's fold, by its root. */
-  #foldsOf(byRoot: Map<number, Tile[]>, intervalMps: number, unixSeconds: number): Map<number, number> {
+  #foldsOf(byRoot: Map<number, Tile[]>, typical: Radial): Map<number, number> {
+    const intervalMps = 2 * typical.nyquistMps;
     const all = [...byRoot]
       .map(([root, tiles]) => ({ root, tiles, gates: gatesIn(tiles) }))
       .sort((a, b) => b.gates - a.gates);
@@ -113,7 +115,7 @@ export class Dealiaser {
       large.map(({ tiles }) => tiles),
       MOST_PATCHES,
     );
-    const { folds, known, roughness } = this.#fitWind(patches, intervalMps, unixSeconds);
+    const { folds, known, roughness } = this.#fitWind(patches, typical);
 
     const expectationAt = expectationFrom(known, roughness);
     // A noisy sweep has thousands of specks, and those in one tile share the work.
@@ -127,18 +129,19 @@ export class Dealiaser {
   }
 
   /** The sweep's own echo decides where it can. Recent sweeps then count as far as they agree with it. */
-  #fitWind(regions: Patch[][], intervalMps: number, unixSeconds: number) {
-    const answers = searchFolds(regions, intervalMps, []);
+  #fitWind(regions: Patch[][], typical: Radial) {
+    const intervalMps = 2 * typical.nyquistMps;
+    const answers = searchFolds(regions, typical, []);
     const alone = verdictOf(answers);
     const ownFolds = certainFolds(alone);
     const own = unfoldedPatches(regions, ownFolds, intervalMps);
-    const recalled = this.#memory.recall(unixSeconds);
+    const recalled = this.#memory.recall(typical.timeUnixSeconds);
     this.#memory.learn(own, alone.roughness);
     if (recalled.length === 0 || !ownFolds.some(Number.isNaN))
       return { folds: ownFolds, known: own, roughness: alone.roughness };
 
     const helped = verdictOf([
-      ...searchFolds(regions, intervalMps, recalled),
+      ...searchFolds(regions, typical, recalled),
       ...answers.map((answer) => ({ ...answer, logWeight: answer.logWeight + Math.log(CHANGE_PROBABILITY) })),
     ]);
     const folds = certainFolds(helped).map((fold, at) => (Number.isNaN(ownFolds[at]) ? fold : ownFolds[at]));

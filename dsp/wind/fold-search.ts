@@ -2,8 +2,9 @@
 // unknown in each region, so the fit is an integer least-squares problem (Teunissen 1995). Its evidence is both the change of
 // velocity across each region and the agreement between regions. The search keeps every likely answer, and so gives each fold's odds.
 import { factorise, innerProduct, logDeterminantOf, triangleOf, whiten } from "../algebra/cholesky.ts";
+import type { Radial } from "../data/radial.ts";
 import type { Patch } from "./patches.ts";
-import { anomaliesOf, factorsFor, ROUGHNESSES, type Roughness } from "./wind-prior.ts";
+import { anomaliesOf, factorsFor, ROUGHNESSES, type Roughness, rareMpsOf, rarityOf } from "./wind-prior.ts";
 
 /** Answers that are carried from one region to the next. Two regions with no evidence of their own leave about fifty. */
 const MOST_ANSWERS = 128;
@@ -40,11 +41,14 @@ function leastWholeVectors(lower: Float64Array[], offsets: Float64Array): { fold
   return kept;
 }
 
-/** The likely folds of the regions, which come largest first. `known` patches are evidence that needs no unfolding. */
-export function searchFolds(regions: readonly Patch[][], intervalMps: number, known: readonly Patch[]): Answer[] {
+/** The likely folds of the regions, which come largest first, in a sweep of rays like that one. `known` patches are evidence that needs no unfolding. */
+export function searchFolds(regions: readonly Patch[][], ray: Radial, known: readonly Patch[]): Answer[] {
+  const intervalMps = 2 * ray.nyquistMps;
   const patches = [...known, ...regions.flat()];
   const owners = [...known.map(() => -1), ...regions.flatMap((own, region) => own.map(() => region))];
   const factorOf = factorsFor(patches);
+  const rarities = regions.map((own) => rarityOf(own, rareMpsOf(ray)));
+  const logRarityOf = (folds: number[]) => Math.min(...folds.map((fold, at) => rarities[at](fold * intervalMps)));
   return ROUGHNESSES.flatMap((roughness) => {
     const lower = factorOf(roughness);
     // Past the known patches, the whitened values are what those could not foretell.
@@ -57,11 +61,10 @@ export function searchFolds(regions: readonly Patch[][], intervalMps: number, kn
     const offsets = whiten(normal, Float64Array.from(shifts.map((shift) => innerProduct(shift, values))));
     const unexplained = innerProduct(values, values) - innerProduct(offsets, offsets);
     const logScale = logDeterminantOf(lower, known.length);
-    return leastWholeVectors(normal, offsets).map(({ folds, squares }) => ({
-      folds: folds.reverse(),
-      roughness,
-      logWeight: -(unexplained + squares) / 2 - logScale,
-    }));
+    return leastWholeVectors(normal, offsets).map(({ folds: reversed, squares }) => {
+      const folds = reversed.toReversed();
+      return { folds, roughness, logWeight: logRarityOf(folds) - (unexplained + squares) / 2 - logScale };
+    });
   });
 }
 
@@ -78,7 +81,7 @@ export function verdictOf(answers: readonly Answer[]) {
       fold,
       probability: averaged(({ folds }) => Number(folds[region] === fold)),
     })),
-    roughness: { localMps: rmsOf("localMps"), eddyMps: rmsOf("eddyMps") },
+    roughness: { localMps: rmsOf("localMps"), eddyMps: rmsOf("eddyMps"), shearShare: rmsOf("shearShare") },
     logEvidence: best + Math.log(total),
   };
 }

@@ -26,9 +26,9 @@ const PATCHES_ACROSS = 6;
 const PATCH_DEPTH_M = 500;
 const LEAST_PATCHES = 5;
 const MOST_PATCHES = 36;
-/** So are a few from this far around. They see the cell's cross-beam wind along their own beams, and show how rough the wind is. */
+/** So are a few from this many cells' lengths around. They see the cell's cross-beam wind along their own beams, and show how rough the wind is. */
 const MOST_NEIGHBOURS = 28;
-const NEIGHBOUR_REACH_M = 40_000;
+const NEIGHBOUR_REACH_CELLS = 2;
 const NEIGHBOUR_REACH_HEIGHT_M = 1500;
 const MOST_ERROR_MPS = 3;
 /** The patterns' sizes are those at this distance from the centre, and at this height over it. */
@@ -96,13 +96,13 @@ const evenlyFrom = <Item>(items: Item[], most: number): Item[] =>
   items.filter((_, at) => (at * most) % items.length < most);
 
 /** The wind at the cell's centre, at the mean height of its gates. */
-function fitCell({ centre, patches: byPlace, linear, elevations }: Cell, others: Patch[]) {
+function fitCell({ centre, patches: byPlace, linear, elevations }: Cell, others: Patch[], reachM: number) {
   const own = [...byPlace.values()];
   if (linear.count < LEAST_SAMPLES || own.length < LEAST_PATCHES) return undefined;
   const heightM = own.reduce((sum, patch) => sum + patch.gates * patch.heightM, 0) / gatesIn(own);
   const riseM = (patch: Patch) => Math.abs(patch.heightM - heightM);
   const near = others.filter(
-    (patch) => levelDistanceM(patch, centre) < NEIGHBOUR_REACH_M && riseM(patch) < NEIGHBOUR_REACH_HEIGHT_M,
+    (patch) => levelDistanceM(patch, centre) < reachM && riseM(patch) < NEIGHBOUR_REACH_HEIGHT_M,
   );
   const patches = [
     ...own.sort((a, b) => riseM(a) - riseM(b)).slice(0, MOST_PATCHES),
@@ -172,15 +172,13 @@ export class Vvp {
   cells(): { winds: WindCell[]; withheld: WithheldCell[] } {
     const [winds, withheld]: [WindCell[], WithheldCell[]] = [[], []];
     const cells = [...this.#cells].sort(([a], [b]) => a - b).map(([, cell]) => cell);
+    const reachM = NEIGHBOUR_REACH_CELLS * this.#rangeStepM;
     for (const cell of cells) {
       const centre = { azimuthDeg: cell.centre.azimuthDeg, rangeM: cell.centre.rangeM };
-      const others = cells.filter(
-        (other) => other !== cell && levelDistanceM(other.centre, cell.centre) < 2 * NEIGHBOUR_REACH_M,
-      );
-      const wind = fitCell(
-        cell,
-        others.flatMap(({ patches }) => [...patches.values()]),
-      );
+      const others = cells
+        .filter((other) => other !== cell && levelDistanceM(other.centre, cell.centre) < 2 * reachM)
+        .flatMap(({ patches }) => [...patches.values()]);
+      const wind = fitCell(cell, others, reachM);
       if (!wind) withheld.push({ ...centre, flags: lackOf(cell.patches.size > 0, cell.hasUnknownFolds) });
       else if (isUncertain(wind.errorMps, Math.hypot(wind.uMps, wind.vMps), MOST_ERROR_MPS))
         withheld.push({ ...centre, flags: Withheld.uncertain });

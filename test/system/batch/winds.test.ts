@@ -70,6 +70,10 @@ describe("from I/Q", () => {
     }
   });
 
+  test("dual PRF needs no more than a narrow sector, even in its first ray, which has one PRF", async () => {
+    expectUnfolded((await recordsOf(await sceneOf("dualprf")))("radial"), () => 22);
+  });
+
   test("a few degrees of echo have no known fold, and give no wind", async () => {
     const records = await recordsOf(dataFile("site/zero-isodop.iwrf"));
     const [[summary], [field], [{ fields, flags }]] = ["sweep", "wind_field", "radial"].map(records);
@@ -135,6 +139,11 @@ test.each([
   const cores = [{ azimuth_deg: 70, range_m: 9000, radius_m: 1200, ...speed }];
   const volume = southerly(20, { ...EVERYWHERE, cores }, [{ type: "ppi", elevation_deg: 1 }]);
   expect(sharesOf(new WindRadar().scan({ ...volume, nyquistMps: 12, gates: 150, gateSpacingM: 100 }))).toEqual(RIGHT);
+});
+
+test("one cell's fold is known where any other would be a hurricane", () => {
+  const scan = (nyquistMps, mps) => sharesOf(new WindRadar().scan({ ...southerly(mps, ONE_CELL), nyquistMps }));
+  expect([scan(48, 35), scan(32, 10), scan(32, 28), scan(16, 1)]).toEqual([RIGHT, RIGHT, UNKNOWN, UNKNOWN]);
 });
 
 test("a height says why it has no wind", () => {
