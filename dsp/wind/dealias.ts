@@ -1,11 +1,11 @@
 // Unfolds a sweep's velocities. Continuity gives the local detail (continuity.ts), and leaves one fold unknown in each region. A
 // wind fitted to all the echo settles those (fold-search.ts), with recent sweeps if need be. A fold that stays in doubt is flagged.
 import { GateFlag, type Radial } from "../data/radial.ts";
-import { blankNoise, regionsOf } from "./continuity.ts";
+import { blankNoise, type Regions, regionsOf } from "./continuity.ts";
 import { searchFolds, verdictOf } from "./fold-search.ts";
 import { gatesIn, type Patch } from "./patches.ts";
 import { coarsened, placeOf, type Tile, tilesOf } from "./tiling.ts";
-import { tracesWind } from "./tracers.ts";
+import { isStill, tracesWind } from "./tracers.ts";
 import { WindMemory } from "./wind-memory.ts";
 import { type Expectation, expectationFrom } from "./wind-prior.ts";
 
@@ -16,6 +16,10 @@ const MOST_REGIONS = 40;
 const MOST_PATCHES = 160;
 /** A region under this share of the largest may be a speck of noise or clutter. It follows the wind, and has no say in it. */
 const LEAST_REGION_SHARE = 0.01;
+/** Nor has one in which this share of the gates is still: ground would pass for a calm, and mislead every shower. */
+const MOST_STILL_SHARE = 0.5;
+/** One gate of ground in five has a width that is noisy enough to hide it, but seldom this many together. */
+const LEAST_MOVING_GATES = 6;
 /** The chance that recent sweeps say nothing of this one, as when a front has passed. */
 const CHANGE_PROBABILITY = 0.005;
 /** Rays whose Nyquist velocities differ by less share their folds. */
@@ -45,6 +49,19 @@ function nearestFold(tiles: Tile[], intervalMps: number, expectationAt: (tile: T
   const likelihoodOf = (other: number) => Math.exp(-(((other * intervalMps - lackMps) / spreadMps) ** 2) / 2);
   const probability = likelihoodOf(fold) / (likelihoodOf(fold - 1) + likelihoodOf(fold) + likelihoodOf(fold + 1));
   return probability >= LEAST_PROBABILITY ? fold : Number.NaN;
+}
+
+/** How many of each region's gates are still, by its root. */
+function stillGatesOf(rays: Radial[], regions: Regions): Map<number, number> {
+  const counts = new Map<number, number>();
+  for (const [row, ray] of rays.entries()) {
+    for (let gate = 0; gate < ray.gates; gate++) {
+      if (!isStill(ray, gate)) continue;
+      const root = regions.rootOf(row * ray.gates + gate);
+      counts.set(root, (counts.get(root) ?? 0) + 1);
+    }
+  }
+  return counts;
 }
 
 /** A radial of another Nyquist velocity, such as the first of a dual-PRF sweep, takes the folds nearest to its neighbour. */
@@ -91,7 +108,7 @@ export class Dealiaser {
     });
     blankNoise(turns, gates);
     const regions = regionsOf(rays, turns);
-    const folds = this.#foldsOf(tilesOf(rays, turns, regions), typical);
+    const folds = this.#foldsOf(tilesOf(rays, turns, regions), stillGatesOf(rays, regions), typical);
     return rays.map((ray, row) => {
       const velocities = turns.slice(row * gates, (row + 1) * gates);
       for (let gate = 0, at = row * gates; gate < gates; gate++, at++) {
@@ -104,13 +121,17 @@ export class Dealiaser {
   }
 
   /** Each region's fold, by its root. */
-  #foldsOf(byRoot: Map<number, Tile[]>, typical: Radial): Map<number, number> {
+  #foldsOf(byRoot: Map<number, Tile[]>, stillGates: Map<number, number>, typical: Radial): Map<number, number> {
     const intervalMps = 2 * typical.nyquistMps;
     const all = [...byRoot]
       .map(([root, tiles]) => ({ root, tiles, gates: gatesIn(tiles) }))
       .sort((a, b) => b.gates - a.gates);
     if (all.length === 0) return new Map();
-    const large = all.slice(0, MOST_REGIONS).filter(({ gates }) => gates >= LEAST_REGION_SHARE * all[0].gates);
+    const moving = all.filter(({ root, gates }) => {
+      const still = stillGates.get(root) ?? 0;
+      return still < MOST_STILL_SHARE * gates && gates - still >= LEAST_MOVING_GATES;
+    });
+    const large = moving.slice(0, MOST_REGIONS).filter(({ gates }) => gates >= LEAST_REGION_SHARE * moving[0].gates);
     const patches = coarsened(
       large.map(({ tiles }) => tiles),
       MOST_PATCHES,
@@ -125,7 +146,8 @@ export class Dealiaser {
       expectations.set(placeOf(tile), expectation);
       return expectation;
     };
-    return new Map(all.map(({ root, tiles }, at) => [root, folds[at] ?? nearestFold(tiles, intervalMps, sharedAt)]));
+    const fitted = new Map(large.map(({ root }, at) => [root, folds[at]]));
+    return new Map(all.map(({ root, tiles }) => [root, fitted.get(root) ?? nearestFold(tiles, intervalMps, sharedAt)]));
   }
 
   /** The sweep's own echo decides where it can. Recent sweeps then count as far as they agree with it. */

@@ -48,7 +48,7 @@ export function searchFolds(regions: readonly Patch[][], ray: Radial, known: rea
   const owners = [...known.map(() => -1), ...regions.flatMap((own, region) => own.map(() => region))];
   const factorOf = factorsFor(patches);
   const rarities = regions.map((own) => rarityOf(own, rareMpsOf(ray)));
-  const logRarityOf = (folds: number[]) => Math.min(...folds.map((fold, at) => rarities[at](fold * intervalMps)));
+  const logRarityOf = (folds: number[]) => Math.min(0, ...folds.map((fold, at) => rarities[at](fold * intervalMps)));
   return ROUGHNESSES.flatMap((roughness) => {
     const lower = factorOf(roughness);
     // Past the known patches, the whitened values are what those could not foretell.

@@ -13,9 +13,9 @@ import { dataFile } from "../support.ts";
 const cosDeg = (deg) => Math.cos((deg * Math.PI) / 180);
 const sceneOf = (name) => recordingOf("--config", dataFile(`scenes/${name}.yaml`));
 
-async function recordsOf(file) {
+async function recordsOf(file, ...args) {
   const out = join(scratchFolder(), "out.jsonl");
-  expect((await virgaInProcess("process", file, "--out", out)).status).toBe(0);
+  expect((await virgaInProcess("process", file, "--out", out, ...args)).status).toBe(0);
   return (type) => readRecords(out, type);
 }
 
@@ -72,6 +72,21 @@ describe("from I/Q", () => {
 
   test("dual PRF needs no more than a narrow sector, even in its first ray, which has one PRF", async () => {
     expectUnfolded((await recordsOf(await sceneOf("dualprf")))("radial"), () => 22);
+  });
+
+  test("unfiltered ground does not pass for a calm, and pull a gale's one cell to it", async () => {
+    const storms = { cells: 1, stratiform_dbz: null, wind_speed_mps: 28 };
+    const scan = { "waveform.gate_spacing_m": 200, "scan.cuts": [{ type: "ppi", elevation_deg: 0.8, step_deg: 3 }] };
+    const keys = {
+      "simulator.scene": "storms",
+      "simulator.storms": storms,
+      "waveform.pulses": 24,
+      "waveform.gates": 300,
+    };
+    const file = await recordingOf(...sets({ ...keys, ...scan }));
+    const records = await recordsOf(file, ...sets({ "processing.clutter.filter": "none" }));
+    expect(records("sweep")[0].unknown_fold_share).toBeGreaterThan(0.9);
+    expect(records("wind_field")[0].u_mps).toEqual([]);
   });
 
   test("a few degrees of echo have no known fold, and give no wind", async () => {
