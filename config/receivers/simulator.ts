@@ -10,6 +10,12 @@ function* faults({ calibration, receiver, simulator }: Config): Generator<Fault>
   if (simulator.scene === "cfradial" && simulator.cfradial.file === undefined) {
     yield fault("simulator.scene", "is cfradial, so simulator.cfradial.file must name a file");
   }
+  const { air } = simulator;
+  if (air.migration.bottom_m > air.migration.top_m)
+    yield fault("simulator.air.migration.bottom_m", "must not be above top_m");
+  for (const kind of ["trees", "fading_clutter", "sea"] as const)
+    for (const [at, { from_m, to_m }] of air[kind].entries())
+      if (from_m > to_m) yield fault(`simulator.air.${kind}.${at}.from_m`, "must not be beyond to_m");
 }
 
 /** The simulator in real time. Its keys are the `simulator` section, which `virga simulate` reads too. */
