@@ -1,5 +1,6 @@
 import type { InstrumentFindings } from "../instrument/findings.ts";
 import { turnDeg } from "../physics/angles.ts";
+import type { Findings } from "../profiler/echoes.ts";
 import type { GateGeometry, ScanPosition } from "./dwell.ts";
 
 /** Names follow ODIM and FM 301. `decimals` is the resolution of every output. */
@@ -131,6 +132,8 @@ export interface Radial extends GateGeometry {
   phaseFault?: { kind: "reversed" } | { kind: "loss"; lossDb: number };
   /** A profiler's, for each gate: from −Nyquist up, in units of the noise. */
   spectra?: Float32Array[];
+  /** Every echo in those spectra, for the period's wind. */
+  findings?: Findings;
   crossBeam?: (CrossBeam | null)[];
 }
 
@@ -143,6 +146,14 @@ export const copyOf = ({ depolarisation: _, ...radial }: Radial): Radial => ({
   fields: Object.fromEntries(fieldEntries(radial.fields).map(([name, values]) => [name, values.slice()])),
   flags: radial.flags.slice(),
   ...(radial.spectra && { spectra: radial.spectra.map((spectrum) => spectrum.slice()) }),
+  ...(radial.findings && {
+    findings: {
+      ...radial.findings,
+      echoes: radial.findings.echoes.slice(),
+      noiseDbz: radial.findings.noiseDbz.slice(),
+      floor: radial.findings.floor.slice(),
+    },
+  }),
 });
 
 /** The typical angle from one radial of a sweep to the next. */

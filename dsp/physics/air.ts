@@ -1,6 +1,9 @@
 // What clear air does to the wave (Fukao and Hamazu 2014, chapters 3 and 7).
+
+import type { Config } from "../../config/schema/index.ts";
+import { wavelengthM } from "./propagation.ts";
 import { reflectivityPerZ } from "./radar-equation.ts";
-import { RAD_PER_DEG } from "./units.ts";
+import { RAD_PER_DEG, toDb } from "./units.ts";
 
 /** √(γR/M) of dry air. */
 const SOUND_MPS_PER_ROOT_K = 20.047;
@@ -13,6 +16,9 @@ export const virtualTemperatureK = (mps: number): number => (mps / SOUND_MPS_PER
 /** The Z, in mm⁶/m³, of Bragg scatter with a Cn² of 1: η = 0.38 Cn² λ^(−1/3). */
 export const zPerCn2 = (dielectricFactor: number, wavelengthM: number): number =>
   (0.38 * wavelengthM ** (-1 / 3)) / reflectivityPerZ(dielectricFactor, wavelengthM);
+
+export const dbzPerCn2Of = (radar: Config["radar"]): number =>
+  toDb(zPerCn2(radar.dielectric_factor, wavelengthM(radar.frequency_mhz)));
 
 /** The deviation of angles within a beam, both ways, from its one-way 3 dB widths. */
 export const twoWayDeviationRad = (transmitDeg: number, receiveDeg = transmitDeg): number =>

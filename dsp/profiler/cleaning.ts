@@ -1,12 +1,10 @@
 // What is done to averaged spectra before their peaks are sought.
-import { medianOf } from "../algebra/statistics.ts";
+import { type Bell, heightOf } from "./gaussian-fit.ts";
 
+/** A share of the noise. */
+const HARMLESS = 0.05;
 /** A bin that kept less than this of its power is bridged instead. */
 const LEAST_PASSED = 0.4;
-const LINE_REACH = 2;
-const LINE_CONTRAST = 12;
-const LEAST_PEAKING = 0.6;
-const LEAST_LINE_GATES = 8;
 
 /** The mean of the most bins, from the lowest up, that vary no more than noise does (Hildebrand and Sekhon 1974). */
 export function hildebrandSekhon(powers: Float32Array, averaged: number): number {
@@ -49,27 +47,10 @@ export function fillNotch(powers: Float32Array, notch: number, correlations: num
   return bins;
 }
 
-/**
- * Removes tones from other transmitters, which are as narrow as the window and stand in three quarters of the gates or
- * more. Bins within `spared` of zero are left, since still air looks the same. Spectra are in units of their noise.
- */
-export function removeLines(spectra: Float32Array[], averaged: number, spared: number): void {
-  if (spectra.length < LEAST_LINE_GATES) return;
-  const points = spectra[0].length;
-  const quartile = (bin: number) => spectra.map((powers) => powers[bin]).sort((a, b) => a - b)[spectra.length >> 2];
-  const common = Array.from({ length: points }, (_, bin) => quartile(bin));
-  const floor = medianOf(common);
-  const excess = (bin: number) => common[(bin + points) % points] - floor;
-  for (let bin = 0; bin < points; bin++) {
-    const isPeak = excess(bin) >= Math.max(excess(bin - 1), excess(bin + 1), 2 / Math.sqrt(averaged));
-    const besideOf = (powers: ArrayLike<number>) => [-2, 2].map((side) => powers[(bin + side + points) % points]);
-    const isNarrow = Math.max(...besideOf(common)) - floor < excess(bin) / LINE_CONTRAST + 0.5 / Math.sqrt(averaged);
-    if (!isPeak || !isNarrow || Math.abs(bin - points / 2) <= spared) continue;
-    // Echoes that drift with height also overlap in a narrow band, but few of them peak there.
-    const peaking = spectra.filter((powers) => powers[bin] > Math.max(...besideOf(powers)));
-    if (peaking.length < LEAST_PEAKING * spectra.length) continue;
-    let reach = LINE_REACH;
-    while (reach < points / 16 && Math.min(excess(bin - reach - 1), excess(bin + reach + 1)) > 0.5) reach++;
-    for (const powers of spectra) bridge(powers, [bin - reach, bin + reach]);
-  }
+/** The bins in which the skirts of removed clutter could still bias a faint echo, with those that were `bridged`. */
+export function underGround(bridged: Bins, removed: Bell, points: number): Bins {
+  const foot = Math.round(removed.width * Math.sqrt(2 * Math.log(heightOf(removed) / HARMLESS))) || 0;
+  return foot > bridged[1] - points / 2 && foot > 0 && foot < points / 4
+    ? [points / 2 - foot, points / 2 + foot]
+    : bridged;
 }

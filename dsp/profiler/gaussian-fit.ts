@@ -1,83 +1,75 @@
-// Gaussians fitted to a spectrum's excess over its noise (Fukao and Hamazu 2014, chapter 5). Positions and widths are in bins.
+// A peak's moments, and a Gaussian fitted to it (Fukao and Hamazu 2014, chapter 5). Positions and widths are in bins.
 import { LeastSquares } from "../algebra/least-squares.ts";
+import type { Excess } from "./matched-filter.ts";
 
-const STEPS = 8;
+const STEPS = 10;
 const ROOT_TWO_PI = Math.sqrt(2 * Math.PI);
 /** A strong peak's skirts are seldom Gaussian, so below this share of its height they count for less. */
 const SKIRT = 0.03;
-/** A second Gaussian must lower χ² by this much, and lie this many times their two widths from the first. */
-const LEAST_GAIN = 25;
-const LEAST_APART = 1.3;
+/** No window gives a line less width than this. */
+const LEAST_WIDTH = 0.5;
 
-export interface Peak {
+export interface Bell {
   centre: number;
   width: number;
   /** Summed over its bins. */
   power: number;
 }
 
-/** Bins of a spectrum, less its noise, and how far each is trusted: 1 if it was measured. */
-interface Stretch {
-  excess: number[];
-  trust: number[];
+export const heightOf = ({ power, width }: Bell): number => power / width / ROOT_TWO_PI;
+
+export const valueAt = (bell: Bell, bin: number): number =>
+  heightOf(bell) * Math.exp(-0.5 * ((bin - bell.centre) / bell.width) ** 2);
+
+export function momentsOf(excess: Float32Array): Bell & { kurtosis: number } {
+  const power = excess.reduce((sum, value) => sum + value);
+  const centre = excess.reduce((sum, value, bin) => sum + value * bin, 0) / power;
+  const central = (order: number) =>
+    excess.reduce((sum, value, bin) => sum + value * (bin - centre) ** order, 0) / power;
+  const variance = Math.max(central(2), LEAST_WIDTH ** 2);
+  return { centre, width: Math.sqrt(variance), power, kurtosis: central(4) / variance ** 2 };
 }
 
-const heightOf = ({ power, width }: Peak): number => power / width / ROOT_TWO_PI;
-const valueAt = (peak: Peak, bin: number): number =>
-  heightOf(peak) * Math.exp(-0.5 * ((bin - peak.centre) / peak.width) ** 2);
-
-/** Each bin's miss, over its deviation in one spectrum. */
-function missesOf({ excess, trust }: Stretch, peaks: Peak[]): { miss: number; weight: number }[] {
-  const floor = 1 + SKIRT * Math.max(...peaks.map(heightOf));
-  return excess.map((value, bin) => {
-    const model = peaks.reduce((sum, peak) => sum + valueAt(peak, bin), 0);
-    const weight = trust[bin] / (floor + model);
-    return { miss: (value - model) * weight, weight };
-  });
+/** The fit made linear about a bell: the steps to a better one, the deviation of its centre, and its χ². */
+export function linearise({ excess, scatter, independent }: Excess, bell: Bell, skirtShare = SKIRT) {
+  const [fit, terms, skirt] = [new LeastSquares(3), [0, 0, 0], skirtShare * heightOf(bell)];
+  let squares = 0;
+  for (let bin = 0; bin < excess.length; bin++) {
+    const model = valueAt(bell, bin);
+    const weight = 1 / (scatter[bin] + skirt + model);
+    const along = (bin - bell.centre) / bell.width;
+    const miss = weight * (excess[bin] - model);
+    terms[0] = weight * model;
+    terms[1] = terms[0] * along;
+    terms[2] = terms[0] * (along * along - 1);
+    fit.add(terms, miss);
+    squares += miss * miss;
+  }
+  const solution = fit.solve();
+  return {
+    steps: solution?.values,
+    centreError: () => (solution ? (bell.width * solution.spreadOf([0, 1])) / Math.sqrt(independent) : bell.width),
+    chiSquared: independent * squares,
+  };
 }
 
-/** Gauss-Newton steps, each held to a size that cannot overshoot. */
-function refined(stretch: Stretch, start: Peak[]): Peak[] | undefined {
-  const { excess } = stretch;
-  let peaks = start;
+/** How far the bell's χ² is over what chance gives. The window ties each two bins together. */
+export const misfitOf = (stretch: Excess, bell: Bell, skirtShare?: number): number =>
+  linearise(stretch, bell, skirtShare).chiSquared - stretch.excess.length / 2;
+
+/** By Gauss-Newton steps, each held to a size that cannot overshoot. Undefined if the bell leaves the stretch. */
+export function fitGaussian(stretch: Excess, start: Bell): Bell | undefined {
+  let bell = start;
   for (let step = 0; step < STEPS; step++) {
-    const fit = new LeastSquares(3 * peaks.length);
-    for (const [bin, { miss, weight }] of missesOf(stretch, peaks).entries()) {
-      const terms = peaks.flatMap((peak) => {
-        const [size, along] = [weight * valueAt(peak, bin), (bin - peak.centre) / peak.width];
-        return [size, size * along, size * (along * along - 1)];
-      });
-      fit.add(terms, miss);
-    }
-    const changes = fit.solve()?.values.map((change) => Math.min(Math.max(change, -0.5), 0.5));
+    const changes = linearise(stretch, bell).steps?.map((change) => Math.min(Math.max(change, -0.5), 0.5));
     if (!changes) return undefined;
-    peaks = peaks.map(({ power, centre, width }, at) => ({
-      power: power * Math.exp(changes[3 * at]),
-      centre: centre + width * changes[3 * at + 1],
-      width: width * Math.exp(changes[3 * at + 2]),
-    }));
+    bell = {
+      power: bell.power * Math.exp(changes[0]),
+      centre: bell.centre + bell.width * changes[1],
+      width: Math.max(bell.width * Math.exp(changes[2]), LEAST_WIDTH),
+    };
     if (changes.every((change) => Math.abs(change) < 0.01)) break;
   }
-  return peaks.every(({ centre, width }) => centre >= 0 && centre < excess.length && width < excess.length / 2)
-    ? peaks
-    : undefined;
-}
-
-/** One Gaussian, or two where one lies on the other's skirt, as the air's does on the rain's. `start` stands if no fit does. */
-export function fitGaussians(stretch: Stretch, start: Peak, independent: number): Peak[] {
-  const one = refined(stretch, [start]) ?? [start];
-  const chiSquared = (peaks: Peak[]) =>
-    independent * missesOf(stretch, peaks).reduce((sum, { miss }) => sum + miss * miss, 0);
-  if (chiSquared(one) < stretch.excess.length / 2 + LEAST_GAIN) return one;
-  const [{ centre, width, power }] = one;
-  const pairs = [-1, 1].flatMap((side) => {
-    const guess = [
-      { centre: centre - 0.3 * side * width, width: 0.7 * width, power: 0.8 * power },
-      { centre: centre + 2 * side * width, width: 0.4 * width, power: 0.1 * power },
-    ];
-    const two = refined(stretch, guess);
-    const isApart = two && Math.abs(two[0].centre - two[1].centre) > LEAST_APART * (two[0].width + two[1].width);
-    return isApart && chiSquared(two) < chiSquared(one) - LEAST_GAIN ? [two] : [];
-  });
-  return pairs.sort((a, b) => chiSquared(a) - chiSquared(b))[0] ?? one;
+  const { length } = stretch.excess;
+  return bell.centre >= 0 && bell.centre < length && bell.width < length / 2 ? bell : undefined;
 }

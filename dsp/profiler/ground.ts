@@ -11,6 +11,10 @@ const [LEAST_VECTORS, MOST_VECTORS] = [16, 64];
 const REACH_WIDTHS = 6;
 const RUN = 3;
 const OVER_BACKGROUND = 5;
+/** One dwell gives the width of clutter within about this factor. */
+const WIDTH_ALLOWANCE = 1.5;
+/** Wide clutter still has this share of its power in each of the last cosines. It stays in the spectrum, whole. */
+const WIDE_SHARE = 0.03;
 
 /** What was taken out of a gate. Frequencies are in cycles for each sample. */
 export interface Ground {
@@ -51,15 +55,27 @@ function planOf(points: number, vectors: number, gates: number) {
   };
 }
 
+const mostOf = (powers: number[]): number => Math.floor(0.75 * powers.length);
+
+const backgroundOf = (powers: number[]): number => medianOf(powers.slice(mostOf(powers))) / Math.LN2;
+
 /** The slowest cosines, for as long as they stand over the rest. The mean always goes. */
 function orderOf(powers: number[]): number {
-  const most = Math.floor(0.75 * powers.length);
-  const background = medianOf(powers.slice(most)) / Math.LN2;
+  const most = mostOf(powers);
+  const background = backgroundOf(powers);
   const standsOut = (from: number) =>
     powers.slice(from, from + RUN).reduce((sum, power) => sum + power) > RUN * OVER_BACKGROUND * background;
   let order = 0;
   while (order < most && standsOut(order)) order++;
   return order === 0 ? 1 : Math.min(Math.ceil(1.15 * order) + 1, powers.length);
+}
+
+/** The power of these first cosines, and their deviation in cycles for each block. The mean is left out. */
+function spreadOf(powers: number[]): { power: number; cycles: number } {
+  const moving = powers.slice(1);
+  const power = moving.reduce((sum, own) => sum + own, 0);
+  const moment = moving.reduce((sum, own, at) => sum + own * (Math.max(at, 0.5) / 2) ** 2, 0);
+  return { power, cycles: Math.sqrt(moment / power) || 0 };
 }
 
 export class GroundFilter {
@@ -90,12 +106,14 @@ export class GroundFilter {
       for (let gate = 0; gate < gates; gate++) {
         const start = startOf(vectors, gate);
         const powers = Array.from({ length: vectors }, (_, at) => normAt(coefficients, start + at * TO_NEXT));
-        orders[gate] = orderOf(powers);
+        const order = orderOf(powers);
+        const { power, cycles } = spreadOf(powers.slice(0, order));
+        const hasEnded = backgroundOf(powers) <= (WIDE_SHARE * power) / order;
+        const isNarrow = cycles <= (hasEnded ? WIDTH_ALLOWANCE : 1 / WIDTH_ALLOWANCE) * width * points;
+        orders[gate] = isNarrow ? order : 1;
         sums[gate].notch += orders[gate] / (2 * length);
-        for (let at = 1; at < orders[gate]; at++) {
-          sums[gate].power += powers[at] / length;
-          sums[gate].moment += (powers[at] / length) * (Math.max(at - 1, 0.5) / (2 * points)) ** 2;
-        }
+        sums[gate].power += isNarrow ? power / length : 0;
+        sums[gate].moment += isNarrow ? (power / length) * (cycles / points) ** 2 : 0;
       }
       this.#kernels.subtract(series, points, gates, basis, vectors, coefficients, orders);
       for (let gate = 0; gate < gates; gate++) {

@@ -6,6 +6,9 @@ import { nyquistMps, wavelengthM } from "../physics/propagation.ts";
 import { codeSetOf } from "../waveforms/code-sets.ts";
 import { Decoder } from "./decoder.ts";
 
+/** Fewer make no spectrum. */
+export const LEAST_SAMPLES = 16;
+
 /** A dwell after decoding and coherent integration. An echo keeps the power that one chip gives it. */
 export interface Integrated {
   /** Ordered by sample, gate, then I and Q. */

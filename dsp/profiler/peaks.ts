@@ -1,91 +1,94 @@
-// Finds and measures the peaks of a spectrum that is in units of its noise. Positions and widths are in bins.
-import { type Bins, bridge } from "./cleaning.ts";
-import { fitGaussians, type Peak } from "./gaussian-fit.ts";
+// Finds and measures the peaks of a spectrum. Positions and widths are in bins.
+import { type Bell, fitGaussian, linearise, misfitOf, momentsOf, valueAt } from "./gaussian-fit.ts";
+import { around, bestMatch, type Excess, type Match, SHAPES, type Shape, smoothed } from "./matched-filter.ts";
+import { shoulderOf } from "./shoulder.ts";
 
-const MOST_PEAKS = 3;
-/** Noise passes this in about one spectrum of 500. */
-const LEAST_DEVIATIONS = 4.2;
-/** A peak ends at a valley once the spectrum has risen this much from it again. */
-const VALLEY = 1.6;
-/** A bridge counts for just enough to keep a fit from running wild between its ends. */
-const BRIDGE_TRUST = 0.5;
+/** Air, rain, ground, and a few birds. */
+export const MOST_PEAKS = 6;
+/** Two peaks are apart if the spectrum rises this many deviations from the valley between them. */
+const VALLEY_DEVIATIONS = 2.5;
+/** A peak's outline is followed in the finest smoothing in which its top stands this many deviations high. */
+const OUTLINE_DEVIATIONS = 6;
+/** Nor does that smoothing leave a bin a greater deviation than this share of its power. */
+const MOST_OUTLINE_DEVIATION = 0.25;
+/** A Gaussian with this misfit is the wrong shape, as it is for rain. The moments stand instead. */
+const MOST_MISFIT = 25;
+/** A peak of this height over the noise shows its tails. */
+const LEAST_SHAPED_HEIGHT = 30;
 
-/** Gaussians of several widths, each of which finds the peaks that are most like it. */
-const SHAPES = [1, 2, 4, 8, 16].map((width) => {
-  const reach = Math.ceil(2.5 * width);
-  const weights = Array.from({ length: 2 * reach + 1 }, (_, at) => Math.exp(-0.5 * ((at - reach) / width) ** 2));
-  const sum = weights.reduce((total, weight) => total + weight);
-  return {
-    width,
-    reach,
-    weights: weights.map((weight) => weight / sum),
-    bins: sum ** 2 / weights.reduce((total, weight) => total + weight ** 2, 0),
-  };
-});
-
-type Shape = (typeof SHAPES)[number];
-
-function smoothed(powers: Float32Array, { reach, weights }: Shape, bin: number): number {
-  let sum = 0;
-  for (let at = 0; at < weights.length; at++)
-    sum += weights[at] * powers[(bin + at - reach + 2 * powers.length) % powers.length];
-  return sum;
+export interface Peak extends Bell {
+  centreError: number;
+  /** How far its centre may be off in every dwell alike. */
+  bias: number;
+  /** In deviations of the floor. */
+  significance: number;
+  kurtosis: number;
+  /** The first and the last bin that it covers, with the core that it is a shoulder of. They may lie past the spectrum's ends. */
+  from: number;
+  to: number;
 }
 
-/** How far a peak reaches to one side: down to the noise, or to a valley. */
-function reachOf(powers: Float32Array, shape: Shape, bin: number, side: number, deviation: number): number {
-  let [least, reach] = [smoothed(powers, shape, bin), 0];
-  const top = least;
-  for (let step = 1; step < powers.length / 2 && least > 1; step++) {
-    const level = smoothed(powers, shape, bin + side * step);
-    if (least < top / 2 && level > least * Math.max(VALLEY, 1 + 3 * deviation)) break;
-    if (level < least) [least, reach] = [level, step];
-  }
-  return Math.max(reach, 1);
+export interface Search {
+  binMps: number;
+  leastSignificance: number;
+  fitsGaussians: boolean;
 }
 
-function momentsOf(excess: number[]): Peak {
-  const power = excess.reduce((sum, value) => sum + value);
-  const centre = excess.reduce((sum, value, bin) => sum + value * bin, 0) / power;
-  const variance = excess.reduce((sum, value, bin) => sum + value * (bin - centre) ** 2, 0) / power;
-  return { centre, width: Math.sqrt(Math.max(variance, 0.25)), power };
-}
+const deviationOf = ({ independent }: Excess, { bins }: Shape): number => 1 / Math.sqrt(independent * bins);
 
-/** The strongest first. `independent` is the number of independent values in each bin of noise. `hidden` bins are no evidence of a peak. */
-export function findPeaks(spectrum: Float32Array, independent: number, fits: boolean, hidden: Bins): Peak[] {
-  const [powers, evidence] = [spectrum.slice(), spectrum.slice().fill(1, hidden[0], hidden[1] + 1)];
-  bridge(powers, hidden);
-  const around = (bin: number) => (bin + 2 * powers.length) % powers.length;
-  const shapes = SHAPES.filter(({ width }) => width <= powers.length / 12);
-  const peaks: Peak[] = [];
-  for (let round = 0; round < MOST_PEAKS; round++) {
-    let best: { index: number; bin: number; score: number } | undefined;
-    for (const [index, shape] of shapes.entries()) {
-      // The cube root of a mean of exponentials is nearly Gaussian (Wilson and Hilferty 1931).
-      const ninth = 1 / (9 * independent * shape.bins);
-      const least = (1 - ninth + LEAST_DEVIATIONS * Math.sqrt(ninth)) ** 3;
-      for (let bin = 0; bin < powers.length; bin++) {
-        const level = smoothed(evidence, shape, bin);
-        const score = (level - 1) * Math.sqrt(shape.bins);
-        if (level > least && score > (best?.score ?? 0)) best = { index, bin, score };
-      }
+/** The bins of the peak at a match: down to the noise on each side, or to a valley. */
+function extentOf(spectrum: Excess, { bin, shape: matched }: Match): [from: number, to: number] {
+  const { excess } = spectrum;
+  const isFine = (shape: Shape) =>
+    deviationOf(spectrum, shape) <= MOST_OUTLINE_DEVIATION &&
+    smoothed(excess, shape, bin) >= OUTLINE_DEVIATIONS * deviationOf(spectrum, shape);
+  const shape = SHAPES.find((finer) => finer === matched || isFine(finer)) ?? matched;
+  const rise = 1 + VALLEY_DEVIATIONS * deviationOf(spectrum, shape);
+  const reachOf = (side: number, most: number) => {
+    const top = 1 + smoothed(excess, shape, bin);
+    let [least, reach] = [top, 1];
+    for (let step = 1; step <= most && least > 1 + deviationOf(spectrum, shape) / 2; step++) {
+      const level = 1 + smoothed(excess, shape, bin + side * step);
+      if (least * rise < top && level > least * rise) break;
+      if (level < least) [least, reach] = [level, step];
     }
-    if (!best) break;
-    const { bin, index } = best;
-    const shape = shapes[Math.max(index - 1, 0)];
-    const [before, after] = [-1, 1].map((side) =>
-      reachOf(powers, shape, bin, side, (independent * shape.bins) ** -0.5),
-    );
-    const excess = Array.from({ length: before + after + 1 }, (_, at) => powers[around(bin - before + at)] - 1);
-    const trust = excess.map((_, at) => {
-      const own = around(bin - before + at);
-      return own >= hidden[0] && own <= hidden[1] ? BRIDGE_TRUST / (hidden[1] - hidden[0] + 1) : 1;
-    });
-    for (let at = -before; at <= after; at++) powers[around(bin + at)] = evidence[around(bin + at)] = 1;
-    const moments = momentsOf(excess);
-    if (!(moments.power > 0)) continue;
-    for (const peak of fits ? fitGaussians({ excess, trust }, moments, independent) : [moments])
-      peaks.push({ ...peak, centre: around(peak.centre + bin - before) });
+    return reach;
+  };
+  // Rain's long tail is on its slow side, and where it folds it may fill the spectrum.
+  const before = reachOf(-1, excess.length / 2);
+  return [bin - before, bin + reachOf(1, excess.length - 1 - before)];
+}
+
+function measure(stretch: Excess, fitsGaussians: boolean) {
+  const moments = momentsOf(stretch.excess);
+  const fitted = fitsGaussians ? fitGaussian(stretch, moments) : undefined;
+  const fits = fitted && misfitOf(stretch, fitted) < MOST_MISFIT;
+  const bell = fits ? fitted : moments;
+  // The noise would set the kurtosis of a faint peak, and of any peak's skirts.
+  const shaped = stretch.excess.map((value) => (value > 1 ? value : 0));
+  const kurtosis = Math.max(...shaped) >= LEAST_SHAPED_HEIGHT ? momentsOf(shaped).kurtosis : Number.NaN;
+  return { ...bell, kurtosis, centreError: linearise(stretch, bell).centreError() };
+}
+
+/** The strongest first. */
+export function findPeaks(spectrum: Excess, { binMps, leastSignificance, fitsGaussians }: Search): Peak[] {
+  const left = { ...spectrum, excess: spectrum.excess.slice() };
+  const points = left.excess.length;
+  const peaks: Peak[] = [];
+  for (let round = 0; round < MOST_PEAKS && peaks.length < MOST_PEAKS; round++) {
+    const match = bestMatch(left, points / 12);
+    if (!(match.significance >= leastSignificance)) break;
+    const [from, to] = extentOf(left, match);
+    const cut = (values: Float32Array) =>
+      new Float32Array(to - from + 1).map((_, at) => values[around(from + at, points)]);
+    const stretch = { ...left, excess: cut(left.excess), scatter: cut(left.scatter) };
+    for (let bin = from; bin <= to; bin++) left.excess[around(bin, points)] = 0;
+
+    const shoulder = shoulderOf(spectrum, stretch, from, binMps);
+    if (shoulder) stretch.excess = stretch.excess.map((value, bin) => Math.max(value - valueAt(shoulder, bin), 0));
+    const core = { ...measure(stretch, fitsGaussians), bias: 0, significance: match.significance };
+    for (const peak of shoulder ? [core, { ...shoulder, kurtosis: Number.NaN }] : [core])
+      if (peak.power > 0) peaks.push({ ...peak, centre: from + peak.centre, from, to });
   }
-  return peaks;
+  return peaks.slice(0, MOST_PEAKS);
 }
