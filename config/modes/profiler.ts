@@ -2,8 +2,8 @@ import { fault } from "../rules/fault.ts";
 import type { KeyBuilders } from "../schema/own-keys.ts";
 import type { ModeDescription } from "./description.ts";
 
-/** Room for what describes a gate's spectrum, when it is sent between threads. */
-const SPECTRUM_HEADER_BYTES = 512;
+/** Room for what describes a gate's spectrum and its six echoes, when it is sent between threads. */
+const SPECTRUM_HEADER_BYTES = 768;
 
 const keys = ({ choice, count, quantity, section, toggle }: KeyBuilders) =>
   section("The `profiler` mode: Doppler spectra, and the wind from several beams.", {
@@ -22,7 +22,7 @@ const keys = ({ choice, count, quantity, section, toggle }: KeyBuilders) =>
     ).default(128),
     window: choice(["hann", "blackman", "blackman-nuttall"], "Window of each spectrum.").default("hann"),
     reject_transients: toggle("Leave birds and aircraft out of the average.").default(true),
-    reject_lines: toggle("Remove narrow lines that are in nearly every gate.").default(true),
+    reject_lines: toggle("Remove other transmitters' carriers, which are alike in every gate.").default(true),
     clutter_width_mps: quantity("m/s", 0, 1, "Widest ground clutter that is removed. With 0, none is.").default(0.1),
     estimator: choice(["gaussian-fit", "moments"], "How a peak is measured.").default("gaussian-fit"),
     publish_spectra: toggle("Make a `spectra` product of each dwell.").default(false),
@@ -32,6 +32,7 @@ const keys = ({ choice, count, quantity, section, toggle }: KeyBuilders) =>
     ),
     consensus_share: quantity("", 0.1, 1, "Share of a beam's dwells that must agree.").default(0.4),
     max_residual_mps: quantity("m/s", 0.05, 10, "Beams that disagree by more than this give no wind.").default(0.6),
+    max_error_mps: quantity("m/s", 0.5, 20, "A wind whose error is greater than this is withheld.").default(1.5),
     buoyancy_frequency_per_s: quantity("1/s", 0.001, 0.1, "N, for the rate of dissipation.").default(0.011),
     rass: section("Virtual temperature from the echo of a sound wave, in vertical dwells with no pulse code.", {
       enabled: toggle("Look for that echo.").default(false),

@@ -2,12 +2,12 @@ import type { Keyed } from "../../config/receivers/description.ts";
 import type { Config } from "../../config/schema/index.ts";
 import { pulsesPerSample } from "../profiler/integration.ts";
 import { ProfilerPipeline } from "../profiler/pipeline.ts";
-import { solveWind } from "../wind/beam-swinging.ts";
+import { resolveWind } from "../wind/beam-fit.ts";
 import type { ModeProcessing, PlannedScan } from "./processing.ts";
 
 function* windProblems({ directions }: PlannedScan): Generator<Keyed<string>> {
   if (directions.length < 3) yield ["scan.cuts", `has ${directions.length} of the 3 beams or more that a wind needs`];
-  else if (!solveWind(directions.map((beam) => ({ beam, velocityMps: 0 }))))
+  else if (!resolveWind(directions))
     yield ["scan.cuts", "has beams that cannot resolve the wind: tilt two of them by 10° or more, about 90° apart"];
 }
 

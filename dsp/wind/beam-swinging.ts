@@ -1,169 +1,152 @@
-// Doppler beam swinging: each beam's radial velocity is the wind along it (Fukao and Hamazu 2014, chapter 7).
+// A period's wind profile: the echoes of all its beams and heights are chosen at once, and the wind is fitted to them.
 import type { Config } from "../../config/schema/index.ts";
-import { LeastSquares } from "../algebra/least-squares.ts";
 import { meanOf } from "../algebra/statistics.ts";
-import { gateRangeM } from "../data/dwell.ts";
-import type { Radial } from "../data/radial.ts";
-import { directionOf, type Pointing, separationDeg } from "../physics/angles.ts";
-import { type Agreed, consensusOf, FOREIGN_DB, isEnough, largestGroup, type Scatterers } from "./consensus.ts";
+import { dbzPerCn2Of } from "../physics/air.ts";
+import { dot } from "../physics/angles.ts";
+import { ROLES, type Role, type UpwardPriors } from "../profiler/column.ts";
+import { foldedMps } from "../profiler/echoes.ts";
+import { candidateOf, noiseOdds, RULED_OUT, SURE_ODDS } from "../profiler/evidence.ts";
+import { type Candidate, type Choice, chooseEchoes, type Level } from "../profiler/tracker.ts";
+import { fitWind, type Look } from "./beam-fit.ts";
+import { type Beam, type View, viewAt } from "./beams.ts";
+import { birdSharesOf, flockShareOf, withoutBirds } from "./birds.ts";
+import { type Agreed, isEnough, largestGroup } from "./consensus.ts";
+import { firstDoubtfulFold } from "./folds.ts";
+import { withinError } from "./pooling.ts";
+import { sidelobeEchoes } from "./sidelobes.ts";
+import { type Verdict, verdictOf, WindFlag, withheld } from "./verdict.ts";
 
-/** Beams resolve the wind if 1 m/s of error in each is at most this much in it. Three at 14° give 8.1. */
-const MOST_SPREAD = 20;
-export const SAME_BEAM_DEG = 1;
 const RASS_WINDOW_K = 3;
-const FALLING_MPS = 2;
-/** Of beams that disagree, one that is brighter by this much is the suspect. */
-const SUSPECT_DB = 3;
-/** Ground that hides the air in one beam biases any echo this slow in the others. */
-const HIDDEN_MPS = 1.6;
+/** Over minutes the air rises or sinks at a few tenths of 1 m/s. Precipitation falls at 1 to 9. */
+const PERIOD_PRIORS: UpwardPriors = {
+  air: { mean: 0, deviation: 0.6, step: 0.5 },
+  precipitation: { mean: -3.5, deviation: 2.5, step: 0.5 },
+  evenFallMps: 0.4,
+  fallPerOddsMps: 0.1,
+};
+/** The beams' mean velocities lie within about this of one wind's. */
+const EDDY_MPS = 0.2;
+/** An echo that is left out, although it is within this of the others' brightness, speaks against them. */
+const ALIKE_DB = 5;
+/** Fewer make no wind of their own. */
+const LEAST_LOOKS = 3;
 
-/** Bits of a height's quality. */
-export const WindFlag = {
-  /** Too few beams have an echo that their dwells agree on. */
-  noSignal: 1,
-  /** The beams disagree, as under convection or with birds in one of them. */
-  inconsistent: 2,
-  /** Not every beam was used. */
-  beamMissing: 4,
-  /** With only three beams, a fault in one would not show. */
-  unchecked: 8,
-  /** The echo is from rain, so the air's vertical speed is unknown. */
-  rain: 16,
-  /** The echo may be from either. */
-  mixed: 32,
-  /** The echo is narrow and at rest in too many beams, as the ground's is. */
-  ground: 64,
-} as const;
-
-/** The radials of one direction and one set of gates. */
-export interface Beam extends Pointing {
-  radials: Radial[];
-}
-
-export type Look = Agreed & { beam: Beam };
-
-export interface BeamLevel {
+export interface BeamLevel extends Verdict {
   heightM: number;
-  /** East, north and up; NaN where there is no wind. */
-  wind: number[];
-  residualMps: number;
-  flags: number;
-  /** The beams that it rests on. */
-  looks: Look[];
+  birdShare: number;
   temperatureK: number;
 }
 
-const directionsIn = (looks: Look[]): number =>
-  looks.filter(({ beam }, at) => looks.findIndex((look) => separationDeg(look.beam, beam) < SAME_BEAM_DEG) === at)
-    .length;
+/** The level without its wind. What it says of birds and of temperature stands. */
+export const withheldAt = (level: BeamLevel, reason: number): BeamLevel => ({
+  ...level,
+  ...withheld(reason | (level.flags & WindFlag.birds)),
+});
 
-/** The wind that fits the beams best. Undefined if they do not resolve it. */
-export function solveWind(looks: { beam: Pointing; velocityMps: number }[]) {
-  const fit = new LeastSquares(3);
-  for (const { beam, velocityMps } of looks) fit.add(directionOf(beam), velocityMps);
-  // One more that says nothing, since three beams leave no residual to estimate.
-  if (looks.length === 3) fit.add([0, 0, 0], 0);
-  const solution = fit.solve();
-  if (!solution || !(Math.hypot(solution.spreadOf([1]), solution.spreadOf([0, 1])) <= MOST_SPREAD)) return undefined;
-  return { wind: [...solution.values], residualMps: looks.length > 3 ? solution.residual : Number.NaN };
-}
+type Offered = Candidate & { echo: Agreed; beam: Beam };
 
-/** A beam's value at a height: between two gates that both have one, or that of a gate which is near enough. */
-function atHeight<Value extends object>(
-  beam: Beam,
-  heightM: number,
-  valueAt: (gate: number) => Value | undefined,
-): Value | undefined {
-  const [{ firstGateM, gateSpacingM, gates }] = beam.radials;
-  const place = (heightM / directionOf(beam)[2] - firstGateM) / gateSpacingM;
-  const along = place - Math.floor(place);
-  const [below, above] = [Math.floor(place), Math.floor(place) + 1].map((gate) =>
-    gate >= 0 && gate < gates ? valueAt(gate) : undefined,
-  );
-  if (!below || !above) return along <= 0.25 ? below : along >= 0.75 ? above : undefined;
-  const blend = ([key, value]: [string, number]) => [
-    key,
-    value + along * ((above as Record<string, number>)[key] - value),
-  ];
-  return Object.fromEntries(Object.entries(below).map(blend));
-}
-
-const isAtRest = (look: Look): boolean => look.restingShare >= 0.5;
-
-/** How far a look's SNR is over that of the others like it. Pulses of another length have another. */
-function brightnessDb(look: Look, among: Look[]): number {
-  const widthOf = ({ beam }: Look) => beam.radials[0].pulseWidthSeconds;
-  const others = among.filter((other) => other !== look && widthOf(other) === widthOf(look));
-  const sortedDb = others.map(({ snrDb }) => snrDb).sort((a, b) => a - b);
-  return look.snrDb - sortedDb[sortedDb.length >> 1];
-}
-
-function levelOf(
-  profiler: Config["profiler"],
-  beams: Beam[],
-  heightM: number,
-  kind: Scatterers,
-): { looks: Look[]; flags: number } {
-  const heard = beams.flatMap((beam): Look[] => {
-    const agreed = atHeight(beam, heightM, (gate) => consensusOf(beam.radials, gate, kind, profiler));
-    return agreed ? [{ ...agreed, beam }] : [];
+/**
+ * The looks of a choice. A beam whose echo is as bright as the others' but was passed over is put back among them: the
+ * tracker cannot tell which of two beams that disagree is right, and the fit must see that they do.
+ */
+function looksOf({ picks }: Choice<Offered>, { sights }: Level<Offered>): Look[] {
+  const lookOf = ({ echo, beam, levelDb }: Offered, role: Role, velocityMps: number, isRoleSure: boolean): Look => ({
+    ...echo,
+    beam,
+    levelDb,
+    role,
+    velocityMps,
+    isRoleSure,
   });
-  if (!solveWind(heard)) return { looks: [], flags: WindFlag.noSignal };
-  const moving = heard.filter((look) => !isAtRest(look));
-  if (moving.length === 0) return { looks: [], flags: WindFlag.ground };
-  const foreign = heard.filter((look) => brightnessDb(look, isAtRest(look) ? moving : heard) > FOREIGN_DB);
-  const hasGround = foreign.some(isAtRest);
-  const all = heard.filter(
-    (look) => !foreign.includes(look) && !(hasGround && Math.abs(look.velocityMps) < HIDDEN_MPS),
+  const looks = picks
+    .filter(({ margin }) => margin >= SURE_ODDS)
+    .map(({ candidate, role, unfoldedMps, roleMargin }) =>
+      lookOf(candidate, role, unfoldedMps, roleMargin >= SURE_ODDS),
+    );
+  const [main, others] = ROLES.map((own) => looks.filter(({ role }) => role === own)).sort(
+    (a, b) => b.length - a.length,
   );
-  const whole = solveWind(all);
-  if (!whole) return { looks: [], flags: hasGround ? WindFlag.ground : WindFlag.inconsistent };
-  const agrees = (looks: Look[]) => (solveWind(looks)?.residualMps ?? Number.NaN) <= profiler.max_residual_mps;
-  if (!(whole.residualMps > profiler.max_residual_mps)) return { looks: all, flags: 0 };
-  // One beam is blamed only if leaving out no other would do as well, or if it alone of those is too bright.
-  const without = (look: Look) => all.filter((other) => other !== look);
-  const suspects = all.filter((look) => agrees(without(look)));
-  const blamed = suspects.length === 1 ? suspects : suspects.filter((look) => brightnessDb(look, all) > SUSPECT_DB);
-  return blamed.length === 1 ? { looks: without(blamed[0]), flags: 0 } : { looks: [], flags: WindFlag.inconsistent };
+  const fit = fitWind(main);
+  if (!fit || others.length >= LEAST_LOOKS) return looks;
+  const levelDb = meanOf(main.map((look) => look.levelDb));
+  const isAlike = (own: Offered) =>
+    own.tracerOdds === 0 && own.echo.share > 0 && Math.abs(own.levelDb - levelDb) <= ALIKE_DB;
+  const passedOver = sights
+    .filter((sight) => !picks.some((pick) => pick.sight === sight && pick.role === fit.role))
+    .flatMap(({ candidates }) => candidates.find(isAlike) ?? [])
+    .map((own) => {
+      const expectedMps = dot(own.beam.direction, fit.wind);
+      return lookOf(own, fit.role, expectedMps + foldedMps(own.velocityMps - expectedMps, own.beam.nyquistMps), false);
+    });
+  return [
+    ...main,
+    ...passedOver,
+    ...others.filter((look) => !passedOver.some(({ beam, levelDb }) => beam === look.beam && levelDb === look.levelDb)),
+  ];
 }
 
 function temperatureAt(profiler: Config["profiler"], beams: Beam[], heightM: number): number {
   const temperatures = beams.flatMap((beam) => {
     const heard = beam.radials.filter(({ fields }) => fields.TV?.some(Number.isFinite));
-    const agreed = (gate: number) => {
+    const place = beam.placeOf(heightM);
+    const along = place - Math.floor(place);
+    const [below, above] = [Math.floor(place), Math.floor(place) + 1].map((gate) => {
       const values = heard.map(({ fields }) => fields.TV?.[gate] ?? Number.NaN);
       const group = largestGroup(values, RASS_WINDOW_K);
-      return heard.length > 0 && isEnough(group.length, heard.length, profiler)
-        ? { kelvin: meanOf(group.map((at) => values[at])) }
-        : undefined;
-    };
-    return atHeight(beam, heightM, agreed)?.kelvin ?? [];
+      return isEnough(group.length, heard.length, profiler) ? meanOf(group.map((at) => values[at])) : Number.NaN;
+    });
+    // Between two gates that both have one, or that of a gate which is near enough.
+    return below + along * (above - below) || (along <= 0.25 ? below : along >= 0.75 ? above : Number.NaN) || [];
   });
   return meanOf(temperatures);
 }
 
 /** The wind at the heights of the most tilted beam's gates. `expected` is the number of directions that there should be. */
-export function beamProfile(profiler: Config["profiler"], beams: Beam[], expected: number): BeamLevel[] {
-  const ruling = beams.reduce((best, beam) => (directionOf(beam)[2] < directionOf(best)[2] - 1e-3 ? beam : best));
-  const [geometry] = ruling.radials;
-  const heightsM = Array.from(
-    { length: geometry.gates },
-    (_, gate) => gateRangeM(geometry, gate) * directionOf(ruling)[2],
+export function beamProfile(config: Config, beams: Beam[], expected: number): BeamLevel[] {
+  const { profiler } = config;
+  const ruling = beams.reduce((best, beam) => (beam.direction[2] < best.direction[2] - 1e-3 ? beam : best));
+  const dbzPerCn2 = dbzPerCn2Of(config.radar);
+  const gathered = beams.map((beam) => beam.gather(profiler, dbzPerCn2));
+  const heightsM = ruling.heightsM.filter((heightM) => heightM > 0);
+  const allViews = heightsM.map((heightM) =>
+    beams.flatMap((beam, at): View | [] => viewAt(beam, gathered[at], heightM) ?? []),
   );
-  return heightsM
-    .filter((heightM) => heightM > 0)
-    .map((heightM) => {
-      const [air, rain, any] = (["air", "rain", "any"] as const).map((kind) => levelOf(profiler, beams, heightM, kind));
-      // The air's own echo is best, unless only another can be checked.
-      const rankOf = ({ looks }: typeof air) => Math.min(directionsIn(looks), 4);
-      const [best] = [air, rain, any].sort((a, b) => rankOf(b) - rankOf(a));
-      const { looks } = best;
-      const { wind, residualMps } = solveWind(looks) ?? { wind: [0, 0, 0].fill(Number.NaN), residualMps: Number.NaN };
-      const kind = best === rain || wind[2] < -FALLING_MPS ? WindFlag.rain : best === any ? WindFlag.mixed : 0;
-      const lack =
-        (directionsIn(looks) < expected ? WindFlag.beamMissing : 0) |
-        (directionsIn(looks) === 3 ? WindFlag.unchecked : 0);
-      const flags = looks.length === 0 ? any.flags : kind | lack;
-      return { heightM, wind, residualMps, flags, looks, temperatureK: temperatureAt(profiler, beams, heightM) };
-    });
+  const heights = birdSharesOf(allViews).map((birdShare, at) => ({
+    heightM: heightsM[at],
+    birdShare,
+    views: birdShare > 0 ? allViews[at].map(withoutBirds) : allViews[at],
+  }));
+  const clutter = sidelobeEchoes(heights);
+  const isClutter = (echo: Agreed) => clutter.has(echo) || echo.groundShare > 0.5;
+  const levels = heights.map(({ heightM, views }) => ({
+    heightM,
+    sights: views.map(({ beam, echoes }) => ({
+      direction: beam.direction,
+      nyquistMps: beam.nyquistMps,
+      candidates: echoes.map((echo): Offered => {
+        const tracerOdds = isClutter(echo) ? RULED_OUT : noiseOdds(echo);
+        return { ...candidateOf(echo, heightM, dbzPerCn2, Math.hypot(EDDY_MPS, echo.biasMps)), tracerOdds, echo, beam };
+      }),
+    })),
+  }));
+  const profile = chooseEchoes(levels, PERIOD_PRIORS).map((choice, at) => {
+    const { heightM, views } = heights[at];
+    const fitted = verdictOf(profiler, looksOf(choice, levels[at]), choice.doubtMps, expected);
+    const flockShare = flockShareOf(
+      fitted,
+      heights.slice(Math.max(at - 1, 0), at + 2).some(({ birdShare }) => birdShare > 0),
+    );
+    const verdict = flockShare > 0 ? withheld(WindFlag.noSignal) : fitted;
+    const birdShare = Math.max(heights[at].birdShare, flockShare);
+    const isHidden =
+      verdict.flags === WindFlag.noSignal &&
+      views.some(({ echoes }) => echoes.some((echo) => isClutter(echo) && echo.share > 0));
+    const flags = (isHidden ? WindFlag.ground : verdict.flags) | (birdShare > 0 ? WindFlag.birds : 0);
+    return { ...verdict, heightM, flags, birdShare, temperatureK: temperatureAt(profiler, beams, heightM) };
+  });
+  const doubtful = firstDoubtfulFold(profile);
+  const unfolded = profile.map((level, at) =>
+    at >= doubtful && level.looks.length > 0 ? withheldAt(level, WindFlag.fold) : level,
+  );
+  return withinError(unfolded, profiler.max_error_mps);
 }

@@ -1,5 +1,5 @@
 export { EchoClass, type FieldName, GateFlag } from "../../dsp/data/radial.ts";
-export { WindFlag } from "../../dsp/wind/beam-swinging.ts";
+export { WindFlag } from "../../dsp/wind/verdict.ts";
 export { decodeMessage, decodeRadial, type Message } from "./codec.ts";
 export type { Product } from "./products.ts";
 export type { RadialRecord } from "./radial-record.ts";

@@ -104,8 +104,11 @@ export interface BeamProfile extends Stamp<"wind_profile"> {
   u_mps: Values;
   v_mps: Values;
   w_mps: Values;
+  error_mps: Values;
   residual_mps: Values;
   flags: number[];
+  bird_share: Values;
+  bird_layers: { bottom_m: number; top_m: number }[];
   consensus: Values;
   snr_db: Values;
   cn2: Values;

@@ -5,7 +5,7 @@ import { dwellSecondsOf, waveformOf, waveformOfDwell } from "../../config/wavefo
 import { type BeamPath, type DwellRequest, scanRateOf } from "../../drivers/receiver/source.ts";
 import type { ScanPosition } from "../../dsp/data/dwell.ts";
 import { type Pointing, separationDeg, wrapDeg } from "../../dsp/physics/angles.ts";
-import { SAME_BEAM_DEG } from "../../dsp/wind/beam-swinging.ts";
+import { SAME_BEAM_DEG } from "../../dsp/wind/beams.ts";
 
 export const STILL: Pointing = { azimuthDeg: 0, elevationDeg: 0 };
 

@@ -1,7 +1,7 @@
 // Scenes in which a wrong number is easy to give.
 import { expect, test } from "vitest";
 import { createConfig } from "../../config/loading/resolve.ts";
-import { WindFlag } from "../../dsp/wind/beam-swinging.ts";
+import { WindFlag } from "../../dsp/wind/verdict.ts";
 import { air, profileOf } from "../accuracy/studies/profiler.ts";
 import { sweepProducts, uniformConfig } from "../support/simulated.ts";
 import { mean, present, rms } from "../support/statistics.ts";

@@ -3,8 +3,8 @@ import { createConfig } from "../../config/loading/resolve.ts";
 import { uniform } from "../../drivers/simulator/random.ts";
 import { EchoClass, GateFlag } from "../../dsp/data/radial.ts";
 import { hildebrandSekhon } from "../../dsp/profiler/cleaning.ts";
-import { WindFlag } from "../../dsp/wind/beam-swinging.ts";
 import { largestGroup } from "../../dsp/wind/consensus.ts";
+import { WindFlag } from "../../dsp/wind/verdict.ts";
 import { air, profileOf, profilerConfig } from "../accuracy/studies/profiler.ts";
 import { FIXED, startRig } from "../support/rig.ts";
 import { sweepProducts } from "../support/simulated.ts";
@@ -82,19 +82,26 @@ describe("one beam", () => {
     expect(Math.abs(mean(present(errors("DBZH"))))).toBeLessThan(1);
   });
 
-  test.each([
-    [
-      "a passing bird near its velocity",
-      { birds: [{ ...EAST, range_m: 150, gates: 20, velocity_mps: 2.8, share: 0.25 }] },
-      { reject_transients: false },
-    ],
-    ["a tone in every gate", { interference_mps: -4, top_m: 2000 }, { reject_lines: false }],
-  ])("is rid of %s, which would otherwise mislead it", async (_, scene, without) => {
-    const [cleaned, raw] = await Promise.all(
+  const withAndWithout = (scene, without) =>
+    Promise.all(
       [{}, without].map((profiler) => beamOf(profilerConfig(oneBeam(), air({ snr_db: -5, ...scene }), { profiler }))),
     );
+
+  test("is rid of a passing bird near its velocity, which would otherwise mislead it", async () => {
+    const birds = [{ ...EAST, range_m: 150, gates: 20, velocity_mps: 2.8, share: 0.25 }];
+    const [cleaned, raw] = await withAndWithout({ birds }, { reject_transients: false });
     expect(rms(present(cleaned.errors("VRADH")))).toBeLessThan(0.15);
     expect(rms(present(raw.errors("VRADH")))).toBeGreaterThan(0.4);
+  });
+
+  test("is rid of a tone in every gate, which would otherwise be an echo where there is no air", async () => {
+    const [cleaned, raw] = await withAndWithout(
+      { interference_mps: -4, top_m: 2000 },
+      { reject_lines: false, reject_transients: false },
+    );
+    const aloft = ({ radials }) => present(radials.flatMap(({ fields }) => [...fields.VRADH.subarray(21)])).length;
+    expect(rms(present(cleaned.errors("VRADH")))).toBeLessThan(0.15);
+    expect([aloft(cleaned), aloft(raw)]).toEqual([0, 3 * 19]);
   });
 
   test("follows the air past a bird that stays, and flags one that is alone", async () => {
@@ -102,7 +109,7 @@ describe("one beam", () => {
     const { errors, radials } = await beamOf(profilerConfig(oneBeam(), air({ top_m: 2500, birds })));
     expect(Math.max(...present(errors("VRADH")).map(Math.abs))).toBeLessThan(0.3);
     expect(radials.map(({ flags }) => [flags[8], flags[33], flags[38]])).toEqual(
-      Array(3).fill([0, GateFlag.incoherent, GateFlag.noise]),
+      Array(3).fill([0, GateFlag.incoherent | GateFlag.nonWeather, GateFlag.noise]),
     );
   });
 
@@ -144,9 +151,13 @@ describe("several beams", () => {
   });
 
   test("beams that disagree give no wind", async () => {
-    const skewed = (radial) =>
-      void (radial.azimuthDeg === 90 && radial.fields.VRADH.set(radial.fields.VRADH.map((mps) => mps + 3)));
-    const { u_mps, flags } = (await sweepProducts(profilerConfig(), 10, skewed)).product("wind_profile");
+    // The east beam points 25° lower than it says.
+    const misnamed = (radial) => void (radial.azimuthDeg === 90 && Object.assign(radial, { elevationDeg: 76 }));
+    const config = profilerConfig(
+      beams([0, 90], [0, 76], [90, 51], [180, 76], [270, 76]),
+      air({ u_mps: 8, u_shear_per_s: 0 }),
+    );
+    const { u_mps, flags } = (await sweepProducts(config, 10, misnamed)).product("wind_profile");
     expect([present(u_mps), median(flags)]).toEqual([[], WindFlag.inconsistent]);
   });
 

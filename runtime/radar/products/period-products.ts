@@ -1,10 +1,10 @@
 import { modeOf } from "../../../config/modes/index.ts";
 import { receiverOf } from "../../../config/receivers/index.ts";
 import type { Config } from "../../../config/schema/index.ts";
-import { sameGates } from "../../../dsp/data/dwell.ts";
 import type { Radial } from "../../../dsp/data/radial.ts";
 import { type Pointing, separationDeg } from "../../../dsp/physics/angles.ts";
-import { type Beam, beamProfile, SAME_BEAM_DEG } from "../../../dsp/wind/beam-swinging.ts";
+import { beamProfile } from "../../../dsp/wind/beam-swinging.ts";
+import { Beam, SAME_BEAM_DEG } from "../../../dsp/wind/beams.ts";
 import type { BeamProfile, Product } from "../../messages/products.ts";
 import { rounded } from "../../messages/radial-record.ts";
 import { directionsOf } from "../../plan/plan.ts";
@@ -14,6 +14,8 @@ import type { ProductOutput } from "./protocol.ts";
 /** A period with more than this is ended early, and says so. */
 const MOST_RADIALS = 10_000;
 const MOST_BEAMS = 64;
+/** Each profile is made from all its dwells anew, so after fifty turns one comes only when they have grown by this factor. */
+const LEAST_GROWTH = 1.02;
 /** A period is whole if its dwells cover this share of it. */
 const LEAST_COVERAGE = 0.8;
 /** A beam is silent if its last dwells have under this share of the echoes that the best beam's have. */
@@ -29,6 +31,8 @@ export class PeriodProducts {
   /** Those that the scan has, or that a recording has shown. */
   #directions: Pointing[] = [];
   #radials: Radial[] = [];
+  #beams: Beam[] = [];
+  #profiledRadials = 0;
   #products: Product[] = [];
 
   constructor(config: Config, output: ProductOutput) {
@@ -48,11 +52,12 @@ export class PeriodProducts {
   }
 
   /** Keeps the radial, so its arrays must be its own. */
-  add({ spectra, crossBeam, ...radial }: Radial): void {
+  add(whole: Radial): void {
+    const { spectra, findings, crossBeam, ...radial } = whole;
     const last = this.#radials.at(-1);
     if (last && (this.#periodOf(last) !== this.#periodOf(radial) || this.#radials.length === MOST_RADIALS))
       this.#close(true);
-    else if (last && this.#isLive && last.scan.volume !== radial.scan.volume) this.#profile(false);
+    else if (last && this.#isLive && last.scan.volume !== radial.scan.volume) this.#profileSoFar();
     this.#radials.push(radial);
     if (
       this.#directions.length < MOST_BEAMS &&
@@ -60,6 +65,7 @@ export class PeriodProducts {
     )
       this.#directions.push({ azimuthDeg: radial.azimuthDeg, elevationDeg: radial.elevationDeg });
     if (!this.#config.products.enabled) return;
+    if (modeOf(this.#config).swingsBeams) this.#beamOf(whole)?.add(whole);
     if (spectra && this.#config.profiler.publish_spectra) this.#output.product(spectraOf(radial, spectra));
     if (crossBeam) this.#output.product(this.#products[this.#products.push(apparentWindOf(radial, crossBeam)) - 1]);
   }
@@ -75,6 +81,11 @@ export class PeriodProducts {
     this.#close(false);
   }
 
+  #beamOf(radial: Radial): Beam | undefined {
+    const beam = this.#beams.find((known) => known.owns(radial));
+    return beam ?? (this.#beams.length < MOST_BEAMS ? this.#beams[this.#beams.push(new Beam(radial)) - 1] : undefined);
+  }
+
   #periodOf({ timeUnixSeconds }: Pick<Radial, "timeUnixSeconds">): number {
     return Math.floor(timeUnixSeconds / (60 * this.#config.profiler.period_min));
   }
@@ -84,28 +95,20 @@ export class PeriodProducts {
     const made = this.#profileOf(isOver);
     this.#output.sweep(this.#radials, this.#config, made ? [made] : this.#products);
     if (made) this.#output.product(made);
-    [this.#radials, this.#products] = [[], []];
+    [this.#radials, this.#beams, this.#products] = [[], [], []];
+    this.#profiledRadials = 0;
   }
 
-  #profile(isOver: boolean): void {
-    const made = this.#profileOf(isOver);
+  #profileSoFar(): void {
+    if (this.#radials.length < LEAST_GROWTH * this.#profiledRadials) return;
+    this.#profiledRadials = this.#radials.length;
+    const made = this.#profileOf(false);
     if (made) this.#output.product(made);
   }
 
   #profileOf(isOver: boolean): BeamProfile | undefined {
     const [config, radials] = [this.#config, this.#radials];
-    if (!modeOf(config).swingsBeams || !config.products.enabled) return undefined;
-    const beams: Beam[] = [];
-    for (const radial of radials) {
-      const isOwn = ({ radials: [first], ...beam }: Beam) =>
-        separationDeg(beam, radial) < SAME_BEAM_DEG &&
-        sameGates(first, radial) &&
-        first.pulseWidthSeconds === radial.pulseWidthSeconds;
-      const beam = beams.find(isOwn);
-      if (beam) beam.radials.push(radial);
-      else if (beams.length < MOST_BEAMS)
-        beams.push({ azimuthDeg: radial.azimuthDeg, elevationDeg: radial.elevationDeg, radials: [radial] });
-    }
+    if (this.#beams.length === 0) return undefined;
     const periodSeconds = 60 * config.profiler.period_min;
     const [first, last] = [radials[0], radials[radials.length - 1]];
     const startSeconds = periodSeconds * this.#periodOf(first);
@@ -118,12 +121,8 @@ export class PeriodProducts {
           endSeconds: last.timeUnixSeconds + secondsOf(last) / 2,
           isComplete,
         };
-    return beamProfileOf(
-      config,
-      span,
-      beamProfile(config.profiler, beams, this.#directions.length),
-      this.#judgeBeams(),
-    );
+    const levels = beamProfile(config, this.#beams, this.#directions.length);
+    return beamProfileOf(config, span, levels, this.#judgeBeams());
   }
 
   #judgeBeams(): BeamProfile["beams"] {

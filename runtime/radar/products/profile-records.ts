@@ -2,11 +2,12 @@ import type { Config } from "../../../config/schema/index.ts";
 import { meanOf, medianOf } from "../../../dsp/algebra/statistics.ts";
 import { gateRangeM } from "../../../dsp/data/dwell.ts";
 import type { CrossBeam, Radial } from "../../../dsp/data/radial.ts";
-import { dissipationWPerKg } from "../../../dsp/physics/air.ts";
+import { dbzPerCn2Of, dissipationWPerKg } from "../../../dsp/physics/air.ts";
 import { axesAcross } from "../../../dsp/physics/angles.ts";
-import { toDb } from "../../../dsp/physics/units.ts";
+import { fromDb, toDb } from "../../../dsp/physics/units.ts";
 import type { BeamLevel } from "../../../dsp/wind/beam-swinging.ts";
-import { momentumFlux, turbulentVariance } from "../../../dsp/wind/turbulence.ts";
+import { birdLayersOf } from "../../../dsp/wind/birds.ts";
+import { airLooksOf, momentumFlux, turbulentVariance } from "../../../dsp/wind/turbulence.ts";
 import type { ApparentWind, BeamProfile, Spectra } from "../../messages/products.ts";
 import { isoTime, rounded } from "../../messages/radial-record.ts";
 import { orNull, stamp } from "./records.ts";
@@ -48,11 +49,19 @@ export function beamProfileOf(
     u_mps: column(({ wind }) => wind[0]),
     v_mps: column(({ wind }) => wind[1]),
     w_mps: column(({ wind }) => wind[2]),
+    error_mps: column(({ errorMps }) => errorMps),
     residual_mps: column(({ residualMps }) => residualMps),
     flags: levels.map(({ flags }) => flags),
+    bird_share: column(({ birdShare }) => birdShare),
+    bird_layers: birdLayersOf(levels).map(({ bottomM, topM }) => ({
+      bottom_m: rounded(bottomM, 1),
+      top_m: rounded(topM, 1),
+    })),
     consensus: column(({ looks }) => meanOf(looks.map(({ share }) => share))),
     snr_db: column(({ looks }) => medianOf(looks.map(({ snrDb }) => snrDb)), 1),
-    cn2: levels.map(({ looks }) => significant(10 ** medianOf(looks.map(({ cn2 }) => cn2)))),
+    cn2: levels.map((level) =>
+      significant(fromDb(medianOf(airLooksOf(level).map(({ dbz }) => dbz)) - dbzPerCn2Of(config.radar))),
+    ),
     turbulence_mps: column((_, at) => Math.sqrt(variances[at])),
     dissipation_w_per_kg: variances.map((variance) =>
       significant(dissipationWPerKg(variance, config.profiler.buoyancy_frequency_per_s)),

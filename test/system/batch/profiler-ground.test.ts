@@ -1,6 +1,6 @@
 // A profiler over ground whose spectrum is wide.
 import { expect, test } from "vitest";
-import { WindFlag } from "../../../dsp/wind/beam-swinging.ts";
+import { WindFlag } from "../../../dsp/wind/verdict.ts";
 import { profileOf } from "../../accuracy/studies/profiler.ts";
 import { mean, present, rms } from "../../support/statistics.ts";
 

@@ -1,0 +1,148 @@
+// Ground, trees and waves are heard through the sidelobes, so their velocity is the same in every beam. That of the air
+// is so only in a calm. Such an echo is taken as clutter unless it can be told from clutter.
+import { deviationOf, medianOf } from "../algebra/statistics.ts";
+import type { Echo } from "../profiler/echoes.ts";
+import { isNarrow, LEAST_RAIN_WIDTH_MPS, noiseOdds, USUAL_AIR_KURTOSIS } from "../profiler/evidence.ts";
+import type { View } from "./beams.ts";
+import { AGREED_SIGNIFICANCE, type Agreed } from "./consensus.ts";
+
+/** The velocities of two beams are the same within this, and twice their errors. At 14° it is a wind under 1 m/s. */
+const SAME_MPS = 0.2;
+/** A straight wind gives the same velocity to two tilted beams at most. */
+const LEAST_TILTED_BEAMS = 3;
+const LEAST_TILT = 0.05;
+/** Over minutes, the mean speed of ground is within this of zero, and the air's vertical speed within the second. */
+const AT_REST_MPS = 0.06;
+const MOST_AIR_MPS = 0.35;
+/** The air's power is steadier than this, from dwell to dwell and from beam to beam (study "A profiler's days"). */
+const MOST_SCATTER_DB = 3;
+/** Rain is wider than waves are. Snow is not, and must be this deep to be told from them. */
+const LEAST_SNOW_DEPTH_M = 1500;
+/** Another echo shows a wind if it recedes from the shared one by this much. Precipitation only falls from it. */
+const MOVING_MPS = 0.6;
+/** Clutter ends in a step of this size, where the air's echo would go on. */
+const STEP_DB = 8;
+/** A wind does not die within this height. */
+const OVER_WIND_M = 500;
+/** A layer goes on across this many heights at which the air has pulled its velocities apart. */
+const MOST_GAP = 2;
+
+/** One echo in each of the beams that have it. */
+interface Shared {
+  echoes: Agreed[];
+  velocityMps: number;
+  snrDb: number;
+}
+
+function isSame(a: Echo, b: Echo): boolean {
+  // A chance peak of the noise is no twin of a clear echo.
+  const [fainter, clearer] = [a.significance, b.significance].sort((x, y) => x - y);
+  const isAlike = fainter >= Math.min(clearer / 2, AGREED_SIGNIFICANCE);
+  return (
+    isAlike &&
+    Math.abs(a.velocityMps - b.velocityMps) <= SAME_MPS + 2 * Math.min(Math.hypot(a.errorMps, b.errorMps), SAME_MPS)
+  );
+}
+
+const isTilted = ({ beam: { direction } }: View): boolean => Math.hypot(direction[0], direction[1]) > LEAST_TILT;
+
+function sharedIn(views: View[]): Shared[] {
+  const tilted = views.filter(isTilted);
+  // With only two tilted beams, the vertical one must agree too.
+  const [voters, least] =
+    tilted.length >= LEAST_TILTED_BEAMS
+      ? [tilted, LEAST_TILTED_BEAMS]
+      : [views, Math.max(views.length, LEAST_TILTED_BEAMS)];
+  const found: Shared[] = [];
+  const isFree = (echo: Agreed) => !found.some(({ echoes }) => echoes.includes(echo));
+  for (const seed of voters.flatMap(({ echoes }) => echoes).sort((a, b) => b.snrDb - a.snrDb)) {
+    const twinsIn = (among: View[]) =>
+      among.flatMap((view) => view.echoes.find((echo) => isFree(echo) && isSame(echo, seed)) ?? []);
+    if (!isFree(seed) || twinsIn(voters).length < least) continue;
+    const echoes = twinsIn(views);
+    found.push({
+      echoes,
+      velocityMps: medianOf(echoes.map((echo) => echo.velocityMps)),
+      snrDb: medianOf(echoes.map((echo) => echo.snrDb)),
+    });
+  }
+  return found;
+}
+
+function looksLikeWeather({ echoes, velocityMps }: Shared, depthM: number): boolean {
+  const median = (pick: (echo: Agreed) => number) => medianOf(echoes.map(pick));
+  const overTimeDb = Math.hypot(...echoes.map(({ scatterDb }) => scatterDb)) / Math.sqrt(echoes.length);
+  const isSteady = Math.max(overTimeDb, deviationOf(echoes.map(({ dbz, snrDb }) => dbz || snrDb))) <= MOST_SCATTER_DB;
+  if (velocityMps < -MOST_AIR_MPS)
+    return median((echo) => echo.widthMps) >= LEAST_RAIN_WIDTH_MPS && velocityMps < -2
+      ? true
+      : isSteady && depthM >= LEAST_SNOW_DEPTH_M;
+  const mayBeGround =
+    echoes.every((echo) => Math.abs(echo.velocityMps) < AT_REST_MPS + 2 * echo.errorMps) &&
+    median((echo) => Number(isNarrow(echo))) > 0;
+  return (
+    velocityMps <= MOST_AIR_MPS && isSteady && !mayBeGround && !(median((echo) => echo.kurtosis) > USUAL_AIR_KURTOSIS)
+  );
+}
+
+/** Whether two beams or more have other echoes, fainter by `underDb`, that move as a wind would move them. */
+function hasWind(views: View[], { echoes, velocityMps, snrDb }: Shared, underDb: number, taken: Set<Agreed>): boolean {
+  const moving = views
+    .filter(isTilted)
+    .flatMap(
+      (view) =>
+        view.echoes.find(
+          (echo) =>
+            !taken.has(echo) &&
+            !echoes.includes(echo) &&
+            noiseOdds(echo) === 0 &&
+            echo.snrDb <= snrDb - underDb &&
+            Math.abs(echo.velocityMps - velocityMps) > MOVING_MPS,
+        ) ?? [],
+    );
+  return (
+    moving.length >= 2 &&
+    moving.some((echo) => echo.velocityMps > MOVING_MPS) &&
+    moving.some((echo) => echo.velocityMps < -MOVING_MPS)
+  );
+}
+
+/** The echoes that are clutter. Where a wind shows beside a shared echo, that echo is clutter from there down. */
+export function sidelobeEchoes(levels: { heightM: number; views: View[] }[]): Set<Agreed> {
+  const layers: { shared: Shared; at: number }[][] = [];
+  const allShared = new Set<Agreed>();
+  for (const [at, { views }] of levels.entries())
+    for (const shared of sharedIn(views)) {
+      const goesOn = (layer: (typeof layers)[number]) => {
+        const top = layer[layer.length - 1];
+        return (
+          at > top.at &&
+          at - top.at <= MOST_GAP + 1 &&
+          Math.abs(top.shared.velocityMps - shared.velocityMps) <= 2 * SAME_MPS
+        );
+      };
+      (layers.find(goesOn) ?? layers[layers.push([]) - 1]).push({ shared, at });
+      for (const echo of shared.echoes) allShared.add(echo);
+    }
+  const clutter = new Set<Agreed>();
+  for (const layer of layers) {
+    const [bottom, top] = [layer[0], layer[layer.length - 1]];
+    const windAt = hasWind(levels[top.at + 1]?.views ?? [], top.shared, STEP_DB, allShared)
+      ? top.at
+      : layer.findLast(({ shared, at }) => hasWind(levels[at].views, shared, Number.NEGATIVE_INFINITY, allShared))?.at;
+    const depthM = levels[top.at].heightM - levels[bottom.at].heightM;
+    const clutterTopM = windAt === undefined ? Number.NEGATIVE_INFINITY : levels[windAt].heightM + OVER_WIND_M;
+    for (const { shared, at } of layer) {
+      if (levels[at].heightM > clutterTopM && looksLikeWeather(shared, depthM)) continue;
+      const isPulled = (echo: Agreed) =>
+        Math.abs(echo.velocityMps - shared.velocityMps) <= 2 * SAME_MPS &&
+        Math.abs(echo.snrDb - shared.snrDb) < STEP_DB &&
+        !allShared.has(echo);
+      const below = levels
+        .slice(Math.max(at - MOST_GAP, 0), at + 1)
+        .flatMap(({ views }) => views.flatMap(({ echoes }) => echoes));
+      for (const echo of [...shared.echoes, ...below.filter(isPulled)]) clutter.add(echo);
+    }
+  }
+  return clutter;
+}
