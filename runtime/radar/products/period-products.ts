@@ -3,8 +3,10 @@ import { receiverOf } from "../../../config/receivers/index.ts";
 import type { Config } from "../../../config/schema/index.ts";
 import type { Radial } from "../../../dsp/data/radial.ts";
 import { type Pointing, separationDeg } from "../../../dsp/physics/angles.ts";
-import { beamProfile } from "../../../dsp/wind/beam-swinging.ts";
+import { beamProfile, withheldAt } from "../../../dsp/wind/beam-swinging.ts";
 import { Beam, SAME_BEAM_DEG } from "../../../dsp/wind/beams.ts";
+import { outliersOf, type Profile, remembered } from "../../../dsp/wind/neighbours.ts";
+import { WindFlag } from "../../../dsp/wind/verdict.ts";
 import type { BeamProfile, Product } from "../../messages/products.ts";
 import { rounded } from "../../messages/radial-record.ts";
 import { directionsOf } from "../../plan/plan.ts";
@@ -33,6 +35,8 @@ export class PeriodProducts {
   #radials: Radial[] = [];
   #beams: Beam[] = [];
   #profiledRadials = 0;
+  /** The last profiles, before any wind was withheld for standing apart: a real change must come to be believed. */
+  #earlier: Profile[] = [];
   #products: Product[] = [];
 
   constructor(config: Config, output: ProductOutput) {
@@ -122,6 +126,19 @@ export class PeriodProducts {
           isComplete,
         };
     const levels = beamProfile(config, this.#beams, this.#directions.length);
+    const winds = levels.map(({ heightM, wind, errorMps, flags }) => ({
+      heightM,
+      wind,
+      errorMps,
+      isChecked: !(flags & WindFlag.unchecked),
+    }));
+    const profile = { period: this.#periodOf(first), winds };
+    for (const at of outliersOf(
+      profile,
+      this.#earlier.filter(({ period }) => period < profile.period),
+    ))
+      levels[at] = withheldAt(levels[at], WindFlag.outlier);
+    this.#earlier = remembered(this.#earlier, profile);
     return beamProfileOf(config, span, levels, this.#judgeBeams());
   }
 
