@@ -9,13 +9,18 @@ const LEAST_GATES = 8;
 const QUIET_SHARE = 0.25;
 /** That share of a Gaussian lies this many deviations under its mean. */
 const QUIET_DEVIATIONS = 0.674;
-/** The shared power of noise alone stays this many of a bin's deviations under its mean, or less. */
+/** A line is where the shared power stands this many of a bin's deviations over the noise. */
 const LINE_DEVIATIONS = 1;
 /** Independent gates pass this in about one bin of 10,000. */
 const LEAST_COHERENCE_DEVIATIONS = 6;
-/** An echo fades with the square of its range. A line is flat if the gates at these ranks differ by under this factor. */
-const FLAT_RANKS = [0.05, 0.3];
+/** An echo fades with the square of its range. A line is flat if the quietest gates have its power within this factor. */
 const FLAT_FACTOR = 1.6;
+const LOWEST_RANK = 0.05;
+/** The share of the gates that must. It is less for a narrow line, which is no rain and may have the air on it in most gates. */
+const [FLAT_SHARE, NARROW_FLAT_SHARE] = [0.6, 0.3];
+/** A narrow line's power over its height is under this, and its ends are under this share of its height. */
+const MOST_NARROW_MPS = 2;
+const END_SHARE = 0.3;
 /** From one dwell to the next, a carrier drifts less than this, and its power changes by less than this factor. */
 const DRIFT_MPS = 0.5;
 const SAME_POWER_FACTOR = 2;
@@ -64,16 +69,19 @@ function linesOf(spectra: Excess[], shared: Float32Array, deviation: number, bin
     const bins = Array.from({ length: to - from + 1 }, (_, place) => around(from + place, points));
     for (const bin of bins) taken.add(bin);
     const powers = Float32Array.from(spectra, ({ excess }) => bins.reduce((sum, bin) => sum + excess[bin], 0));
-    const [low, high] = FLAT_RANKS.map((share) => rankOf(powers, share));
     const power = bins.reduce((sum, bin) => sum + shared[bin], 0);
     const centre = bins.reduce((sum, bin, place) => sum + shared[bin] * (from + place), 0) / power;
+    const isNarrow =
+      (power / shared[top]) * binMps <= MOST_NARROW_MPS && Math.max(at(from), at(to)) < END_SHARE * shared[top];
+    const isFlat =
+      rankOf(powers, isNarrow ? NARROW_FLAT_SHARE : FLAT_SHARE) < FLAT_FACTOR * rankOf(powers, LOWEST_RANK);
     lines.push({
       from,
       to,
       mps: (centre - points / 2) * binMps,
       power,
       height: shared[top],
-      isFlat: high < FLAT_FACTOR * low,
+      isFlat,
     });
   }
   return lines;
