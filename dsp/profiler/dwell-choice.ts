@@ -1,5 +1,6 @@
 // The air's echo and the precipitation's in one dwell. Its radial cannot wait for the other beams, so the tracker has the
 // one beam, and what the last vertical dwells found.
+import { sumOf } from "../algebra/statistics.ts";
 import { gateRangeM } from "../data/dwell.ts";
 import type { Radial } from "../data/radial.ts";
 import { directionOf } from "../physics/angles.ts";
@@ -22,26 +23,32 @@ const EDDY_MPS = 0.25;
 /** Peaks whose ends lie this near are parts of one. */
 const TOUCHING_MPS = 0.3;
 
-export type Chosen = Partial<Record<Role, Echo & { unfoldedMps: number; isSure: boolean }>>;
+export type ChosenEcho = Echo & { unfoldedMps: number; isSure: boolean };
+type Chosen = Partial<Record<Role, ChosenEcho>>;
 
 /** Drops of many sizes may make several peaks. Those that touch the chosen one, and are not the air's, belong to it. */
-function withItsParts<Own extends Echo>(main: Own, others: Echo[], nyquistMps: number): Own {
-  const parts = [main, ...others].flatMap((echo) => {
+function withItsParts(main: ChosenEcho, others: Echo[], nyquistMps: number): ChosenEcho {
+  // Velocities are counted from the chosen peak's.
+  const all = [main, ...others].map((echo) => {
     const offsetMps = foldedMps(echo.velocityMps - main.velocityMps, nyquistMps);
-    const shiftMps = main.velocityMps + offsetMps - echo.velocityMps;
-    const gapMps = Math.max(echo.fromMps + shiftMps - main.toMps, main.fromMps - echo.toMps - shiftMps);
-    return gapMps <= TOUCHING_MPS ? [{ ...echo, offsetMps, share: fromDb(echo.snrDb - main.snrDb) }] : [];
+    const [fromMps, toMps] = [echo.fromMps, echo.toMps].map((mps) => mps - echo.velocityMps + offsetMps);
+    return { offsetMps, fromMps, toMps, widthMps: echo.widthMps, share: fromDb(echo.snrDb - main.snrDb) };
   });
-  const total = parts.reduce((sum, { share }) => sum + share, 0);
-  const offsetMps = parts.reduce((sum, part) => sum + part.share * part.offsetMps, 0) / total;
-  const variance = parts.reduce(
-    (sum, part) => sum + part.share * (part.widthMps ** 2 + (part.offsetMps - offsetMps) ** 2),
-    0,
+  const parts = all.filter(
+    ({ fromMps, toMps }) => Math.max(fromMps - all[0].toMps, all[0].fromMps - toMps) <= TOUCHING_MPS,
   );
+  const total = sumOf(parts.map(({ share }) => share));
+  const mean = (pick: (part: (typeof parts)[number]) => number) =>
+    sumOf(parts.map((part) => part.share * pick(part))) / total;
+  const offsetMps = mean((part) => part.offsetMps);
+  const velocityMps = foldedMps(main.velocityMps + offsetMps, nyquistMps);
   return {
     ...main,
-    velocityMps: foldedMps(main.velocityMps + offsetMps, nyquistMps),
-    widthMps: Math.sqrt(variance / total),
+    velocityMps,
+    unfoldedMps: main.unfoldedMps + offsetMps,
+    fromMps: velocityMps - offsetMps + Math.min(...parts.map(({ fromMps }) => fromMps)),
+    toMps: velocityMps - offsetMps + Math.max(...parts.map(({ toMps }) => toMps)),
+    widthMps: Math.sqrt(mean((part) => part.widthMps ** 2 + (part.offsetMps - offsetMps) ** 2)),
     snrDb: main.snrDb + toDb(total),
     dbz: main.dbz + toDb(total),
   };

@@ -8,17 +8,18 @@ import { fillDbzOverDbm } from "../physics/calibration.ts";
 import { nyquistMps, wavelengthM } from "../physics/propagation.ts";
 import { toDb } from "../physics/units.ts";
 import { Analyser } from "./analysis.ts";
-import { chooseInDwell } from "./dwell-choice.ts";
-import { type Echo, pack } from "./echoes.ts";
+import { type ChosenEcho, chooseInDwell } from "./dwell-choice.ts";
+import { type Echo, type Findings, pack } from "./echoes.ts";
 import { isBirdlike, isGround, mayBeGround, SURELY_ECHO } from "./evidence.ts";
 import { GroundFilter } from "./ground.ts";
 import { type Integrated, Integrator, LEAST_SAMPLES, pulsesPerSample } from "./integration.ts";
+import { around } from "./matched-filter.ts";
 import { Overhead } from "./overhead.ts";
 import { canHearSound, soundSpeedsMps } from "./rass.ts";
 
 const VERTICAL_DEG = 1;
 /** Sums pass almost nothing near twice the Nyquist velocity, and what they lose there is not made good. */
-const MOST_FOLD_LOSS_DB = 10;
+const LEAST_PASSED = 0.05;
 const FIELDS = ["DBZH", "SNRH", "VRADH", "WRADH", "HCLASS", "VRAIN", "CN2"] as const;
 
 /** Why a gate with these echoes has none chosen. */
@@ -29,10 +30,24 @@ function flagsOf(echoes: Echo[]): number {
   return GateFlag.incoherent | (real.some((echo) => isBirdlike(echo, echoes)) ? GateFlag.nonWeather : 0);
 }
 
-/** What the sums took from an echo that folds, over what they would have taken at its folded velocity. */
-function foldLossDb({ echoGain }: Integrated, nyquistMps: number, echo: Echo & { unfoldedMps: number }): number {
-  const [folded, unfolded] = [echo.velocityMps, echo.unfoldedMps].map((mps) => echoGain(mps / (2 * nyquistMps)));
-  return Math.abs(echo.unfoldedMps) > nyquistMps ? Math.min(toDb(folded / unfolded), MOST_FOLD_LOSS_DB) : 0;
+/** The echo's reflectivity, with each bin given back what the sums took at its unfolded velocity. */
+function unfoldedDbz(
+  echo: ChosenEcho,
+  spectrum: Float32Array,
+  { binMps, noiseDbz }: Omit<Findings, "echoes">,
+  sums: Integrated,
+): number {
+  const points = spectrum.length;
+  const [from, to] = [echo.fromMps, echo.toMps].map((mps) =>
+    Math.round((mps + echo.unfoldedMps - echo.velocityMps) / binMps),
+  );
+  let [heard, sent] = [0, 0];
+  for (let bin = from; bin <= to; bin++) {
+    const power = Math.max(spectrum[around(bin + points / 2, points)] - 1, 0);
+    heard += power;
+    sent += power / Math.max(sums.echoGain(bin / points) / sums.noiseGain(bin / points), LEAST_PASSED);
+  }
+  return echo.snrDb + noiseDbz[echo.gate] + toDb(sent / heard || 1);
 }
 
 /** A wind profiler's dwells in, and the moments of their spectra out. */
@@ -97,14 +112,14 @@ export class ProfilerPipeline {
       else if (!echo) radial.flags[gate] |= flagsOf(echoes[gate]);
       if (radial.flags[gate] & GateFlag.nonWeather) fields.HCLASS[gate] = EchoClass.nonWeather;
       if (!echo || !brightest) return;
-      fields.DBZH[gate] = brightest.dbz + foldLossDb(integrated, radial.nyquistMps, brightest);
+      const dbzOf = (own: ChosenEcho) => unfoldedDbz(own, spectra[gate], findings, integrated);
+      fields.DBZH[gate] = dbzOf(brightest);
       fields.SNRH[gate] = echo.snrDb;
       fields.VRADH[gate] = echo.velocityMps;
       fields.WRADH[gate] = echo.widthMps;
       fields.HCLASS[gate] = air ? EchoClass.clearAir : EchoClass.rain;
       fields.VRAIN[gate] = precipitation?.velocityMps ?? Number.NaN;
-      if (air?.isSure && !mayBeGround(air))
-        fields.CN2[gate] = (air.dbz + foldLossDb(integrated, radial.nyquistMps, air) - dbzPerCn2) / 10;
+      if (air?.isSure && !mayBeGround(air)) fields.CN2[gate] = (dbzOf(air) - dbzPerCn2) / 10;
     });
     if (hasSound) this.#findTemperature(dwell, fields);
     const noiseDbm = toDb(pulseNoise * dwell.sampleScale ** 2);
