@@ -3,6 +3,7 @@ import { execFileSync } from "node:child_process";
 import { mkdirSync, rmSync, writeFileSync } from "node:fs";
 import { expect, test } from "vitest";
 import { ROOT } from "../support/cli.ts";
+import { profilerDays } from "./studies/profiler-days.ts";
 import { realData } from "./studies/real-data.ts";
 import { realScenes } from "./studies/real-scenes.ts";
 import { sites } from "./studies/sites.ts";
@@ -26,7 +27,7 @@ test("docs/accuracy.md", async () => {
   rmSync(`${ROOT}docs/accuracy`, { recursive: true, force: true });
   mkdirSync(`${ROOT}docs/accuracy`);
   const [sections, missed] = [[], []];
-  for (const study of [realData, realScenes, sites, ...Object.values(STUDIES)]) {
+  for (const study of [realData, realScenes, sites, profilerDays, ...Object.values(STUDIES)]) {
     const { figures, plots } = await study.run(RADIALS);
     missed.push(...figures.filter((figure) => !isMet(figure)).map(({ what }) => `${study.title}: ${what}`));
     sections.push(

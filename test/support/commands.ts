@@ -40,4 +40,10 @@ async function written(name, ...args) {
 /** The path of a simulated recording. */
 export const recordingOf = (...args) => written("simulated.iwrf", "simulate", ...args);
 
-export const radialsOf = async (file, ...args) => readRecords(await written("out.jsonl", "process", file, ...args));
+/** Processes a recording, and returns a way to its records of each type. */
+export async function recordsOf(file, ...args) {
+  const out = await written("out.jsonl", "process", file, ...args);
+  return (type) => readRecords(out, type);
+}
+
+export const radialsOf = async (file, ...args) => (await recordsOf(file, ...args))("radial");

@@ -16,7 +16,13 @@ export const MODES = [
       "simulator.air": { ...STEADY, snr_db: 20 },
     },
     type: "wind_profile",
-    check: (record) => expect(middle(record, "u_mps", "v_mps")).toEqual([near(12), near(-5)]),
+    check: (record) =>
+      expect([...middle(record, "u_mps", "v_mps", "error_mps"), record.bird_layers]).toEqual([
+        near(12),
+        near(-5),
+        near(0.8, 0.7),
+        [],
+      ]),
   },
   {
     preset: "spaced-antenna",

@@ -6,6 +6,9 @@ import { atLeast, atMost, each, shown } from "../trial.ts";
 /** Seeds under 1000 are for tuning. */
 const FIRST_SEED = 1000;
 
+/** Fewer have too few winds to count one wrong in two hundred. */
+const LEAST_DAYS = 25;
+
 const NAMES = {
   ground: "still ground",
   fading: "fading clutter",
@@ -29,7 +32,7 @@ The samples are simulated as they are after decoding and coherent integration.
 A wind is **wrong** if it is over 3 m/s from the true mean wind at its height, as a vector. A height **has an air echo** if the clear air's true SNR
 in the oblique beams, averaged over the period, is −18 dB or more, whatever else is there. A day counts under each of its troubles.`,
   async run(radials) {
-    const seeds = Array.from({ length: 5 * radials }, (_, index) => firstSeed + index);
+    const seeds = Array.from({ length: Math.max(5 * radials, LEAST_DAYS) }, (_, index) => firstSeed + index);
     const scores = await each(seeds, (seed) => runDay(randomDay(seed)));
     const all = figuresOf(scores);
     const countOf = ({ wrong, published }) => `${wrong} of ${published} winds wrong`;
