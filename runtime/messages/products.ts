@@ -1,4 +1,4 @@
-// The products, as `virga process` writes them and as they go out under `product/<type>`. docs/products.md and docs/modes.md describe each key.
+// The products, as `virga process` writes them and as they go out under `product/<type>`. docs/products.md, profiler.md and modes.md describe each key.
 import type { SweepMode } from "../../dsp/data/dwell.ts";
 
 type Values = (number | null)[];
