@@ -65,8 +65,6 @@ export const GateFlag = {
   suspect: 1024,
   /** With `nonWeather`: the echo is from insects, which drift with the wind. */
   insects: 2048,
-  /** Nothing tells how often the velocity has folded, so there is no VRADDH. */
-  unknownFold: 4096,
 } as const;
 
 /** The values of HCLASS. */

@@ -1,6 +1,6 @@
 // Unfolds a sweep's velocities. Continuity gives the local detail (continuity.ts), and leaves one fold unknown in each region. A
-// wind fitted to all the echo settles those (fold-search.ts), with recent sweeps if need be. A fold that stays in doubt is flagged.
-import { GateFlag, type Radial } from "../data/radial.ts";
+// wind fitted to all the echo settles those (fold-search.ts), with recent sweeps if need be. A fold that stays in doubt is not given.
+import type { Radial } from "../data/radial.ts";
 import { blankNoise, type Regions, regionsOf } from "./continuity.ts";
 import { searchFolds, verdictOf } from "./fold-search.ts";
 import { gatesIn, type Patch } from "./patches.ts";
@@ -78,7 +78,7 @@ function following(radial: Radial, guide: Float32Array | undefined): Float32Arra
 export class Dealiaser {
   readonly #memory = new WindMemory();
 
-  /** Gives each radial its `VRADDH`, and flags the gates whose fold is unknown. Neighbours must lie side by side. */
+  /** Gives each radial its `VRADDH`, which is NaN where the fold is unknown. Neighbours must lie side by side. */
   unfold(radials: readonly Radial[]): void {
     const typical = radials.toSorted((a, b) => a.nyquistMps - b.nyquistMps)[radials.length >> 1];
     const { gates, nyquistMps } = typical;
@@ -87,14 +87,8 @@ export class Dealiaser {
     );
     const unfolded = new Map(rays.length > 0 ? this.#unfoldAlike(rays, typical) : []);
     for (const [at, radial] of radials.entries()) {
-      const { fields, flags } = radial;
-      const velocities =
+      radial.fields.VRADDH =
         unfolded.get(radial) ?? following(radial, unfolded.get(radials[at + 1]) ?? unfolded.get(radials[at - 1]));
-      fields.VRADDH = velocities;
-      for (let gate = 0; fields.VRADH && gate < radial.gates; gate++) {
-        if (Number.isNaN(velocities[gate]) && !Number.isNaN(fields.VRADH[gate]) && tracesWind(radial, gate))
-          flags[gate] |= GateFlag.unknownFold;
-      }
     }
   }
 

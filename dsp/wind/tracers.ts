@@ -1,8 +1,27 @@
 import { GateFlag, type Radial } from "../data/radial.ts";
 
 /** Whether a gate's velocity is the wind's. Of the echo that is not weather, only insects drift with it. */
-export const tracesWind = ({ flags }: Radial, gate: number): boolean =>
+export const tracesWind = ({ flags }: Pick<Radial, "flags">, gate: number): boolean =>
   (flags[gate] & (GateFlag.nonWeather | GateFlag.insects)) !== GateFlag.nonWeather;
+
+/** Whether a gate has a velocity of the wind that dealiasing could not unfold. It is false in a radial that was not dealiased. */
+export const hasUnknownFold = (radial: Pick<Radial, "fields" | "flags">, gate: number): boolean =>
+  Number.isNaN(radial.fields.VRADDH?.[gate]) &&
+  Number.isFinite(radial.fields.VRADH?.[gate]) &&
+  tracesWind(radial, gate);
+
+/** How many velocities were unfolded, and how many could not be. */
+export function foldCountsOf(radials: readonly Radial[]): { known: number; unknown: number } {
+  let [known, unknown] = [0, 0];
+  for (const radial of radials) {
+    const { VRADDH = [] } = radial.fields;
+    for (let gate = 0; gate < VRADDH.length; gate++) {
+      if (!Number.isNaN(VRADDH[gate])) known++;
+      else if (hasUnknownFold(radial, gate)) unknown++;
+    }
+  }
+  return { known, unknown };
+}
 
 /** The reflectivity that says how fast a gate's echo falls; NaN for insects, which do not. */
 export const fallingDbz = ({ fields, flags }: Radial, gate: number): number =>

@@ -6,13 +6,13 @@ import { fitCorrelated, type Pattern } from "../algebra/correlated-fit.ts";
 import { LeastSquares } from "../algebra/least-squares.ts";
 import { meanOf, medianOf } from "../algebra/statistics.ts";
 import { gateRangeM } from "../data/dwell.ts";
-import { GateFlag, type Radial, stepDegOf } from "../data/radial.ts";
+import { type Radial, stepDegOf } from "../data/radial.ts";
 import { wrapDeg } from "../physics/angles.ts";
 import { beamHeightM } from "../physics/propagation.ts";
 import { RAD_PER_DEG } from "../physics/units.ts";
 import { fallMps } from "./fall-speed.ts";
 import { gatesIn, gather, type Patch, patchAlong, relativeNoiseIn } from "./patches.ts";
-import { fallingDbz } from "./tracers.ts";
+import { fallingDbz, hasUnknownFold } from "./tracers.ts";
 import { isUncertain, lackOf, Withheld } from "./withheld.ts";
 
 const LEAST_RANGE_M = 500;
@@ -78,7 +78,7 @@ function ringOf(radials: readonly Radial[], gates: number[]) {
   let hasUnknownFolds = false;
   for (const radial of radials) {
     const { VRADDH = [] } = radial.fields;
-    hasUnknownFolds ||= gates.some((gate) => radial.flags[gate] & GateFlag.unknownFold);
+    hasUnknownFolds ||= gates.some((gate) => hasUnknownFold(radial, gate));
     const seen = gates.filter((gate) => Number.isFinite(VRADDH[gate]));
     if (seen.length === 0) continue;
     const sorted = seen.map((gate) => VRADDH[gate]).sort((a, b) => a - b);

@@ -5,13 +5,13 @@ import type { Config } from "../../config/schema/index.ts";
 import { fitCorrelated, type Pattern } from "../algebra/correlated-fit.ts";
 import { LeastSquares } from "../algebra/least-squares.ts";
 import { gateRangeM } from "../data/dwell.ts";
-import { GateFlag, type Radial } from "../data/radial.ts";
+import type { Radial } from "../data/radial.ts";
 import { wrapDeg } from "../physics/angles.ts";
 import { groundRangeM } from "../physics/propagation.ts";
 import { RAD_PER_DEG } from "../physics/units.ts";
 import { fallMps } from "./fall-speed.ts";
 import { alignmentOf, gatesIn, gather, levelDistanceM, type Patch, patchAlong, relativeNoiseIn } from "./patches.ts";
-import { fallingDbz } from "./tracers.ts";
+import { fallingDbz, hasUnknownFold } from "./tracers.ts";
 import { smoothCorrelation } from "./wind-prior.ts";
 import { isUncertain, lackOf, Withheld } from "./withheld.ts";
 
@@ -151,9 +151,9 @@ export class Vvp {
     if (!VRADDH || radial.elevationDeg > MOST_ELEVATION_DEG) return;
     const stride = Math.ceil(STRETCH_M / radial.gateSpacingM);
     for (let first = 0; first < radial.gates; first += stride) {
-      let [count, gateSum, sumMps, flags, last] = [0, 0, 0, 0, first];
+      let [count, gateSum, sumMps, hasUnknownFolds, last] = [0, 0, 0, false, first];
       for (let gate = first; gate < Math.min(first + stride, radial.gates); gate++) {
-        flags |= radial.flags[gate];
+        hasUnknownFolds ||= hasUnknownFold(radial, gate);
         if (Number.isNaN(VRADDH[gate])) continue;
         count++;
         gateSum += gate;
@@ -161,7 +161,7 @@ export class Vvp {
         last = gate;
       }
       const rangeM = gateRangeM(radial, count > 0 ? gateSum / count : first);
-      if (rangeM <= 0 || (count === 0 && !(flags & GateFlag.unknownFold))) continue;
+      if (rangeM <= 0 || (count === 0 && !hasUnknownFolds)) continue;
       const patch = patchAlong(radial, rangeM, sumMps / count, count);
       patch.velocityMps += fallMps(fallingDbz(radial, last), patch.heightM, freezingHeightM) * patch.up;
       this.#enter(patch, radial, groundRangeM(rangeM, radial.elevationDeg));

@@ -6,12 +6,9 @@ import { QuotaFolder } from "../files/quota-folder.ts";
 import type { ConfigMessage, RadialMessage } from "../messages/topics.ts";
 import { VERSION } from "../system/version.ts";
 import { describedBy, type Received, radialOf, withMissingRays } from "./sweeps.ts";
-import { flagUnknownFolds, sendsSummaries, summaryIn } from "./unknown-folds.ts";
 
 /** A sweep is written once it has had no ray for this long. */
 const IDLE_MS = 120_000;
-/** One that has ended waits this long for its summary, which takes a small board a few seconds. */
-const SUMMARY_MS = 20_000;
 /** Past this much that is still to be written, the disk is not keeping up. */
 const MOST_WAITING_VALUES = 1 << 27;
 
@@ -20,7 +17,6 @@ interface Open {
   config: ConfigMessage | undefined;
   values: number;
   gates: number;
-  isSummarised: boolean;
   heardMs: number;
 }
 
@@ -32,8 +28,6 @@ export class FleetArchive {
   readonly #quotaMb: number;
   readonly #tell: (outcome: Outcome) => void;
   readonly #open = new Map<string, Open>();
-  /** Each radar's last sweep, while it waits for its summary. */
-  readonly #ended = new Map<string, Open>();
   readonly #folders = new Map<string, QuotaFolder>();
   #writing: Promise<void> = Promise.resolve();
   #waitingValues = 0;
@@ -51,8 +45,7 @@ export class FleetArchive {
     const before = this.#open.get(site);
     const last = before?.radials.at(-1);
     // A sequence that starts again is a radar that has.
-    if (last && last.sequence >= radial.sequence) this.end(site);
-    else if (last && last.scan.sweep !== radial.scan.sweep) this.#endSweep(site);
+    if (last && (last.scan.sweep !== radial.scan.sweep || last.sequence >= radial.sequence)) this.end(site);
     else if (
       before &&
       (before.gates + radial.gates > LIMITS.sweepGates || before.radials.length === LIMITS.sweepRays)
@@ -64,7 +57,7 @@ export class FleetArchive {
       });
       this.end(site);
     }
-    const open = this.#open.get(site) ?? { radials: [], config, values: 0, gates: 0, isSummarised: false, heardMs: 0 };
+    const open = this.#open.get(site) ?? { radials: [], config, values: 0, gates: 0, heardMs: 0 };
     this.#open.set(site, open);
     if (config?.revision === radial.revision) open.config = config;
     open.radials.push(radial);
@@ -73,41 +66,14 @@ export class FleetArchive {
     open.heardMs = performance.now();
   }
 
-  /** Any product but the summary of a sweep in hand is ignored. */
-  addProduct(site: string, product: unknown): void {
-    const summary = summaryIn(product);
-    for (const sweep of [this.#ended.get(site), this.#open.get(site)]) {
-      const gateStep = Math.max(Number(sweep?.config?.config.mqtt?.radials?.gate_step) || 1, 1);
-      if (summary && sweep && flagUnknownFolds(sweep.radials, summary, gateStep)) sweep.isSummarised = true;
-    }
-    if (this.#ended.get(site)?.isSummarised) this.#release(this.#ended, site);
-  }
-
   endIdle(): void {
-    const nowMs = performance.now();
-    for (const [site, { heardMs }] of this.#ended) if (nowMs - heardMs > SUMMARY_MS) this.#release(this.#ended, site);
-    for (const [site, { heardMs }] of this.#open) if (nowMs - heardMs > IDLE_MS) this.end(site);
+    for (const [site, { heardMs }] of this.#open) if (performance.now() - heardMs > IDLE_MS) this.end(site);
   }
 
-  /** Writes all that has come from that radar. */
   end(site: string): void {
-    this.#release(this.#ended, site);
-    this.#release(this.#open, site);
-  }
-
-  #endSweep(site: string): void {
     const open = this.#open.get(site);
-    if (open && !open.isSummarised && sendsSummaries(open.config)) {
-      this.#release(this.#ended, site);
-      this.#open.delete(site);
-      this.#ended.set(site, { ...open, heardMs: performance.now() });
-    } else this.end(site);
-  }
-
-  #release(sweeps: Map<string, Open>, site: string): void {
-    const open = sweeps.get(site);
     if (!open) return;
-    sweeps.delete(site);
+    this.#open.delete(site);
     if (this.#waitingValues > MOST_WAITING_VALUES) {
       this.#tell({
         site,

@@ -74,7 +74,7 @@ export interface SweepSummary extends Stamp<"sweep"> {
   folds: RadialRuns[];
   /** Of the gates whose velocity is the wind's. */
   unknown_fold_share: number;
-  /** Each radial with gates that are flagged `unknownFold`, with runs of `[first gate, gates]`. */
+  /** Each radial with gates whose fold is unknown, with runs of `[first gate, gates]`. */
   unknown_folds: RadialRuns[];
 }
 

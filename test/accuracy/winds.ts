@@ -5,7 +5,7 @@ import { hash, uniform } from "../../drivers/simulator/random.ts";
 import { flowOf } from "../../drivers/simulator/scenes/flow.ts";
 import { TRUTH_FIELDS } from "../../drivers/simulator/scenes/scene.ts";
 import { showersScene } from "../../drivers/simulator/scenes/showers.ts";
-import { GateFlag } from "../../dsp/data/radial.ts";
+import { hasUnknownFold } from "../../dsp/wind/tracers.ts";
 import { beamPaths, positionOf } from "../../runtime/plan/plan.ts";
 import { Products } from "../../runtime/radar/products/products.ts";
 import { gaussian, rayOf } from "../support/rays.ts";
@@ -52,13 +52,14 @@ export class WindRadar {
       }
     }
     this.#products.finish(false);
-    const tally = { echoes: 0, kept: 0, wrong: 0, flagged: 0 };
-    for (const [{ fields, flags }, truths] of pairs) {
+    const tally = { echoes: 0, kept: 0, wrong: 0, unknown: 0 };
+    for (const [radial, truths] of pairs) {
+      const { fields } = radial;
       truths.forEach((mps, gate) => {
         tally.echoes += Number(!Number.isNaN(mps));
         tally.kept += Number(!Number.isNaN(fields.VRADDH[gate]));
         tally.wrong += Number(Math.abs(fields.VRADDH[gate] - mps) > nyquistMps);
-        tally.flagged += Number((flags[gate] & GateFlag.unknownFold) !== 0);
+        tally.unknown += Number(hasUnknownFold(radial, gate));
       });
     }
     const products = this.#made.splice(0);

@@ -40,12 +40,11 @@ export async function collect(options: CollectOptions): Promise<void> {
     if (!message) return;
     const { site } = message;
     if (message.name === "radial") archive.add(site, message.body, fleet.site(site).config);
-    if (message.name === "product") archive.addProduct(site, message.body);
     if (message.name === "status" && message.body.state === "offline") archive.end(site);
     // Only its own radars' radials cross to each shard.
     if (taken.has(site) || !(wanted?.includes(site) ?? true) || shardOf(site, count) !== index) return;
     taken.add(site);
-    client.subscribe([topicOf(site, "config"), topicOf(site, "radial"), `${topicOf(site, "product")}/sweep`]);
+    client.subscribe([topicOf(site, "config"), topicOf(site, "radial")]);
   });
   await client.subscribeAsync("virga/+/status");
   console.error(`Collecting from ${options.broker} into ${out}. Ctrl-C stops it.`);

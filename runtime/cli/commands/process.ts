@@ -8,6 +8,7 @@ import { copyOf } from "../../../dsp/data/radial.ts";
 import type { KernelName } from "../../../dsp/kernels/kernels.ts";
 import { selectKernels } from "../../../dsp/kernels/select.ts";
 import { messageOf, phaseFindingOf } from "../../../dsp/products/phase-findings.ts";
+import { foldCountsOf } from "../../../dsp/wind/tracers.ts";
 import { JsonLinesWriter } from "../../files/json-lines.ts";
 import { InstrumentTally } from "../../radar/health/instrument.ts";
 import { Products } from "../../radar/products/products.ts";
@@ -19,6 +20,8 @@ import { type SettingOptions, settingsOf } from "../options.ts";
 import { counted, LiveLine, printJson } from "../terminal.ts";
 
 const WARNINGS_SHOWN = 20;
+/** Most sweeps have a few specks whose fold is unknown, and those are not worth a note. */
+const LEAST_NOTED_FOLD_SHARE = 0.05;
 
 interface ProcessOptions extends SettingOptions {
   out: string;
@@ -72,6 +75,16 @@ function printSummary(summary: Summary, { out, sweep = 0 }: ProcessOptions): voi
   );
 }
 
+/** It is a note and not a warning, because nothing is wrong with the recording. */
+function noteUnknownFolds({ known, unknown }: ReturnType<typeof foldCountsOf>): void {
+  const share = unknown / Math.max(known + unknown, 1);
+  if (share < LEAST_NOTED_FOLD_SHARE) return;
+  console.error(
+    `note: ${Math.round(100 * share)}% of the velocities have an unknown fold, so they have no VRADDH and give no wind. ` +
+      "Echo over more azimuths, in the same sweep or an earlier one, would settle it. So would a staggered or dual PRF.",
+  );
+}
+
 export async function processRecording(input: string, options: ProcessOptions): Promise<void> {
   const reader = openRecording(input, settingsOf(options));
   const totalBytes = inputBytes(reader.dataPath, options.out);
@@ -87,6 +100,7 @@ export async function processRecording(input: string, options: ProcessOptions): 
     more_warnings: 0,
   };
   const faults = new InstrumentTally();
+  const folds = { known: 0, unknown: 0 };
   const warn = (message: string) => {
     if (summary.warnings.length === WARNINGS_SHOWN) return void summary.more_warnings++;
     summary.warnings.push(message);
@@ -106,6 +120,9 @@ export async function processRecording(input: string, options: ProcessOptions): 
     const warnedFaults = new Set<string>();
     const output: ProductOutput = {
       sweep(radials, config) {
+        const { known, unknown } = foldCountsOf(radials);
+        folds.known += known;
+        folds.unknown += unknown;
         for (const radial of radials) writer.add(radial, config);
         const finding = phaseFindingOf(radials);
         if (!finding || warnedFaults.has(finding.kind)) return;
@@ -149,6 +166,7 @@ export async function processRecording(input: string, options: ProcessOptions): 
     await writer.commit();
   });
   await echoMaps.save();
+  noteUnknownFolds(folds);
   if (options.json) printJson({ out: options.out, ...summary, instrument: faults.report() });
   else printSummary(summary, options);
 }

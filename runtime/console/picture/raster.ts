@@ -1,4 +1,5 @@
 import { GateFlag } from "../../../dsp/data/radial.ts";
+import { hasUnknownFold } from "../../../dsp/wind/tracers.ts";
 import { valueIn } from "../../messages/codec.ts";
 import type { Projection } from "./projection.ts";
 import { type Quantity, type Rgb, rgbOf, type Scale } from "./scales.ts";
@@ -11,18 +12,22 @@ export const BLANKS = {
   overlaid: "b48cf0",
   hidden: "3b424d",
 };
-const HIDING =
-  GateFlag.clutter |
-  GateFlag.saturated |
-  GateFlag.extinguished |
-  GateFlag.shed |
-  GateFlag.missing |
-  GateFlag.unknownFold;
+const HIDING = GateFlag.clutter | GateFlag.saturated | GateFlag.extinguished | GateFlag.shed | GateFlag.missing;
 const LEVELS = 252;
 const [EMPTY, OVERLAID, HIDDEN, UNSEEN] = [252, 253, 254, 255];
 
 /** As the bytes R, G, B and A lie on a little-endian machine. */
 const pixelOf = ([red, green, blue]: Rgb): number => (255 << 24) | (blue << 16) | (green << 8) | red;
+
+/** For each gate, whether its fold is unknown. */
+function unknownFoldsOf(ray: Ray): boolean[] {
+  const length = gatesOf(ray);
+  const [VRADH, VRADDH] = [ray.fields.VRADH, ray.fields.VRADDH].map(
+    (field) => field && Float32Array.from({ length }, (_, gate) => valueIn(field, gate) ?? Number.NaN),
+  );
+  const radial = { fields: { VRADH, VRADDH }, flags: Uint16Array.from(ray.flags ?? []) };
+  return Array.from({ length }, (_, gate) => hasUnknownFold(radial, gate));
+}
 
 /** The gates of one quantity as pixels. Each pixel looks up its own gate, and only those of rays that have changed are painted. */
 export class Raster {
@@ -93,11 +98,12 @@ export class Raster {
 
   #levelsOf(ray: Ray): Uint8Array {
     const field = ray.fields[this.#quantity];
+    const unknown = this.#quantity === "VRADDH" ? unknownFoldsOf(ray) : [];
     return new Uint8Array(gatesOf(ray)).map((_, gate) => {
       const value = field ? valueIn(field, gate) : null;
       if (value !== null) return Math.min(Math.max(Math.floor(LEVELS * this.#scale.shareOf(value)), 0), LEVELS - 1);
       const flags = ray.flags?.[gate] ?? 0;
-      return flags & GateFlag.overlaid ? OVERLAID : flags & HIDING || !field ? HIDDEN : EMPTY;
+      return flags & GateFlag.overlaid ? OVERLAID : flags & HIDING || unknown[gate] || !field ? HIDDEN : EMPTY;
     });
   }
 }

@@ -3,6 +3,7 @@ import { GateFlag, type Radial } from "../../../dsp/data/radial.ts";
 import { bearingOf } from "../../../dsp/physics/geography.ts";
 import type { AccumulationState, Period } from "../../../dsp/products/accumulation.ts";
 import { phaseFindingOf } from "../../../dsp/products/phase-findings.ts";
+import { foldCountsOf, hasUnknownFold } from "../../../dsp/wind/tracers.ts";
 import type { WindLevel } from "../../../dsp/wind/vad.ts";
 import type { Vvp, WindCell } from "../../../dsp/wind/vvp.ts";
 import type {
@@ -90,11 +91,11 @@ function foldRuns({ fields: { VRADH, VRADDH }, nyquistMps }: Radial): number[][]
 }
 
 /** Runs of `[first gate, gates]` whose fold is unknown. */
-function unknownRuns({ flags }: Radial): number[][] {
+function unknownRuns(radial: Radial): number[][] {
   const runs: number[][] = [];
-  for (let gate = 0; gate < flags.length; gate++) {
-    if (!(flags[gate] & GateFlag.unknownFold)) continue;
-    if (flags[gate - 1] & GateFlag.unknownFold) runs[runs.length - 1][1]++;
+  for (let gate = 0; gate < radial.gates; gate++) {
+    if (!hasUnknownFold(radial, gate)) continue;
+    if (hasUnknownFold(radial, gate - 1)) runs[runs.length - 1][1]++;
     else runs.push([gate, 1]);
   }
   return runs;
@@ -122,16 +123,13 @@ export function summaryOf(radials: readonly Radial[], part: number | null): Swee
     }
     return orNull(largest, 2);
   };
-  let [gates, echoes, extinguished, unfolded, unknown] = [0, 0, 0, 0, 0];
+  let [gates, echoes, extinguished] = [0, 0, 0];
   for (const { flags, fields } of radials) {
     gates += flags.length;
     for (const snrDb of fields.SNRH ?? []) if (!Number.isNaN(snrDb)) echoes++;
-    for (const mps of fields.VRADDH ?? []) if (!Number.isNaN(mps)) unfolded++;
-    for (const flag of flags) {
-      if (flag & GateFlag.extinguished) extinguished++;
-      if (flag & GateFlag.unknownFold) unknown++;
-    }
+    for (const flag of flags) if (flag & GateFlag.extinguished) extinguished++;
   }
+  const { known, unknown } = foldCountsOf(radials);
   const finding = phaseFindingOf(radials);
   return {
     ...stamp("sweep", timeUnixSeconds),
@@ -157,7 +155,7 @@ export function summaryOf(radials: readonly Radial[], part: number | null): Swee
         }
       : null,
     folds: runsByTime(radials, foldRuns),
-    unknown_fold_share: rounded(unknown / Math.max(unfolded + unknown, 1), 4),
+    unknown_fold_share: rounded(unknown / Math.max(known + unknown, 1), 4),
     unknown_folds: runsByTime(radials, unknownRuns),
   };
 }

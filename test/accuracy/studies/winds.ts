@@ -39,7 +39,7 @@ of 0.5 to 2.5 m/s that are up to 80 km long. A lone shower is 1.5 to 6 km across
           ];
         }),
         atMost("A lone shower: in a wrong fold, %", percent(lone, "wrong"), 2),
-        shown("A lone shower: flagged `unknownFold`, %", percent(lone, "flagged")),
+        shown("A lone shower: fold unknown, %", percent(lone, "unknown")),
         atLeast(
           "The same at a Nyquist velocity of 64 m/s: right, %",
           percent(fast, "kept") - percent(fast, "wrong"),

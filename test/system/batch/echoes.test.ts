@@ -25,9 +25,7 @@ const from =
   (first, last) =>
   ({ gate }) =>
     gate >= first && gate <= last;
-/** These say why other fields are missing, and cast no doubt on DBZH. */
-const HARMLESS = GateFlag.noise | GateFlag.incoherent | GateFlag.unknownFold;
-const passes = ({ DBZH, flag }) => DBZH !== null && (flag & ~HARMLESS) === 0;
+const passes = ({ DBZH, flag }) => DBZH !== null && (flag & ~(GateFlag.noise | GateFlag.incoherent)) === 0;
 const share = (gates, test = passes) => gates.filter(test).length / gates.length;
 const meanRate = (gates) => mean(gates.map(({ RATE }) => RATE ?? 0));
 const rateOf = (dbz) => (10 ** (dbz / 10) / 200) ** (1 / 1.6);

@@ -1,7 +1,6 @@
 // A sweep stays one sweep up to the limit, and past it the user is told.
 import { expect, test } from "vitest";
 import { createConfig } from "../../../config/index.ts";
-import { GateFlag } from "../../../dsp/index.ts";
 import { FleetArchive } from "../../../runtime/centre/fleet-archive.ts";
 import { restoredRadial, scaledRadial } from "../../../runtime/messages/radial-record.ts";
 import { Products } from "../../../runtime/radar/products/products.ts";
@@ -11,7 +10,6 @@ import { virgaInProcess } from "../../support/commands.ts";
 import { RAIN, rayOf } from "../../support/rays.ts";
 import { scratchFolder } from "../../support/scratch.ts";
 import { wrapped } from "../../support/statistics.ts";
-import { python } from "../support.ts";
 
 const trueMpsAt = (azimuthDeg) => 30 * Math.cos((azimuthDeg * Math.PI) / 180);
 
@@ -92,23 +90,4 @@ test("collect keeps a sweep of 2²⁴ values and more in one file", async () => 
     archive.add("roof", { ...header, fields: more, flags, sequence, azimuth_deg: 5 * sequence }, undefined);
   await archive.finish();
   expect(outcomes).toMatchObject([{ rays: 72, missing: 0 }]);
-});
-
-test("collect takes the flag of an unknown fold from the sweep's summary, which comes after the next sweep has begun", async () => {
-  const config = createConfig({ mqtt: { radials: { gate_step: 2 } } });
-  const radials = sweepOf(360, 300).slice(0, 5);
-  const thinned = radials.map((radial) => ({
-    ...radial,
-    fields: { VRADH: radial.fields.VRADH.filter((_, gate) => gate % 2 === 0) },
-    flags: new Uint16Array(150),
-  }));
-  const outcomes = [];
-  const archive = new FleetArchive(scratchFolder(), 1000, (outcome) => outcomes.push(outcome));
-  for (const [at, radial] of [...thinned, { ...thinned[0], scan: { ...thinned[0].scan, sweep: 1 } }].entries())
-    archive.add("roof", messageOf(radial, at), { revision: "a", config });
-  for (const product of [{ type: "sweep", unknown_folds: 3 }, ...productsOf(radials).products])
-    archive.addProduct("roof", product);
-  await archive.finish();
-  const script = `import sys, json, netCDF4\nprint(json.dumps(netCDF4.Dataset(sys.argv[1])["FLAGS"][:5, 98:102].tolist()))`;
-  expect(python(script, outcomes[0].path)).toEqual(Array(5).fill([GateFlag.unknownFold, GateFlag.unknownFold, 0, 0]));
 });

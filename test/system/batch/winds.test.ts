@@ -94,11 +94,23 @@ describe("from I/Q", () => {
     const [[summary], [field], [{ fields, flags }]] = ["sweep", "wind_field", "radial"].map(records);
     expect([summary.unknown_fold_share, summary.max_speed_mps, present(fields.VRADDH)]).toEqual([1, null, []]);
     expect([field.u_mps, new Set(field.withheld.flags)]).toEqual([[], new Set([Withheld.unknownFold])]);
-    const flagged = [...flags.keys()].filter((gate) => flags[gate] & GateFlag.unknownFold);
+    const moving = [...flags.keys()].filter(
+      (gate) => fields.VRADH[gate] !== null && !(flags[gate] & GateFlag.nonWeather),
+    );
     const told = summary.unknown_folds[0].runs.flatMap(([first, gates]) =>
       Array.from({ length: gates }, (_, at) => first + at),
     );
-    expect([flagged.length > 100, told]).toEqual([true, flagged]);
+    expect([moving.length > 100, told]).toEqual([true, moving]);
+    expect(moving.filter((gate) => flags[gate] === 0).length).toBeGreaterThan(100);
+  });
+
+  test("process notes the unknown folds once, and only where there are many", async () => {
+    const notesOf = async (name) =>
+      (
+        await virgaInProcess("process", dataFile(`site/${name}.iwrf`), "--out", join(scratchFolder(), "out.jsonl"))
+      ).stderr.match(/^note: \d+% of the velocities/gm);
+    expect(await notesOf("zero-isodop")).toEqual(["note: 100% of the velocities"]);
+    expect(await notesOf("scattered-cells")).toBeNull();
   });
 });
 
@@ -109,7 +121,7 @@ const southerly = (wind_speed_mps, echo, cuts = PPI) => ({
   cuts,
   showers: { wind_speed_mps, wind_from_deg: 180, ...echo },
 });
-const sharesOf = ({ echoes, kept, wrong, flagged }) => [kept / echoes, wrong / echoes, flagged / echoes];
+const sharesOf = ({ echoes, kept, wrong, unknown }) => [kept / echoes, wrong / echoes, unknown / echoes];
 const [RIGHT, UNKNOWN] = [
   [1, 0, 0],
   [0, 0, 1],

@@ -16,7 +16,6 @@ const REASONS: Record<keyof typeof GateFlag, string> = {
   extinguished: "signal lost to rain on the path",
   nonWeather: "not weather",
   suspect: "rain in doubt",
-  unknownFold: "fold unknown",
   insects: "insects",
   missing: "ray missing",
 };
