@@ -1,5 +1,5 @@
 // What is known of the wind before it is measured, as a covariance of radial velocities (optimal interpolation: Gandin 1963). It
-// is a profile that changes smoothly with height and slowly with time, a local flow around that, and the fall of the scatterers.
+// is a profile that changes smoothly with height and slowly with place and time, a local flow around that, and the fall of the scatterers.
 // The sizes are round values for the troposphere, and the study `folds` of test/accuracy tries them.
 import { blend, factorise, innerProduct, triangleOf, whiten } from "../algebra/cholesky.ts";
 import type { Radial } from "../data/radial.ts";
@@ -30,6 +30,11 @@ const LOCAL_SECONDS = 1200;
 /** Fronts and cyclones add a smooth flow of twice its size, over this distance. */
 const BROAD_WIDTH_M = 60_000;
 const BROAD_SHARE = 2;
+/**
+ * The profile changes across a weather system too. With that, each gradient is 0.0001 /s. It is needed far out, where
+ * divergence alone adds a whole fold to a smooth patch of rain.
+ */
+const SYSTEM_WIDTH_M = 300_000;
 /** Of one gate, in weak echo. */
 const GATE_NOISE_MPS = 3;
 
@@ -37,7 +42,7 @@ const GATE_NOISE_MPS = 3;
 export interface Roughness {
   localMps: number;
   eddyMps: number;
-  /** The profile's shear and layers, as a share of their full size. */
+  /** The profile's shear, layers and gradients, as a share of their full size. */
   shearShare: number;
 }
 
@@ -73,7 +78,8 @@ const evenCovariance = (a: Patch, b: Patch): number =>
 function profileCovariance(a: Patch, b: Patch): number {
   const apartM = Math.abs(a.heightM - b.heightM);
   const [deep, shallow] = [smoothCorrelation(apartM / PROFILE_DEPTH_M), Math.exp(-apartM / LAYER_DEPTH_M)];
-  const level = alignmentOf(a, b) * (WIND_MPS ** 2 * deep + LAYER_MPS ** 2 * shallow);
+  const wide = smoothCorrelation(levelDistanceM(a, b) / SYSTEM_WIDTH_M);
+  const level = alignmentOf(a, b) * (WIND_MPS ** 2 * deep * wide + LAYER_MPS ** 2 * shallow);
   const fall = (a.up * b.up * FALL_SPREAD_MPS ** 2 * (deep + shallow)) / 2;
   return (level + fall) * lasting(a, b);
 }
