@@ -3,7 +3,7 @@ import { join } from "node:path";
 import { describe, expect, test } from "vitest";
 import { GateFlag } from "../../../dsp/index.ts";
 import { Withheld } from "../../../dsp/wind/withheld.ts";
-import { WindRadar } from "../../accuracy/winds.ts";
+import { drawsOf, randomVolume, WindRadar } from "../../accuracy/winds.ts";
 import { readRecords, sets } from "../../support/cli.ts";
 import { recordingOf, virgaInProcess } from "../../support/commands.ts";
 import { scratchFolder } from "../../support/scratch.ts";
@@ -171,6 +171,19 @@ test.each([
 test("one cell's fold is known where any other would be a hurricane", () => {
   const scan = (nyquistMps, mps) => sharesOf(new WindRadar().scan({ ...southerly(mps, ONE_CELL), nyquistMps }));
   expect([scan(48, 35), scan(32, 10), scan(32, 28), scan(16, 1)]).toEqual([RIGHT, RIGHT, UNKNOWN, UNKNOWN]);
+});
+
+test.each([111, 137, 229])("a far patch in a wind with gradients takes no wrong fold: seed %d", (seed) => {
+  const [volume, draw] = [randomVolume(seed, "patch", "eddying"), drawsOf(seed + 999)];
+  const patches = volume.showers.patches.map((patch) => ({ ...patch, from_m: 3 * patch.from_m, to_m: 3 * patch.to_m }));
+  const { echoes, wrong } = new WindRadar().scan({
+    ...volume,
+    nyquistMps: draw(5, 10),
+    cuts: [{ ...volume.cuts[0], elevation_deg: draw(0.5, 3) }],
+    showers: { ...volume.showers, patches },
+    gateSpacingM: 900,
+  });
+  expect([echoes > 1000, wrong]).toEqual([true, 0]);
 });
 
 test("a height says why it has no wind", () => {
