@@ -84,8 +84,12 @@ export class PngWriter implements RadialWriter {
     this.#site = config.site.id;
     this.#sweep ??= new Sweep(kindOf(radial.scan.mode), BINS);
     const values = radial.fields[this.#field as FieldName];
-    if (values)
-      this.#sweep.add(scaledRadial({ ...radial, fields: { [this.#field]: values }, flags: radial.flags.slice() }));
+    if (!values) return;
+    // VRADH shows where a missing VRADDH is an unknown fold.
+    const beside = this.#field === "VRADDH" && radial.fields.VRADH ? { VRADH: radial.fields.VRADH } : {};
+    this.#sweep.add(
+      scaledRadial({ ...radial, fields: { ...beside, [this.#field]: values }, flags: radial.flags.slice() }),
+    );
   }
 
   async commit(): Promise<void> {

@@ -1,8 +1,11 @@
 // Dealiasing, VAD and VVP: the shared samples and simulated I/Q through `virga process`, then what a radar remembers.
+import { createReadStream } from "node:fs";
 import { join } from "node:path";
+import { decodePNGFromStream } from "pureimage";
 import { describe, expect, test } from "vitest";
 import { GateFlag } from "../../../dsp/index.ts";
 import { Withheld } from "../../../dsp/wind/withheld.ts";
+import { BLANKS } from "../../../runtime/console/picture/raster.ts";
 import { drawsOf, randomVolume, WindRadar } from "../../accuracy/winds.ts";
 import { readRecords, sets } from "../../support/cli.ts";
 import { recordingOf, virgaInProcess } from "../../support/commands.ts";
@@ -102,6 +105,15 @@ describe("from I/Q", () => {
     );
     expect([moving.length > 100, told]).toEqual([true, moving]);
     expect(moving.filter((gate) => flags[gate] === 0).length).toBeGreaterThan(100);
+  });
+
+  test("a picture of VRADDH shows an unknown fold as hidden", async () => {
+    const png = join(scratchFolder(), "out.png");
+    await virgaInProcess("process", dataFile("site/zero-isodop.iwrf"), "--out", png, "--field", "VRADDH");
+    const { data, width } = await decodePNGFromStream(createReadStream(png));
+    // This pixel is 20 km out, just east of north.
+    const at = 4 * (200 * width + 470);
+    expect(Buffer.from(data.slice(at, at + 3)).toString("hex")).toBe(BLANKS.hidden);
   });
 
   test("process notes the unknown folds once, and only where there are many", async () => {
