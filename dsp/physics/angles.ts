@@ -5,6 +5,9 @@ export interface Pointing {
   elevationDeg: number;
 }
 
+/** Pointings this near are one beam. */
+export const SAME_BEAM_DEG = 1;
+
 /** The same direction in [from, from + 360). */
 export function wrapDeg(angleDeg: number, fromDeg = 0): number {
   const wrapped = angleDeg - 360 * Math.floor((angleDeg - fromDeg) / 360);

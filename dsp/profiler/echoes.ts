@@ -49,6 +49,9 @@ export interface Findings extends Scale {
 export const foldedMps = (mps: number, nyquistMps: number): number =>
   mps - 2 * nyquistMps * Math.round(mps / (2 * nyquistMps));
 
+export const apartMps = (a: Echo, b: Echo, nyquistMps: number): number =>
+  Math.abs(foldedMps(a.velocityMps - b.velocityMps, nyquistMps));
+
 /** The features that the peak alone gives. */
 export function describe(peak: Peak, { points, binMps, windowVariance }: Scale, noiseDbz: number) {
   const velocityMps = foldedMps((peak.centre - points / 2) * binMps, (points / 2) * binMps);

@@ -1,6 +1,6 @@
 // Another transmitter's carrier enters the receiver whatever the range and the beam. Its spectrum, of any width and
 // drift, is what the gates share, and it is taken as their floor.
-import { type Pointing, separationDeg } from "../physics/angles.ts";
+import { type Pointing, SAME_BEAM_DEG, separationDeg } from "../physics/angles.ts";
 import { around, type Excess } from "./matched-filter.ts";
 
 /** With fewer, a layer of air could fill the quietest quarter of the gates. */
@@ -33,7 +33,6 @@ const REMEMBERED_DWELLS = 5;
 /** Under a carrier this many times the noise, a bin keeps only what stands the second many deviations over it. */
 const STRONG_FLOOR = 3;
 const KEPT_DEVIATIONS = 2.5;
-const SAME_BEAM_DEG = 1;
 
 /** A peak of the shared spectrum. Its bins may lie past the spectrum's ends. */
 interface Line {

@@ -2,13 +2,12 @@
 import type { Config } from "../../config/schema/index.ts";
 import { gateRangeM, sameGates } from "../data/dwell.ts";
 import type { Radial } from "../data/radial.ts";
-import { directionOf, type Pointing, separationDeg } from "../physics/angles.ts";
-import { byGate, type Echo, foldedMps, unpack } from "../profiler/echoes.ts";
+import { directionOf, type Pointing, SAME_BEAM_DEG, separationDeg } from "../physics/angles.ts";
+import { apartMps, byGate, type Echo, foldedMps, unpack } from "../profiler/echoes.ts";
 import { isBirdlike } from "../profiler/evidence.ts";
 import { SpectrumAverage } from "../profiler/period-average.ts";
 import { type Agreed, agreedOnAverage, consensusOf } from "./consensus.ts";
 
-export const SAME_BEAM_DEG = 1;
 /** Echoes of two gates are one if they are this near, or within one and a half widths, as rain's are where it melts. */
 const SAME_ECHO_MPS = 1;
 const SAME_ECHO_DB = 10;
@@ -82,7 +81,7 @@ export class Beam implements Pointing {
     const echoes = [...agreed];
     for (const own of averaged) {
       const distance = (echo: Echo) =>
-        this.apartMps(echo, own) / Math.max(echo.widthMps, own.widthMps, SAME_ECHO_MPS / 2) +
+        apartMps(echo, own, this.nyquistMps) / Math.max(echo.widthMps, own.widthMps, SAME_ECHO_MPS / 2) +
         Math.abs(echo.snrDb - own.snrDb) / SAME_ECHO_DB;
       const [same] = agreed.filter((echo) => distance(echo) <= 2).sort((a, b) => distance(a) - distance(b));
       if (!same) echoes.push(agreedOnAverage(own));
@@ -98,10 +97,6 @@ export class Beam implements Pointing {
         };
     }
     return echoes;
-  }
-
-  apartMps(a: Echo, b: Echo): number {
-    return Math.abs(foldedMps(a.velocityMps - b.velocityMps, this.nyquistMps));
   }
 }
 
@@ -124,7 +119,7 @@ export function viewAt(beam: Beam, gates: Gathered[], heightM: number): View | u
   const echoes = near.echoes.map((echo) => {
     const other = far?.echoes.find(
       (own) =>
-        beam.apartMps(own, echo) <= Math.max(SAME_ECHO_MPS, 1.5 * echo.widthMps) &&
+        apartMps(own, echo, beam.nyquistMps) <= Math.max(SAME_ECHO_MPS, 1.5 * echo.widthMps) &&
         Math.abs(own.snrDb - echo.snrDb) <= SAME_ECHO_DB,
     );
     if (!other) return { ...echo };

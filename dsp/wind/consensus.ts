@@ -1,7 +1,7 @@
 // What a beam's dwells agree on in one gate: groups of echoes that are alike in velocity and in brightness (Fischler and
 // Bolles 1981; Strauch et al. 1984). There may be one for the air, one for rain and one for the ground.
 import { deviationOf, meanOf, medianOf, robustDeviationOf } from "../algebra/statistics.ts";
-import { covers, type Echo, foldedMps } from "../profiler/echoes.ts";
+import { apartMps, covers, type Echo, foldedMps } from "../profiler/echoes.ts";
 import { isBirdlike, isGround, isSurelyRain, mayBeBird } from "../profiler/evidence.ts";
 
 /** The air's echo changes by less than this from dwell to dwell. One that differs by twice as much is another's. */
@@ -110,9 +110,6 @@ function agreedOf(members: Member[], dwells: Echo[][], aboutMps: number, nyquist
     groundShare: members.filter((echo, dwell) => echo && isGround(echo, dwells[dwell])).length / own.length,
   };
 }
-
-const apartMps = (a: Echo, b: Echo, nyquistMps: number): number =>
-  Math.abs(foldedMps(a.velocityMps - b.velocityMps, nyquistMps));
 
 /** The seed that most dwells have an echo like, and each dwell's echo that goes with it. */
 function groupOf(left: Echo[][], nyquistMps: number, windowMps: number, isRain: (echo: Echo) => boolean) {

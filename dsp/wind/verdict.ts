@@ -1,9 +1,8 @@
 // Whether the echoes that were chosen at a height make a wind that can be given, and if not, why.
 import type { Config } from "../../config/schema/index.ts";
-import { separationDeg } from "../physics/angles.ts";
+import { SAME_BEAM_DEG, separationDeg } from "../physics/angles.ts";
 import { ROLES } from "../profiler/column.ts";
 import { type BeamFit, fitWind, type Look } from "./beam-fit.ts";
-import { SAME_BEAM_DEG } from "./beams.ts";
 
 /** Bits of a height's quality. */
 export const WindFlag = {

@@ -4,8 +4,7 @@ import type { Cut } from "../../config/schema/scan.ts";
 import { dwellSecondsOf, waveformOf, waveformOfDwell } from "../../config/waveform.ts";
 import { type BeamPath, type DwellRequest, scanRateOf } from "../../drivers/receiver/source.ts";
 import type { ScanPosition } from "../../dsp/data/dwell.ts";
-import { type Pointing, separationDeg, wrapDeg } from "../../dsp/physics/angles.ts";
-import { SAME_BEAM_DEG } from "../../dsp/wind/beams.ts";
+import { type Pointing, SAME_BEAM_DEG, separationDeg, wrapDeg } from "../../dsp/physics/angles.ts";
 
 export const STILL: Pointing = { azimuthDeg: 0, elevationDeg: 0 };
 

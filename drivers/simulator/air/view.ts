@@ -1,7 +1,7 @@
 // What the kinds of echo over a profiler are told of a dwell and of a gate.
 import type { Config } from "../../../config/schema/index.ts";
 import { type Dwell, gateRangeM, middleOf } from "../../../dsp/data/dwell.ts";
-import { directionOf, type Pointing, separationDeg } from "../../../dsp/physics/angles.ts";
+import { directionOf, type Pointing, SAME_BEAM_DEG, separationDeg } from "../../../dsp/physics/angles.ts";
 import { resolutionSecondsOf } from "../../../dsp/physics/calibration.ts";
 import { wavelengthM } from "../../../dsp/physics/propagation.ts";
 import { addEcho, type PulseTimes } from "../echo.ts";
@@ -9,7 +9,6 @@ import { offsetsOf } from "../model.ts";
 import { hash } from "../random.ts";
 import type { AirTruth } from "./truth.ts";
 
-const SAME_BEAM_DEG = 1;
 /** After decoding and integration. The spectra of an hour's dwells, averaged, would not show a fainter echo. */
 export const FAINTEST_SNR_DB = -35;
 
