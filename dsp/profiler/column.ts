@@ -17,12 +17,13 @@ export interface Prior {
 
 /** For each role, of its upward speed in m/s. */
 export interface UpwardPriors extends Record<Role, Prior> {
-  /** An echo that sinks at this speed is as likely precipitation as air. Each step of the second multiplies those odds by e. */
+  /** An echo that sinks at this speed is as likely precipitation as air. */
   evenFallMps: number;
+  /** Each further step of this size multiplies the odds of precipitation by e. */
   fallPerOddsMps: number;
 }
 
-/** Of each component near the ground, and its gain with height, in the middle latitudes. */
+/** The deviation of each component near the ground, and its gain with height. They are wide, so that a gale is not passed over. */
 const WIND_MPS = 12;
 const WIND_GAIN_PER_S = 0.003;
 /** A strong shear, 0.015/s. */
@@ -44,13 +45,9 @@ function diagonalOf(deviations: number[]): number[] {
   return matrix;
 }
 
-/** Of each component at a height: about a calm, or about the wind at `belowM`. A strong shear may last all the way from there. */
-export const windDeviationMps = (heightM: number, belowM = Number.NEGATIVE_INFINITY): number =>
-  Math.min(WIND_MPS + WIND_GAIN_PER_S * heightM, (WIND_STEP_MPS * (heightM - belowM)) / 100);
-
 /** With nothing known but, where there is a column `below`, about what its wind was. */
 export function freshColumn({ air, precipitation }: UpwardPriors, heightM: number, below?: Column): Column {
-  const windMps = below ? WIND_MPS : windDeviationMps(heightM);
+  const windMps = below ? WIND_MPS : WIND_MPS + WIND_GAIN_PER_S * heightM;
   const [u, v] = below?.means ?? [0, 0];
   return {
     means: [u, v, air.mean, precipitation.mean, Number.NaN, Number.NaN],

@@ -63,7 +63,7 @@ export function chooseInDwell(echoes: Echo[][], radial: Radial, dbzPerCn2: numbe
     const candidates = own.map((echo) => {
       const candidate = candidateOf(echo, rangeM, dbzPerCn2, EDDY_MPS);
       const precipitationOdds =
-        candidate.precipitationOdds + overhead.oddsOf(echo.dbz, rangeM * direction[2], timeUnixSeconds);
+        candidate.precipitationOdds + overhead.oddsOf(candidate.levelDb, rangeM * direction[2], timeUnixSeconds);
       return { ...candidate, tracerOdds: tracerOdds(echo, own), precipitationOdds, echo };
     });
     // The tracker's steps are along the beam, so that one which is nearly level has them too.

@@ -12,8 +12,9 @@ export const SURE_ODDS = 1.6;
 const EVEN_SIGNIFICANCE = 3.5;
 /** Noise passes this in about one spectrum of 500. */
 export const SURELY_ECHO = 4.2;
-/** The fading of many small scatterers passes this in about one peak of a thousand. A line is held to the second. */
+/** The fading of many small scatterers passes this in about one peak of a thousand. */
 const MOST_EVEN = 2.5;
+/** A line is seldom theirs, and is held to less. */
 const MOST_EVEN_LINE = 1.8;
 /** A single target is narrower than this within one spectrum. */
 const MOST_LINE_WIDTH_MPS = 0.2;
@@ -25,8 +26,9 @@ const AT_REST_MPS = 0.12;
 const CUT_TOP_SHARE = 0.25;
 /** Trees in a gale are this wide (Billingsley 2002). Air is narrower only when it is still and stable. */
 const MOST_GROUND_WIDTH_MPS = 0.35;
-/** A Gaussian has 3 and an exponential 6. One dwell of air is usually under the first of these, and seldom over the second. */
+/** A Gaussian has 3 and an exponential 6. One dwell of air is usually under this. */
 export const USUAL_AIR_KURTOSIS = 3.5;
+/** It is seldom over this. */
 const MOST_AIR_KURTOSIS = 4.4;
 /** Cn² is seldom over this, even at the top of a moist boundary layer (Fukao and Hamazu 2014, chapter 3). */
 const BRIGHT_LOG_CN2 = -12.6;
@@ -40,7 +42,13 @@ export const noiseOdds = ({ significance }: Echo): number =>
 
 const isLine = ({ widthMps }: Echo): boolean => widthMps < MOST_LINE_WIDTH_MPS;
 
-const isUneven = (echo: Echo): boolean => echo.unevenness > (isLine(echo) ? MOST_EVEN_LINE : MOST_EVEN);
+const fadesUnevenly = (echo: Echo): boolean => echo.unevenness > (isLine(echo) ? MOST_EVEN_LINE : MOST_EVEN);
+
+/** A steady line at zero: a still target, or what removing a dwell's mean leaves beside bright rain. */
+const isStillTarget = (echo: Echo): boolean =>
+  isLine(echo) && Math.abs(echo.velocityMps) < AT_REST_MPS && fadesUnevenly(echo);
+
+const isUneven = (echo: Echo): boolean => fadesUnevenly(echo) && !isStillTarget(echo);
 
 export const isPeaked = ({ kurtosis }: Echo): boolean => kurtosis > MOST_AIR_KURTOSIS;
 
@@ -59,6 +67,7 @@ export const mayBeGround = (echo: Echo): boolean =>
   Math.abs(echo.velocityMps) < AT_REST_MPS && (isNarrow(echo) || echo.kurtosis > USUAL_AIR_KURTOSIS);
 
 export function isGround(echo: Echo, others: Echo[]): boolean {
+  if (isStillTarget(echo)) return true;
   // The ground filter leaves the two skirts of wide clutter, which look like one peak with its top cut off.
   if (Math.abs(echo.velocityMps) < 2 * AT_REST_MPS && echo.removedWidthMps > CUT_TOP_SHARE * echo.widthMps) return true;
   const isAirBeside = (other: Echo) => other.snrDb < echo.snrDb && other.significance >= SURELY_ECHO && !isLine(other);
@@ -72,6 +81,8 @@ export const tracerOdds = (echo: Echo, others: Echo[]): number =>
 /** That it is from precipitation and not from the air, by its brightness. `dbzPerCn2` is that of a Cn² of 1. */
 const brightnessOdds = ({ dbz }: Echo, dbzPerCn2: number): number =>
   Math.max(((dbz - dbzPerCn2) / 10 - BRIGHT_LOG_CN2) / LOG_CN2_PER_ODDS, -MOST_AIR_ODDS) || 0;
+
+export const isFaintEnoughForAir = (echo: Echo, dbzPerCn2: number): boolean => brightnessOdds(echo, dbzPerCn2) < 0;
 
 export const isSurelyRain = (echo: Echo, dbzPerCn2: number): boolean =>
   echo.widthMps >= LEAST_RAIN_WIDTH_MPS && brightnessOdds(echo, dbzPerCn2) >= SURE_ODDS;

@@ -30,8 +30,9 @@ const MOVING_MPS = 0.8;
 const STILL_MPS = 1.5;
 /** One turn of five beams. */
 const REMEMBERED_DWELLS = 5;
-/** Under a carrier this many times the noise, a bin keeps only what stands the second many deviations over it. */
+/** A carrier this many times the noise scatters so much that its leftovers could pass for peaks. */
 const STRONG_FLOOR = 3;
+/** Under such a carrier, a bin keeps only what stands this many deviations over it. */
 const KEPT_DEVIATIONS = 2.5;
 
 /** A peak of the shared spectrum. Its bins may lie past the spectrum's ends. */

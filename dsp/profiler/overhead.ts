@@ -1,7 +1,6 @@
 // What the last vertical dwells say of an echo. A tilted beam cannot tell a fall from a wind, and one vertical dwell cannot
 // tell snow from a downdraught. But only precipitation sinks in dwell after dwell.
 import type { GateGeometry } from "../data/dwell.ts";
-import type { Echo } from "./echoes.ts";
 
 /** A shower crosses the beams in about this time, and a thermal lasts about as long. */
 const REMEMBERED_SECONDS = 120;
@@ -10,14 +9,16 @@ const MOST_DWELLS = 8;
 const ALIKE_DB = 6;
 /** An echo whose slowest fall is this is as likely precipitation as air. The slowest snow falls at about 0.6 m/s. */
 const EVEN_FALL_MPS = 0.35;
-/** The step in that fall which multiplies the odds by e: the first, and the second over the number of dwells. */
-const [FALL_STEP_MPS, ONE_DWELL_STEP_MPS] = [0.06, 0.25];
+/** Each further step of this size multiplies the odds of precipitation by e. */
+const FALL_STEP_MPS = 0.06;
+/** A few dwells may all catch a downdraught, so the step is wider by this over their number. */
+const ONE_DWELL_STEP_MPS = 0.25;
 const MOST_ODDS = 4;
 
 interface Vertical extends GateGeometry {
   timeUnixSeconds: number;
   /** By gate. Their velocities are unfolded. */
-  echoes: Pick<Echo, "dbz" | "velocityMps">[][];
+  echoes: { levelDb: number; velocityMps: number }[][];
 }
 
 export class Overhead {
@@ -32,13 +33,13 @@ export class Overhead {
   }
 
   /** The natural logarithm of the odds that an echo of this reflectivity is precipitation. 0 if there was none like it. */
-  oddsOf(dbz: number, heightM: number, timeUnixSeconds: number): number {
+  oddsOf(levelDb: number, heightM: number, timeUnixSeconds: number): number {
     const upwardMps = this.#dwells
       .filter((dwell) => Math.abs(timeUnixSeconds - dwell.timeUnixSeconds) <= REMEMBERED_SECONDS)
       .flatMap(
         ({ echoes, firstGateM, gateSpacingM }) => echoes[Math.round((heightM - firstGateM) / gateSpacingM)] ?? [],
       )
-      .filter((echo) => Math.abs(echo.dbz - dbz) <= ALIKE_DB)
+      .filter((echo) => Math.abs(echo.levelDb - levelDb) <= ALIKE_DB)
       .map(({ velocityMps }) => velocityMps);
     if (upwardMps.length === 0) return 0;
     const odds = (-Math.max(...upwardMps) - EVEN_FALL_MPS) / (FALL_STEP_MPS + ONE_DWELL_STEP_MPS / upwardMps.length);

@@ -1,5 +1,5 @@
 import type { Config } from "../../config/schema/index.ts";
-import { type Dwell, durationSeconds } from "../data/dwell.ts";
+import { type Dwell, durationSeconds, gateRangeM } from "../data/dwell.ts";
 import { blankRadial } from "../data/header.ts";
 import { EchoClass, GateFlag, type Radial } from "../data/radial.ts";
 import type { Kernels } from "../kernels/kernels.ts";
@@ -10,7 +10,7 @@ import { toDb } from "../physics/units.ts";
 import { Analyser } from "./analysis.ts";
 import { type ChosenEcho, chooseInDwell } from "./dwell-choice.ts";
 import { type Echo, type Findings, pack } from "./echoes.ts";
-import { isBirdlike, isGround, mayBeGround, SURELY_ECHO } from "./evidence.ts";
+import { isBirdlike, isGround, levelDbOf, mayBeGround, SURELY_ECHO } from "./evidence.ts";
 import { GroundFilter } from "./ground.ts";
 import { type Integrated, Integrator, LEAST_SAMPLES, pulsesPerSample } from "./integration.ts";
 import { around } from "./matched-filter.ts";
@@ -100,8 +100,11 @@ export class ProfilerPipeline {
     const chosen = chooseInDwell(echoes, radial, dbzPerCn2, this.#overhead);
     if (isVertical) {
       const { timeUnixSeconds, gates, firstGateM, gateSpacingM } = radial;
-      const found = chosen.map((own) =>
-        Object.values(own).map(({ dbz, unfoldedMps }) => ({ dbz, velocityMps: unfoldedMps })),
+      const found = chosen.map((own, gate) =>
+        Object.values(own).map((echo) => ({
+          levelDb: levelDbOf(echo, gateRangeM(radial, gate)),
+          velocityMps: echo.unfoldedMps,
+        })),
       );
       this.#overhead.add({ timeUnixSeconds, gates, firstGateM, gateSpacingM, echoes: found });
     }

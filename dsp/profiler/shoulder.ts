@@ -7,8 +7,9 @@ import { around, bestMatch, type Excess } from "./matched-filter.ts";
 const MOST_CORE_WIDTH_MPS = 0.75;
 /** A core that stands under this many deviations high has no flank for another echo to hide on. */
 const LEAST_CORE_DEVIATIONS = 25;
-/** The core is what stands over this share of the top. Of a Gaussian, that leaves the second share of its width. */
+/** The core is what stands over this share of the top. */
 const CORE_SHARE = 0.4;
+/** The core of a Gaussian has this share of its width. */
 const CORE_WIDTH_SHARE = 0.57;
 /** Ground is at rest. A core this near to rest is mirrored about zero, which is known better than its centre. */
 const AT_REST_MPS = 0.1;
@@ -24,10 +25,12 @@ const LEAST_APART = 0.9;
 const LEAST_WIDTH_SHARE = 0.9;
 
 /**
- * The mirror shows only the odd part of an echo. Of a wide one that lies almost under the core, that part is x·exp(−x²/2),
- * which looks like a bell the first many of its widths out, and is about one width too far. At the second the bell is true.
+ * The mirror shows only the odd part of an echo. For a wide echo almost under the core that is x·exp(−x²/2), which looks
+ * like a bell this many of its own widths from the axis. The true centre is about one such width nearer.
  */
-const [ODD_PART_WIDTHS, CLEAR_WIDTHS] = [1.9, 2.6];
+const ODD_PART_WIDTHS = 1.9;
+/** A bell this many widths from the axis is no such thing, and has no bias. */
+const CLEAR_WIDTHS = 2.6;
 
 export type Shoulder = Bell & { centreError: number; bias: number; significance: number };
 

@@ -1,6 +1,8 @@
 // Chooses the air's echo and the precipitation's in every beam and at every height at once, by multiple-hypothesis
 // tracking (Reid 1979) up the column. A choice scores the odds that one smooth wind made its echoes, against their being
 // anything else. Velocities are unfolded on the way, to what the heights below lead one to expect.
+//
+// Odds, scores and margins are natural logarithms, so they add: 0 is even, or no objection.
 import {
   type Column,
   climb,
@@ -61,7 +63,7 @@ const OTHER_SPAN_DB = 60;
 const PRIOR_ODDS = -1;
 /** An echo is about as bright in each beam. */
 const BEAMS_DIFFER_DB = 3.5;
-/** With lower odds of its own, an echo's role is only a guess. It may have it because another echo took the other. */
+/** A role is sure only if the echo's own features give it these odds. Being the role that was left free is not enough. */
 const LEAST_ROLE_ODDS = 1;
 /** The odds that the column starts anew at a height, as it does at a front or the top of a layer. */
 const JUMP_ODDS = -5;

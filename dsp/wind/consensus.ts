@@ -178,7 +178,8 @@ export function consensusOf(dwells: Echo[][], nyquistMps: number, rule: Consensu
     const hidden = isCovered.filter((is, dwell) => is && !members[dwell]).length;
     if (!isEnough(agreeing, Math.max(dwells.length - hidden, dwells.length / 2, Math.min(dwells.length, 2)), rule))
       continue;
-    // What is always beside it, as clutter is, hides it just when it comes near. A bird or a shower hides it at random.
+    // Clutter hides the air only in the dwells in which the air's velocity comes near it, so the rest have a biased mean.
+    // A bird or a shower hides it at random. Clutter is known by being there in the other dwells too.
     const besideShare = isCovered.filter((is, dwell) => is && members[dwell]).length / members.filter(Boolean).length;
     const biasMps = Math.max(
       (CENSORED_BIAS * agreed.scatterMps * besideShare * hidden) / dwells.length,

@@ -5,8 +5,9 @@ import { LeastSquares } from "../algebra/least-squares.ts";
 /** The network takes twelve profiles and seven heights. */
 const PROFILES = 12;
 const HEIGHT_REACH = 3;
-/** A wind may miss the surface by the first, and by the second times the scatter that it and the surface have. */
+/** A wind may always miss the surface by this. */
 const ALLOWED_MPS = 3;
+/** It may also miss by this many times its own error and the surface's scatter together. */
 const ALLOWED_DEVIATIONS = 2.5;
 /** Terms that the neighbours do not determine are held near 0 with this weight. */
 const RIDGE = 0.1;
