@@ -16,10 +16,18 @@ const UNEVEN_AIR_MPS = 0.08;
 const UNKNOWN_SCATTER_MPS = 0.15;
 /** Rain falls as Z to this power (Joss and Waldvogel 1970). */
 const FALL_POWER = 0.114;
-/** That relation counts for as much as dwells whose reflectivities depart by this, summed in quadrature. */
+/** The dwells' own slope outweighs that relation once their reflectivities vary by more than this, summed in quadrature. */
 const FALL_RELATION_DB = 10;
 /** Drop sizes vary at one Z, so a correction for Z is known to this share of itself. */
 const FALL_DOUBT = 0.7;
+/** Beams of precipitation that miss by this many times their errors may have the air's echo in some of them. */
+const MOST_MISFIT = 2;
+/** With that in one beam of each pair, only the vertical beam shows it, and the wind is off by this many times what the residual suggests. */
+const MIXED_FACTOR = 2;
+/** A few turns may agree by luck. They are pooled with this many in which the beams are taken to vary independently. */
+const PRIOR_TURNS = 4;
+/** Thermals last for several turns, which doubles the variance of such a mean. */
+const PRIOR_PERSISTENCE = 2;
 /** A greater correlation from one turn to the next cannot be told from a trend. */
 const MOST_CORRELATION = 0.8;
 
@@ -104,7 +112,16 @@ function samplingErrorMps(looks: Look[], gains: number[][]): number {
   const covariance = (lag: number) =>
     sumOf(series.slice(lag).map(([u, v], turn) => u * series[turn][0] + v * series[turn][1]));
   const correlation = Math.min(Math.max(covariance(1) / covariance(0) + 1 / turns || 0, 0), MOST_CORRELATION);
-  return Math.sqrt(((covariance(0) / turns / (turns - 1)) * (1 + correlation)) / (1 - correlation));
+  const seen = ((covariance(0) / turns / (turns - 1)) * (1 + correlation)) / (1 - correlation);
+  const prior = sumOf(
+    looks.map(({ departuresMps, errorMps, noiseMps }, at) =>
+      departuresMps.length > 0
+        ? (gains[at][0] ** 2 + gains[at][1] ** 2) *
+          (PRIOR_PERSISTENCE * Math.max(errorMps ** 2 - noiseMps ** 2, 0) + noiseMps ** 2)
+        : 0,
+    ),
+  );
+  return Math.sqrt(((turns - 1) * seen + PRIOR_TURNS * prior) / (turns - 1 + PRIOR_TURNS));
 }
 
 /** What the look may be off by, beyond what the scatter of its dwells shows. */
@@ -129,7 +146,8 @@ export function fitWind(chosen: Look[]): BeamFit | undefined {
   const unseenMps = looks.map((look) => unseenErrorMps(look, looks));
   const weights = looks.map(({ errorMps, biasMps }, at) => 1 / Math.hypot(errorMps, biasMps, unseenMps[at]));
   const gains = gainsOf(rows, weights);
-  if (!(spreadOf(rows) <= MOST_SPREAD) || gains.length < rows.length) return undefined;
+  const spread = spreadOf(rows);
+  if (!(spread <= MOST_SPREAD) || gains.length < rows.length) return undefined;
 
   const values = rows[0].map((_, term) => sumOf(looks.map(({ velocityMps }, at) => gains[at][term] * velocityMps)));
   const missesMps = rows.map(
@@ -145,10 +163,11 @@ export function fitWind(chosen: Look[]): BeamFit | undefined {
     ...biasesMps,
     ...gains.map(([u, v], at) => Math.hypot(u, v) * unseenMps[at]),
   );
+  const mayBeMixed = roles[0] === "precipitation" && misfit > MOST_MISFIT;
   return {
     wind: values.slice(0, 3),
     role: roles[0],
-    errorMps: expectedMps * Math.max(misfit || 0, 1),
+    errorMps: Math.max(expectedMps * Math.max(misfit || 0, 1), mayBeMixed ? MIXED_FACTOR * spread * residualMps : 0),
     noiseMps: Math.hypot(...gains.map(([u, v], at) => Math.hypot(u, v) * looks[at].noiseMps)),
     residualMps,
   };

@@ -1,10 +1,13 @@
 // A period's dwells, beam by beam, and the echoes that each beam offers at common heights.
+//
+// An Echo is a peak of one dwell, and an Agreed one is that of a beam's whole period. A View is what one beam has at one
+// height, which the tracker gets as a Sight of Candidates. A Look is an echo that the tracker chose for the wind.
 import type { Config } from "../../config/schema/index.ts";
 import { gateRangeM, sameGates } from "../data/dwell.ts";
 import type { Radial } from "../data/radial.ts";
 import { directionOf, type Pointing, SAME_BEAM_DEG, separationDeg } from "../physics/angles.ts";
 import { apartMps, byGate, type Echo, foldedMps, unpack } from "../profiler/echoes.ts";
-import { isBirdlike } from "../profiler/evidence.ts";
+import { isBirdlike, isGround } from "../profiler/evidence.ts";
 import { SpectrumAverage } from "../profiler/period-average.ts";
 import { type Agreed, agreedOnAverage, consensusOf } from "./consensus.ts";
 
@@ -62,7 +65,7 @@ export class Beam implements Pointing {
     return Array.from({ length: this.#first.gates }, (_, gate) => gateRangeM(this.#first, gate) * this.direction[2]);
   }
 
-  /** For each gate, the period's echoes, and for each dwell the velocity of its brightest bird, or NaN. */
+  /** For each gate, what the period has. */
   gather(profiler: Config["profiler"], dbzPerCn2: number): Gathered[] {
     const dwells = this.#packed.map((packed) => byGate(unpack(packed), this.#first.gates));
     return Array.from({ length: this.#first.gates }, (_, gate) => {
@@ -72,11 +75,14 @@ export class Beam implements Pointing {
       return {
         echoes: this.#merged(agreed, averaged),
         birdsMps: own.map((echoes) => echoes.find((echo) => isBirdlike(echo, echoes))?.velocityMps ?? Number.NaN),
+        brightestDb: own
+          .map((echoes) => Math.max(...echoes.filter((echo) => !isGround(echo, echoes)).map(({ snrDb }) => snrDb)))
+          .filter(Number.isFinite),
       };
     });
   }
 
-  /** An echo that both have takes its velocity from the average, if that is the better known. In thermals the average is no bell, and is not. */
+  /** An echo that both have takes its velocity from the average if that has less bias, unless thermals have smeared the average. */
   #merged(agreed: Agreed[], averaged: Echo[]): Agreed[] {
     const echoes = [...agreed];
     for (const own of averaged) {
@@ -102,13 +108,20 @@ export class Beam implements Pointing {
 
 export interface Gathered {
   echoes: Agreed[];
+  /** For each dwell, the velocity of its brightest bird, or NaN. */
   birdsMps: number[];
+  /** The SNR of the brightest echo that is not the ground's, in each dwell that has one. */
+  brightestDb: number[];
 }
 
 /** What a beam has at one height. */
 export interface View extends Gathered {
   beam: Beam;
 }
+
+/** Two waveforms in one direction count once. */
+export const directionsIn = (all: { beam: Beam }[]): number =>
+  all.filter(({ beam }, at) => all.findIndex((other) => separationDeg(other.beam, beam) < SAME_BEAM_DEG) === at).length;
 
 /** That of the nearest gate. An echo that the next gate has too is brought to the height. */
 export function viewAt(beam: Beam, gates: Gathered[], heightM: number): View | undefined {

@@ -1,8 +1,8 @@
 // Whether the echoes that were chosen at a height make a wind that can be given, and if not, why.
 import type { Config } from "../../config/schema/index.ts";
-import { SAME_BEAM_DEG, separationDeg } from "../physics/angles.ts";
 import { ROLES } from "../profiler/column.ts";
 import { type BeamFit, fitWind, type Look } from "./beam-fit.ts";
+import { directionsIn } from "./beams.ts";
 
 /** Bits of a height's quality. */
 export const WindFlag = {
@@ -56,10 +56,6 @@ export const withheld = (flags: number): Verdict => ({
   looks: [],
 });
 
-const directionsIn = (looks: Look[]): number =>
-  looks.filter(({ beam }, at) => looks.findIndex((look) => separationDeg(look.beam, beam) < SAME_BEAM_DEG) === at)
-    .length;
-
 /** The fit to looks that agree. One look is blamed only if leaving out no other would do as well. */
 function agreedFit(looks: Look[], { max_residual_mps, max_error_mps }: Config["profiler"]): Verdict[] {
   const fitOf = (own: Look[]) => {
@@ -68,7 +64,7 @@ function agreedFit(looks: Look[], { max_residual_mps, max_error_mps }: Config["p
   };
   return fitOf(looks).map((whole) => {
     const disagrees = whole.residualMps > max_residual_mps;
-    if (!disagrees && whole.errorMps <= max_error_mps) return whole;
+    if (!disagrees && (whole.errorMps <= max_error_mps || whole.role !== "air")) return whole;
     const mended = looks
       .flatMap((look) => fitOf(looks.filter((other) => other !== look)))
       .filter(({ residualMps }) => residualMps <= (disagrees ? max_residual_mps : whole.residualMps / BLAME_FACTOR));
@@ -106,6 +102,8 @@ export function verdictOf(profiler: Config["profiler"], looks: Look[], doubtMps:
   if (errorMps > profiler.max_error_mps && doubtMps > fit.errorMps) return withheld(WindFlag.inconsistent);
   const own = fit.looks.filter(({ role }) => role === fit.role);
   const isMixed = own.filter(({ isRoleSure }) => isRoleSure).length < own.length / 2;
+  // Scraps of clutter can make such a wind.
+  if (isMixed && isUnchecked && lacksBeams) return withheld(WindFlag.inconsistent);
   const flags =
     (isMixed ? WindFlag.mixed : fit.role === "air" ? 0 : WindFlag.rain) |
     (lacksBeams ? WindFlag.beamMissing : 0) |
