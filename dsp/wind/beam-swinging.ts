@@ -7,11 +7,11 @@ import { ROLES, type Role, type UpwardPriors } from "../profiler/column.ts";
 import { foldedMps } from "../profiler/echoes.ts";
 import { candidateOf, noiseOdds, RULED_OUT, SURE_ODDS } from "../profiler/evidence.ts";
 import { type Candidate, type Choice, chooseEchoes, type Level } from "../profiler/tracker.ts";
-import { fitWind, type Look } from "./beam-fit.ts";
+import { fitWind, type Look, resolveWind } from "./beam-fit.ts";
 import { type Beam, type View, viewAt } from "./beams.ts";
-import { birdSharesOf, flockShareOf, withoutBirds } from "./birds.ts";
+import { birdShareOf, flockShareOf, inLayers, withoutBirds } from "./birds.ts";
 import { type Agreed, isEnough, largestGroup } from "./consensus.ts";
-import { firstDoubtfulFold } from "./folds.ts";
+import { doubtfulFoldM } from "./folds.ts";
 import { withinError } from "./pooling.ts";
 import { sidelobeEchoes } from "./sidelobes.ts";
 import { type Verdict, verdictOf, WindFlag, withheld } from "./verdict.ts";
@@ -85,6 +85,15 @@ function looksOf({ picks }: Choice<Offered>, { sights }: Level<Offered>): Look[]
   ];
 }
 
+/** Why a height has too few looks. */
+function lackOf(views: View[], isClutter: (echo: Agreed) => boolean): number {
+  const clear = views.map(({ echoes }) => echoes.filter(({ share }) => share > 0));
+  if (clear.some((echoes) => echoes.some(isClutter))) return WindFlag.ground;
+  return resolveWind(views.filter((_, at) => clear[at].length > 0).map(({ beam }) => beam))
+    ? WindFlag.inconsistent
+    : WindFlag.noSignal;
+}
+
 function temperatureAt(profiler: Config["profiler"], beams: Beam[], heightM: number): number {
   const temperatures = beams.flatMap((beam) => {
     const heard = beam.radials.filter(({ fields }) => fields.TV?.some(Number.isFinite));
@@ -111,12 +120,12 @@ export function beamProfile(config: Config, beams: Beam[], expected: number): Be
   const allViews = heightsM.map((heightM) =>
     beams.flatMap((beam, at): View | [] => viewAt(beam, gathered[at], heightM) ?? []),
   );
-  const heights = birdSharesOf(allViews).map((birdShare, at) => ({
+  const heights = inLayers(allViews.map(birdShareOf)).map((birdShare, at) => ({
     heightM: heightsM[at],
     birdShare,
     views: birdShare > 0 ? allViews[at].map(withoutBirds) : allViews[at],
   }));
-  const clutter = sidelobeEchoes(heights);
+  const clutter = sidelobeEchoes(heights, dbzPerCn2);
   const isClutter = (echo: Agreed) => clutter.has(echo) || echo.groundShare > 0.5;
   const levels = heights.map(({ heightM, views }) => ({
     heightM,
@@ -129,24 +138,29 @@ export function beamProfile(config: Config, beams: Beam[], expected: number): Be
       }),
     })),
   }));
-  const profile = chooseEchoes(levels, PERIOD_PRIORS).map((choice, at) => {
-    const { heightM, views } = heights[at];
-    const fitted = verdictOf(profiler, looksOf(choice, levels[at]), choice.doubtMps, expected);
-    const flockShare = flockShareOf(
-      fitted,
+  const fitted = chooseEchoes(levels, PERIOD_PRIORS).map((choice, at) =>
+    verdictOf(profiler, looksOf(choice, levels[at]), choice.doubtMps, expected),
+  );
+  const flockShares = fitted.map((verdict, at) =>
+    flockShareOf(
+      verdict,
+      heights[at].views,
       heights.slice(Math.max(at - 1, 0), at + 2).some(({ birdShare }) => birdShare > 0),
-    );
-    const verdict = flockShare > 0 ? withheld(WindFlag.noSignal) : fitted;
-    const birdShare = Math.max(heights[at].birdShare, flockShare);
-    const isHidden =
-      verdict.flags === WindFlag.noSignal &&
-      views.some(({ echoes }) => echoes.some((echo) => isClutter(echo) && echo.share > 0));
-    const flags = (isHidden ? WindFlag.ground : verdict.flags) | (birdShare > 0 ? WindFlag.birds : 0);
+    ),
+  );
+  const birdShares = inLayers(heights.map(({ birdShare }, at) => Math.max(birdShare, flockShares[at])));
+  const profile = heights.map(({ heightM, views }, at) => {
+    const birdShare = birdShares[at] || flockShares[at];
+    // Between the heights of a flock, no bird was left out before the choice.
+    const isFlock = flockShares[at] > 0 || (birdShare > 0 && heights[at].birdShare === 0);
+    const verdict = isFlock ? withheld(WindFlag.noSignal) : fitted[at];
+    const reason = verdict.flags === WindFlag.noSignal && birdShare === 0 ? lackOf(views, isClutter) : verdict.flags;
+    const flags = reason | (birdShare > 0 ? WindFlag.birds : 0);
     return { ...verdict, heightM, flags, birdShare, temperatureK: temperatureAt(profiler, beams, heightM) };
   });
-  const doubtful = firstDoubtfulFold(profile);
-  const unfolded = profile.map((level, at) =>
-    at >= doubtful && level.looks.length > 0 ? withheldAt(level, WindFlag.fold) : level,
+  const doubtfulM = doubtfulFoldM(profile);
+  const unfolded = profile.map((level) =>
+    level.heightM >= doubtfulM && level.looks.length > 0 ? withheldAt(level, WindFlag.fold) : level,
   );
   return withinError(unfolded, profiler.max_error_mps);
 }
