@@ -95,6 +95,23 @@ describe("rain", () => {
     },
   );
 
+  test("that lies at zero in one beam, as the air does in two others, is no ground", async () => {
+    const westerly = { ...EVEN, u_mps: 22, v_mps: 0, melting_level_m: 4000, showers: [{ dbz: 22, beams: [BEAMS[2]] }] };
+    expect((await sceneOf(3, westerly)).kept(0)).toBeGreaterThanOrEqual(0.8);
+  });
+
+  test("that is steady in a calm is no carrier", async () => {
+    const { kept, pairs } = await sceneOf(3, {
+      ...EVEN,
+      u_mps: 0.5,
+      v_mps: 0,
+      melting_level_m: 4000,
+      showers: [{ dbz: 20 }],
+    });
+    const missesDb = pairs.flatMap(({ radial }) => [...radial.fields.DBZH].map((dbz) => Math.abs(dbz - 20)));
+    expect([kept(0), Math.max(...missesDb) < 2]).toEqual([1, true]);
+  });
+
   test("in a shower that passes leaves the winds", async () => {
     const { kept } = await sceneOf(12, {
       melting_level_m: 4000,
@@ -160,7 +177,30 @@ test("an echo of −18 dB, which single dwells seldom show, has its winds; noise
   expect([mean(found) < 0.1, weak.kept(0) > 0.9, (await sceneOf(12, { top_m: 0 })).kept(0)]).toEqual([true, true, 0]);
 });
 
-test("a calm is a calm, over still ground too", async () => {
-  const { kept, missesMps } = await sceneOf(4, { ...EVEN, u_mps: 0, v_mps: 0, clutter_db: 25 });
+test("a carrier that drifts through zero, with no air at all, is no calm", async () => {
+  const carrier = {
+    over_noise_db: 3,
+    width_mps: 0.45,
+    velocity_mps: 0.3,
+    drift_mps_per_min: -0.5,
+    independent_gates: true,
+  };
+  expect((await sceneOf(4, { top_m: 0, carriers: [carrier] })).kept(0)).toBe(0);
+});
+
+test("two pulse widths in two beams are not one echo in every beam", async () => {
+  const cuts = [0.667, 1.334].map((pulse_width_us) => ({
+    type: "beam-list",
+    beams: BEAMS,
+    waveform: { pulse_width_us },
+  }));
+  expect((await sceneOf(6, { ...EVEN, u_mps: 9, v_mps: 0 }, { scan: { cuts } })).kept(0)).toBe(1);
+});
+
+test.each([
+  ["over still ground", { clutter_db: 25 }],
+  ["with a peak as narrow as that of trees", { turbulence_mps: 0.25 }],
+])("a calm is a calm, %s", async (_, scene) => {
+  const { kept, missesMps } = await sceneOf(4, { ...EVEN, u_mps: 0, v_mps: 0, ...scene });
   expect([kept(0), Math.max(...missesMps) < 0.6]).toEqual([1, true]);
 });

@@ -7,20 +7,14 @@ import { GateFlag } from "../../../dsp/index.ts";
 import { Withheld } from "../../../dsp/wind/withheld.ts";
 import { BLANKS } from "../../../runtime/console/picture/raster.ts";
 import { drawsOf, randomVolume, WindRadar } from "../../accuracy/winds.ts";
-import { readRecords, sets } from "../../support/cli.ts";
-import { recordingOf, virgaInProcess } from "../../support/commands.ts";
+import { sets } from "../../support/cli.ts";
+import { recordingOf, recordsOf, virgaInProcess } from "../../support/commands.ts";
 import { scratchFolder } from "../../support/scratch.ts";
 import { mean, present } from "../../support/statistics.ts";
 import { dataFile } from "../support.ts";
 
 const cosDeg = (deg) => Math.cos((deg * Math.PI) / 180);
 const sceneOf = (name) => recordingOf("--config", dataFile(`scenes/${name}.yaml`));
-
-async function recordsOf(file, ...args) {
-  const out = join(scratchFolder(), "out.jsonl");
-  expect((await virgaInProcess("process", file, "--out", out, ...args)).status).toBe(0);
-  return (type) => readRecords(out, type);
-}
 
 function expectUnfolded(radials, trueMpsAt) {
   const misses = radials.flatMap(({ fields, azimuth_deg, nyquist_mps }) =>
