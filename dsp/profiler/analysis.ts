@@ -18,7 +18,7 @@ import { findPeaks, type Peak } from "./peaks.ts";
 
 /** A gate's own noise is used if it is this far from that of the others. */
 const OWN_NOISE = 1.25;
-/** Noise passes this in about one spectrum of fifty. The tracker weighs what is so faint. */
+/** Noise passes this now and then. The tracker weighs what is so faint. */
 const LEAST_SIGNIFICANCE = 3.5;
 /** A peak's fading is judged in the bins that have this share of its height. */
 const FADING_SHARE = 0.05;

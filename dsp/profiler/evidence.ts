@@ -12,7 +12,7 @@ export const SURE_ODDS = 1.6;
 const EVEN_SIGNIFICANCE = 3.5;
 /** Noise passes this in about one spectrum of 500. */
 export const SURELY_ECHO = 4.2;
-/** The fading of many small scatterers passes this in about one peak of a thousand. */
+/** The fading of many small scatterers seldom passes this (study "A profiler's days"). */
 const MOST_EVEN = 2.5;
 /** A line is seldom theirs, and is held to less. */
 const MOST_EVEN_LINE = 1.8;

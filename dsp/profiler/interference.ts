@@ -11,7 +11,7 @@ const QUIET_SHARE = 0.25;
 const QUIET_DEVIATIONS = 0.674;
 /** A line is where the shared power stands this many of a bin's deviations over the noise. */
 const LINE_DEVIATIONS = 1;
-/** Independent gates pass this in about one bin of 10,000. */
+/** The statistic has a long tail, so independent gates need this wide a margin. */
 const LEAST_COHERENCE_DEVIATIONS = 6;
 /** An echo fades with the square of its range. A line is flat if the quietest gates have its power within this factor. */
 const FLAT_FACTOR = 1.6;

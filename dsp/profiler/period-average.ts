@@ -10,7 +10,7 @@ import { findPeaks } from "./peaks.ts";
 const STRONG = 6;
 /** A strong peak's skirts go on under the noise of one dwell for about this many bins. */
 const SKIRT_BINS = 3;
-/** Noise passes this in about one average of five. It makes a wind only if the other beams agree. */
+/** Noise often passes this. Such a peak makes a wind only if the other beams agree. */
 const LEAST_SIGNIFICANCE = 2.8;
 /** A receiver's passband is not so flat that more values than this would show a fainter echo. */
 const MOST_INDEPENDENT = 400;

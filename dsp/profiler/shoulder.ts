@@ -17,7 +17,7 @@ const AT_REST_MPS = 0.1;
 const PASSES = 4;
 /** A peak that one Gaussian fits better than this, skirts and all, is one echo. */
 const LEAST_MISFIT = 15;
-/** Noise passes this on about one flank in a thousand. */
+/** In deviations of the difference between the two flanks (study "A profiler's days"). */
 const LEAST_SIGNIFICANCE = 4;
 /** Two bells are two echoes if they lie this many times their two widths apart. */
 const LEAST_APART = 0.9;
