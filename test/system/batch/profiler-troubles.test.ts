@@ -2,7 +2,8 @@
 import { describe, expect, test } from "vitest";
 import { EchoClass } from "../../../dsp/index.ts";
 import { WindFlag } from "../../../dsp/wind/verdict.ts";
-import { air, profileOf } from "../../accuracy/studies/profiler.ts";
+import { air, profileOf, profilerConfig } from "../../accuracy/studies/profiler.ts";
+import { sweepProducts } from "../../support/simulated.ts";
 import { mean, median, present } from "../../support/statistics.ts";
 
 const SMALL = {
@@ -203,4 +204,21 @@ test.each([
 ])("a calm is a calm, %s", async (_, scene) => {
   const { kept, missesMps } = await sceneOf(4, { ...EVEN, u_mps: 0, v_mps: 0, ...scene });
   expect([kept(0), Math.max(...missesMps) < 0.6]).toEqual([1, true]);
+});
+
+test("a lone wind that turns about for one period is withheld as an outlier", async () => {
+  const config = profilerConfig(SMALL, { waveform: { gates: 1 }, profiler: { period_min: 1 } });
+  // In the fifth minute, the beams are cabled the wrong way round.
+  const miscabled = (radial) => {
+    if (Math.floor(radial.timeUnixSeconds / 60) % 60 === 4 && radial.elevationDeg < 90)
+      radial.azimuthDeg = (radial.azimuthDeg + 180) % 360;
+  };
+  const { products } = await sweepProducts(config, 93, miscabled);
+  expect(products.filter(({ complete }) => complete).map(({ flags }) => flags[0])).toEqual([
+    0,
+    0,
+    0,
+    0,
+    WindFlag.outlier,
+  ]);
 });
