@@ -2,6 +2,7 @@
 // generalised least-squares fit, and they are averaged by their restricted likelihood (Patterson and Thompson 1971). So the
 // variances hold the doubt about the mixture too.
 import { blend, factorise, innerProduct, logDeterminantOf, substituteBack, triangleOf, whiten } from "./cholesky.ts";
+import { byLikelihood } from "./statistics.ts";
 
 /** Residuals are never taken as smaller than this, so that exact values divide nothing by zero. */
 const LEAST_VARIANCE = 1e-6;
@@ -61,12 +62,8 @@ export function fitCorrelated<Sample>(samples: readonly Sample[], problem: Probl
     };
   });
 
-  const best = Math.max(...fits.map(({ logWeight }) => logWeight));
-  if (!Number.isFinite(best)) return undefined;
-  const weights = fits.map(({ logWeight }) => Math.exp(logWeight - best));
-  const total = weights.reduce((sum, weight) => sum + weight);
-  const averaged = (pick: (fit: (typeof fits)[number]) => number) =>
-    fits.reduce((sum, fit, at) => sum + weights[at] * pick(fit), 0) / total;
+  const { logTotal, averaged } = byLikelihood(fits);
+  if (!Number.isFinite(logTotal)) return undefined;
   const values = terms.map((_, term) => averaged((fit) => fit.values[term]));
   return {
     values,

@@ -2,6 +2,19 @@ export const sumOf = (values: readonly number[]): number => values.reduce((sum, 
 
 export const meanOf = (values: readonly number[]): number => sumOf(values) / values.length;
 
+/** Averaging over hypotheses whose likelihoods are given as logarithms. `logTotal` is that of their sum. */
+export function byLikelihood<Item extends { logWeight: number }>(items: readonly Item[]) {
+  const best = items.reduce((most, { logWeight }) => Math.max(most, logWeight), Number.NEGATIVE_INFINITY);
+  const weights = items.map(({ logWeight }) => Math.exp(logWeight - best));
+  const total = sumOf(weights);
+  return {
+    likeliest: items.find(({ logWeight }) => logWeight === best),
+    logTotal: best + Math.log(total),
+    averaged: (pick: (item: Item) => number) =>
+      items.reduce((sum, item, at) => sum + weights[at] * pick(item), 0) / total,
+  };
+}
+
 export const medianOf = (values: readonly number[]): number =>
   values.toSorted((a, b) => a - b)[values.length >> 1] ?? Number.NaN;
 

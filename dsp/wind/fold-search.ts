@@ -2,6 +2,7 @@
 // unknown in each region, so the fit is an integer least-squares problem (Teunissen 1995). Its evidence is both the change of
 // velocity across each region and the agreement between regions. The search keeps every likely answer, and so gives each fold's odds.
 import { factorise, innerProduct, logDeterminantOf, triangleOf, whiten } from "../algebra/cholesky.ts";
+import { byLikelihood } from "../algebra/statistics.ts";
 import type { Radial } from "../data/radial.ts";
 import type { Patch } from "./patches.ts";
 import { anomaliesOf, factorsFor, ROUGHNESSES, type Roughness, rareMpsOf, rarityOf } from "./wind-prior.ts";
@@ -70,18 +71,14 @@ export function searchFolds(regions: readonly Patch[][], ray: Radial, known: rea
 
 /** Each region's likeliest fold with its probability, and the mean roughness, over all the answers. */
 export function verdictOf(answers: readonly Answer[]) {
-  const best = answers.reduce((most, { logWeight }) => Math.max(most, logWeight), Number.NEGATIVE_INFINITY);
-  const weights = answers.map(({ logWeight }) => Math.exp(logWeight - best));
-  const total = weights.reduce((sum, weight) => sum + weight, 0);
-  const averaged = (pick: (answer: Answer) => number) =>
-    answers.reduce((sum, answer, at) => sum + weights[at] * pick(answer), 0) / total;
+  const { likeliest, logTotal, averaged } = byLikelihood(answers);
   const rmsOf = (key: keyof Roughness) => Math.sqrt(averaged(({ roughness }) => roughness[key] ** 2));
   return {
-    choices: (answers[weights.indexOf(1)]?.folds ?? []).map((fold, region) => ({
+    choices: (likeliest?.folds ?? []).map((fold, region) => ({
       fold,
       probability: averaged(({ folds }) => Number(folds[region] === fold)),
     })),
     roughness: { localMps: rmsOf("localMps"), eddyMps: rmsOf("eddyMps"), shearShare: rmsOf("shearShare") },
-    logEvidence: best + Math.log(total),
+    logEvidence: logTotal,
   };
 }
