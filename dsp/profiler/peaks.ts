@@ -4,7 +4,7 @@ import { around, bestMatch, type Excess, type Match, SHAPES, type Shape, smoothe
 import { shoulderOf } from "./shoulder.ts";
 
 /** Air, rain, ground, and a few birds. */
-export const MOST_PEAKS = 6;
+const MOST_PEAKS = 6;
 /** Two peaks are apart if the spectrum rises this many deviations from the valley between them. */
 const VALLEY_DEVIATIONS = 2.5;
 /** A peak's outline is followed in the finest smoothing in which its top stands this many deviations high. */

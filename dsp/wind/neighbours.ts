@@ -70,11 +70,11 @@ export function outliersOf({ period, winds }: Profile, earlier: Profile[]): numb
       profile.winds
         .filter((other) => other !== own && !Number.isNaN(other.wind[0]))
         .map(({ heightM, wind }) => ({ up: (heightM - own.heightM) / spacingM, ago: period - profile.period, wind }))
-        .filter(({ up, ago }) => Math.abs(up) < HEIGHT_REACH + 0.5 && ago >= 0 && ago < PROFILES);
+        .filter(({ up, ago }) => Math.abs(up) < HEIGHT_REACH + 0.5 && ago < PROFILES);
     const beside = pointsOf({ period, winds });
     const isWitness = ({ wind }: Point) => Math.hypot(wind[0] - own.wind[0], wind[1] - own.wind[1]) <= ALLOWED_MPS;
     if (own.isChecked && beside.filter(isWitness).length >= LEAST_WITNESSES) return false;
-    return isOffSurface(own, [...beside, ...earlier.flatMap(pointsOf)]);
+    return isOffSurface(own, [...beside, ...earlier.filter((profile) => profile.period < period).flatMap(pointsOf)]);
   });
 }
 

@@ -133,11 +133,7 @@ export class PeriodProducts {
       isChecked: !(flags & WindFlag.unchecked),
     }));
     const profile = { period: this.#periodOf(first), winds };
-    for (const at of outliersOf(
-      profile,
-      this.#earlier.filter(({ period }) => period < profile.period),
-    ))
-      levels[at] = withheldAt(levels[at], WindFlag.outlier);
+    for (const at of outliersOf(profile, this.#earlier)) levels[at] = withheldAt(levels[at], WindFlag.outlier);
     this.#earlier = remembered(this.#earlier, profile);
     return beamProfileOf(config, span, levels, this.#judgeBeams());
   }
