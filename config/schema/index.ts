@@ -1,6 +1,7 @@
 import { z } from "zod";
 import { MODES } from "../modes/index.ts";
 import { antennaSection } from "./antenna.ts";
+import { importSection } from "./import.ts";
 import { choice, quantity, section, text } from "./keys.ts";
 import { consoleSection, mqttSection, remoteSection } from "./link.ts";
 import { multiplexSection } from "./multiplex.ts";
@@ -60,6 +61,7 @@ export const configSchema = z
     products: productsSection,
     ...sectionsOf(MODES),
     multiplex: multiplexSection,
+    import: importSection,
     archive: archiveSection,
     recorder: recorderSection,
     loop: loopSection,

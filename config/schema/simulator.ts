@@ -118,7 +118,7 @@ export const simulatorSection = section("The simulated radar and its weather.", 
   showers: showersSection,
   air: airSection,
   cfradial: section("The moments of a real sweep.", {
-    file: filePath("CfRadial 1 file in netCDF-4.").optional(),
+    file: filePath("A CfRadial 1 or ODIM_H5 file. `import.fields` can name its fields.").optional(),
     sweep: count(0, 10_000, "Which of its sweeps, counted from 0.").default(0),
   }),
 });

@@ -20,5 +20,8 @@ const MODELS: Record<ModeName, MakeModel> = {
 export const modelOf: MakeModel = (config, scene, epochUnixSeconds) =>
   MODELS[config.mode](config, scene, epochUnixSeconds);
 
-export const openModel = async (config: Config, epochUnixSeconds: number): Promise<Model> =>
-  modelOf(config, await sceneOf(config), epochUnixSeconds);
+export const openModel = async (
+  config: Config,
+  epochUnixSeconds: number,
+  tell?: (message: string) => void,
+): Promise<Model> => modelOf(config, await sceneOf(config, tell), epochUnixSeconds);

@@ -31,7 +31,6 @@ import { addScatterers, type Lit } from "./scatterers.ts";
 import { type Scene, TRUTH_FIELDS, type Truth } from "./scenes/scene.ts";
 import { showersScene } from "./scenes/showers.ts";
 import { stormScene } from "./scenes/storms.ts";
-import { sweepScene } from "./scenes/sweep.ts";
 import { uniformScene } from "./scenes/uniform.ts";
 import { motionOf } from "./site/look.ts";
 import { Site } from "./site/site.ts";
@@ -51,13 +50,13 @@ interface Buffers extends Lit {
   passing: Float64Array[];
 }
 
-export async function sceneOf(config: Config): Promise<Scene> {
-  const { scene, cfradial } = config.simulator;
+/** `tell` hears what the user should know of a scene's file. */
+export async function sceneOf(config: Config, tell: (message: string) => void = () => {}): Promise<Scene> {
+  const { scene } = config.simulator;
   if (scene === "site" || scene === "storms") return stormScene(config);
   if (scene === "uniform") return uniformScene(config);
   if (scene === "showers") return showersScene(config);
-  const { readCfRadialSweep } = await import("../recordings/cfradial/reader.ts");
-  return sweepScene(await readCfRadialSweep(cfradial.file ?? "", cfradial.sweep));
+  return (await import("./scenes/sweep.ts")).sweepScene(config, tell);
 }
 
 /** A weather radar that is exactly as its config describes it, so that processing by that config gives back the scene. */

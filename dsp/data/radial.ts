@@ -59,7 +59,7 @@ export const GateFlag = {
   extinguished: 128,
   /** The echo is not from weather, so it has no KDP and no rain. */
   nonWeather: 256,
-  /** The ray did not reach the collector. */
+  /** The ray did not reach the collector, or a file marks the gate as not measured. */
   missing: 512,
   /** The phase shows that the rain here is wrong, in a way that cannot be mended. */
   suspect: 1024,
@@ -124,6 +124,8 @@ export interface Radial extends GateGeometry {
   /** For each gate with an echo, however weak: the depolarisation ratio, as a power ratio. It serves the screening. */
   depolarisation?: Float32Array;
   instrument?: InstrumentFindings;
+  /** Of a radial from another radar's file: the keys under `radar` that it did not state, whose values are the preset's. */
+  unstated?: readonly ("frequency_mhz" | "beamwidth_deg")[];
   /** Above the antenna, where this radial's sweep has shown it. */
   meltingLayer?: { bottomM: number; topM: number };
   /** Why gates are flagged `suspect`: PHIDP falls through rain, or Z is this much lower than KDP implies. */

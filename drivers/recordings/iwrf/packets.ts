@@ -1,5 +1,6 @@
 import { VirgaError } from "../../../config/error.ts";
 import { ByteWindow } from "../../files/byte-window.ts";
+import { containerOf, foreignFormatOf, HEAD_BYTES } from "../formats.ts";
 import { CALIBRATION, HEADER_BYTES, ID_FAMILY, type Packet, PULSE, RADAR_INFO, SYNC, TS_PROCESSING } from "./layout.ts";
 
 export const MAX_PACKET_BYTES = 4 << 20;
@@ -49,11 +50,13 @@ function findPacket(bytes: Buffer, from: number, to: number): number | undefined
 }
 
 function foreignFile(path: string, start: Buffer): VirgaError {
-  const opening = start.toString("latin1");
-  let hint = "";
-  if (/^(\x89HDF|CDF)/.test(opening)) hint = " It is netCDF or HDF5; a sweep of moments can be a simulator scene.";
-  if (start[0] === 0x1f && start[1] === 0x8b) hint = " It is compressed: gunzip it first.";
-  return new VirgaError("recording", `${path} is not an IWRF recording: no packet starts in its first 4 MiB.${hint}`);
+  const cause = containerOf(start)
+    ? "it is netCDF or HDF5, and not a recording of I/Q. Only `virga process` and scenes read moments, from a file"
+    : foreignFormatOf(start);
+  return new VirgaError(
+    "recording",
+    cause ? `Cannot read ${path}: ${cause}.` : `${path} is not an IWRF recording: no packet starts in its first 4 MiB.`,
+  );
 }
 
 /** Moves to the next packet, or to the end of the file. Gives up after about `limitBytes`. */
@@ -72,7 +75,7 @@ function resynchronise(window: ByteWindow, limitBytes: number): boolean {
 export function* readPackets(path: string): Generator<Packet | Damage> {
   const window = new ByteWindow(path);
   try {
-    const opening = Buffer.from(window.peek(PREFIX_BYTES));
+    const opening = Buffer.from(window.peek(HEAD_BYTES));
     if (opening.length === 0) throw new VirgaError("recording", `${path} is empty.`);
     while (window.peek(1).length > 0) {
       const { position } = window;

@@ -8,7 +8,7 @@ import { truthRecord } from "../../files/truth.ts";
 import { scanPlan } from "../../plan/plan.ts";
 import { writingFiles } from "../interruption.ts";
 import { type SettingOptions, settingsOf } from "../options.ts";
-import { counted, LiveLine, printJson } from "../terminal.ts";
+import { counted, LiveLine, printable, printJson } from "../terminal.ts";
 
 interface SimulateOptions extends SettingOptions {
   out: string;
@@ -20,7 +20,7 @@ interface SimulateOptions extends SettingOptions {
 
 export async function simulate(options: SimulateOptions): Promise<void> {
   const config = resolveConfig(withOverride(settingsOf(options), "the command", { receiver: { type: "simulator" } }));
-  const simulator = await openModel(config, options.start);
+  const simulator = await openModel(config, options.start, (message) => console.error(`note: ${printable(message)}`));
   const { out, radials: mostRadials = Number.POSITIVE_INFINITY } = options;
   const sweeps = options.sweeps ?? (options.radials === undefined ? 1 : Number.POSITIVE_INFINITY);
   const truthPath = `${out.slice(0, out.length - extname(out).length)}.truth.jsonl`;
