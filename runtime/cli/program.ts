@@ -11,6 +11,11 @@ import { printJson } from "./terminal.ts";
 
 const port = numberIn(0, 65_535);
 
+function sweepNumber(text: string): number | "all" {
+  if (text === "all" || /^\d{1,9}$/.test(text)) return text === "all" ? text : Number(text);
+  throw new InvalidArgumentError("It must be a whole number from 0, or all.");
+}
+
 function unixSeconds(text: string): number {
   const milliseconds = /^\d{4}-\d\d-\d\dT.*(Z|[+-]\d\d:\d\d)$/.test(text) ? Date.parse(text) : Number.NaN;
   if (milliseconds >= 0) return milliseconds / 1000;
@@ -35,18 +40,29 @@ function addRun(program: Command): void {
 function addProcess(program: Command): void {
   const command = program
     .command("process")
-    .description("turn a recording of I/Q into moments")
-    .argument("<file>", "the recording")
-    .requiredOption("--out <file>", "where to write: .jsonl, .nc for CfRadial 1.4, .h5 for ODIM_H5, or .png")
+    .description("turn recordings of I/Q, or sweeps of moments, into products, files and pictures")
+    .argument("<files...>", "IWRF, SigMF, CfRadial 1 or ODIM_H5 files, or folders of them")
+    .requiredOption(
+      "--out <path>",
+      "one file for all: .jsonl, .nc for CfRadial 1.4, .h5 for ODIM_H5, or .png; or a folder/, with a file for each",
+    )
+    .addOption(
+      new Option("--format <format>", "of the files in a folder (default: nc, or png with --field or --sweep)").choices(
+        ["jsonl", "nc", "h5", "png"],
+      ),
+    )
     .option("--field <name>", "the field that a .png shows (default: DBZH)")
-    .option("--sweep <number>", "the sweep that a .png shows, counted from 0 (default: 0)", numberIn(0, 1e9))
+    .option("--sweep <number>", "the sweep that a .png shows, counted from 0, or `all` (default: 0)", sweepNumber)
     .option("--state-dir <folder>", "folder that keeps the map of false echoes from one recording to the next")
     .option("--json", JSON_HELP)
-    .action(async (file, options) => (await import("./commands/process.ts")).processRecording(file, options));
+    .action(async (files, options) => (await import("./commands/process.ts")).processFiles(files, options));
   withExample(
     withSettingOptions(command),
     "virga process storm.iwrf --out storm.nc --set waveform.pulses=128",
     "virga process storm.iwrf --out wind.png --field VRADH",
+    "virga process volume.h5 --out rain.png --field RATE --sweep all",
+    "virga process sweep.nc --out sweep.h5 --set import.fields.DBZH=Zh",
+    "virga process archive/ --out converted/ --format h5",
   );
 }
 

@@ -3,7 +3,6 @@ import { execFileSync } from "node:child_process";
 import { existsSync, readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
-import { readCfRadialSweep } from "../../drivers/recordings/cfradial/reader.ts";
 import { ROOT, readRecords, sets, startRadar, subscribe, until, virga } from "../support/cli.ts";
 import { caller, command, engineer } from "../support/remote.ts";
 import { scratchFolder } from "../support/scratch.ts";
@@ -147,14 +146,12 @@ describe.each(releases)("release %s", (release) => {
     expect(readRecords(out).map(({ pulses, fields }) => [pulses, fields.DBZH.length])).toEqual(
       Array(35).fill([64, 40]),
     );
-    const sweep = await readCfRadialSweep(
-      join(
-        stored,
-        "archive",
-        filesIn("archive").find((name) => name.endsWith(".nc")),
-      ),
-      0,
-    );
-    expect(sweep.azimuthDeg).toHaveLength(180);
+    const [cfradial, odim] = [".nc", ".h5"].map((extension) => {
+      const name = filesIn("archive").find((each) => each.endsWith(extension));
+      expect(virga("process", join(stored, "archive", name), "--out", out).status).toBe(0);
+      return readRecords(out).map(({ azimuth_deg, fields }) => [azimuth_deg, fields.DBZH, fields.DBTH, fields.VRADH]);
+    });
+    expect(cfradial).toHaveLength(180);
+    expect(odim).toEqual(cfradial);
   });
 });

@@ -1,172 +1,155 @@
-import { statSync } from "node:fs";
-import { basename, extname } from "node:path";
-import { causeOf, fileError, VirgaError } from "../../../config/error.ts";
-import { openRecording } from "../../../drivers/recordings/open.ts";
-import type { RadialWriter } from "../../../drivers/recordings/radial-writer.ts";
-import { Chain } from "../../../dsp/chain.ts";
-import { copyOf } from "../../../dsp/data/radial.ts";
-import type { KernelName } from "../../../dsp/kernels/kernels.ts";
-import { selectKernels } from "../../../dsp/kernels/select.ts";
-import { messageOf, phaseFindingOf } from "../../../dsp/products/phase-findings.ts";
-import { foldCountsOf } from "../../../dsp/wind/tracers.ts";
-import { JsonLinesWriter } from "../../files/json-lines.ts";
-import { InstrumentTally } from "../../radar/health/instrument.ts";
-import { Products } from "../../radar/products/products.ts";
-import type { ProductOutput } from "../../radar/products/protocol.ts";
+import { causeOf, VirgaError } from "../../../config/error.ts";
+import type { Settings } from "../../../config/loading/resolve.ts";
+import { describeFields } from "../../../drivers/recordings/sweeps/field-report.ts";
 import { EchoMapStore } from "../../radar/storage/echo-map-store.ts";
-import { VERSION } from "../../system/version.ts";
+import { inputsOf, statsOf } from "../../tools/process/inputs.ts";
+import { InputFailure, JobRunner, type Reporter, type Summary } from "../../tools/process/job.ts";
+import { type Job, jobsOf, type OutputOptions, type Writer, writerFor } from "../../tools/process/outputs.ts";
 import { writingFiles } from "../interruption.ts";
 import { type SettingOptions, settingsOf } from "../options.ts";
-import { counted, LiveLine, printJson } from "../terminal.ts";
+import { counted, LiveLine, printable, printJson } from "../terminal.ts";
 
-const WARNINGS_SHOWN = 20;
 /** Most sweeps have a few specks whose fold is unknown, and those are not worth a note. */
 const LEAST_NOTED_FOLD_SHARE = 0.05;
 
-interface ProcessOptions extends SettingOptions {
-  out: string;
-  field?: string;
-  sweep?: number;
+interface ProcessOptions extends SettingOptions, OutputOptions {
   stateDir?: string;
   json?: boolean;
 }
 
-interface Summary {
-  radials: number;
-  sweeps: number;
-  kernels: KernelName | undefined;
-  lost_pulses: number;
-  lost_bytes: number;
-  warnings: string[];
-  more_warnings: number;
-}
+/** What `--json` says of one input. */
+type Result = { input: string } & ({ error: string } | ({ out: string; pictures?: string[] } & Summary));
 
-async function writerFor(input: string, { out, field, sweep }: ProcessOptions): Promise<RadialWriter> {
-  const extension = extname(out).toLowerCase();
-  if (extension === ".png") return new (await import("../../console/picture/png.ts")).PngWriter(out, field, sweep);
-  if (field !== undefined || sweep !== undefined)
-    throw new VirgaError("usage", "--field and --sweep are for an --out that ends in .png.");
-  if (extension === ".jsonl") return new JsonLinesWriter(out);
-  const source = `Virga ${VERSION}, from ${basename(input)}`;
-  if (extension === ".nc")
-    return new (await import("../../../drivers/recordings/cfradial/writer.ts")).CfRadialWriter(out, source);
-  if (extension === ".h5")
-    return new (await import("../../../drivers/recordings/odim/writer.ts")).OdimWriter(out, source);
-  throw new VirgaError("usage", `--out must end in .jsonl, .nc, .h5 or .png, and ${out} does not.`);
-}
+/** One run of the command. With several inputs, each line names its own, and a bad one stops no other. */
+class Run {
+  readonly results: Result[] = [];
+  readonly #options: ProcessOptions;
+  readonly #settings: Settings;
+  readonly #isMany: boolean;
+  readonly #line = new LiveLine(process.stderr);
+  #writer: Writer | undefined;
 
-function inputBytes(input: string, out: string): number {
-  try {
-    const [from, to] = [statSync(input), statSync(out, { throwIfNoEntry: false })];
-    if (from.ino === to?.ino && from.dev === to.dev) throw new VirgaError("usage", `--out would overwrite ${input}.`);
-    return from.size;
-  } catch (error) {
-    throw fileError("read", input, error);
+  constructor(options: ProcessOptions, isMany: boolean) {
+    this.#options = options;
+    this.#settings = settingsOf(options);
+    this.#isMany = isMany;
+  }
+
+  readonly discard = (): void => {
+    this.#line.clear();
+    this.#writer?.discard();
+  };
+
+  async do(job: Job, breathe: () => Promise<void>): Promise<void> {
+    const failed = new Set<string>();
+    const fail = (input: string, error: unknown) => {
+      if (!this.#isMany) throw error;
+      failed.add(input);
+      const cause = causeOf(error);
+      this.results.push({ input, error: cause });
+      this.#tell("error", cause.includes(input) ? undefined : input, cause);
+    };
+    try {
+      if (job.refusal) throw new VirgaError("usage", job.refusal);
+      await this.#write(job, breathe, fail);
+    } catch (error) {
+      if (job.inputs.length > 1) throw error;
+      if (failed.size === 0) fail(job.inputs[0], error);
+    } finally {
+      this.discard();
+    }
+  }
+
+  async #write(job: Job, breathe: () => Promise<void>, fail: (input: string, error: unknown) => void): Promise<void> {
+    const writer = await writerFor(job, this.#options);
+    this.#writer = writer;
+    const echoMaps = new EchoMapStore(this.#options.stateDir, false);
+    const mapFault = await echoMaps.load().catch(causeOf);
+    const runner = new JobRunner(writer, this.#settings, echoMaps.map, this.#reporter(breathe));
+    const done: { input: string; summary: Summary }[] = [];
+    for (const input of job.inputs) {
+      try {
+        await runner.add(input);
+        done.push({ input, summary: runner.summary });
+      } catch (error) {
+        if (!(error instanceof InputFailure)) throw error;
+        fail(input, error.cause);
+      }
+    }
+    if (done.length === 0) return;
+    if (mapFault) runner.warn(mapFault);
+    this.#line.clear();
+    this.#line.showProgress(1, `writing ${job.out}`);
+    await runner.commit();
+    this.#line.clear();
+    await echoMaps.save();
+    const pictures = writer.paths;
+    for (const { input, summary } of done) this.results.push({ input, out: job.out, pictures, ...summary });
+    this.#noteFolds(job, runner.folds);
+    if (!this.#options.json) this.#print(job, done, pictures);
+  }
+
+  #reporter(breathe: () => Promise<void>): Reporter {
+    let described = "";
+    return {
+      warning: (input, message) => this.#tell("warning", input, message),
+      fields: (input, report) => {
+        const description = describeFields(report);
+        if (description !== described) this.#tell("note", input, description);
+        described = description;
+      },
+      progress: (input, share, radials) => {
+        this.#line.showProgress(share, `${counted(radials, "radial")}${this.#isMany ? ` of ${printable(input)}` : ""}`);
+        return breathe();
+      },
+    };
+  }
+
+  /** A file's own names may be in the message, so it is made safe for a terminal. */
+  #tell(kind: "error" | "warning" | "note", input: string | undefined, message: string): void {
+    this.#line.clear();
+    console.error(printable(`${kind}: ${this.#isMany && input ? `${input}: ` : ""}${message}`));
+  }
+
+  /** It is a note and not a warning, because nothing is wrong with the recording. */
+  #noteFolds({ out }: Job, { known, unknown }: JobRunner["folds"]): void {
+    const share = unknown / Math.max(known + unknown, 1);
+    if (share < LEAST_NOTED_FOLD_SHARE) return;
+    this.#tell(
+      "note",
+      out,
+      `${Math.round(100 * share)}% of the velocities have an unknown fold, so they have no VRADDH and give no wind. ` +
+        "Echo over more azimuths, in the same sweep or an earlier one, would settle it. So would a staggered or dual PRF.",
+    );
+  }
+
+  #print({ out }: Job, done: { summary: Summary }[], pictures: string[] | undefined): void {
+    const total = (key: "radials" | "sweeps" | "more_warnings" | "lost_pulses" | "lost_bytes") =>
+      done.reduce((sum, { summary }) => sum + summary[key], 0);
+    if (total("more_warnings") > 0)
+      this.#tell("warning", out, `${total("more_warnings")} more warnings were not shown.`);
+    const read = `${counted(total("radials"), "radial")} in ${counted(total("sweeps"), "sweep")}`;
+    const drawn = pictures
+      ? `${counted(pictures.length, "picture")}: ${[...new Set([pictures[0], pictures.at(-1)])].join(" to ")}`
+      : `sweep ${this.#options.sweep ?? 0} in ${out}`;
+    console.log(/\.png$/i.test(out) ? `Read ${read}, and drew ${drawn}.` : `Wrote ${read} to ${out}.`);
+    if (total("lost_pulses") + total("lost_bytes") === 0) return;
+    console.error(
+      `Lost: ${counted(total("lost_pulses"), "pulse")} missing or unused, ${counted(total("lost_bytes"), "byte")} unreadable.`,
+    );
   }
 }
 
-function printSummary(summary: Summary, { out, sweep = 0 }: ProcessOptions): void {
-  if (summary.more_warnings > 0) console.error(`warning: ${summary.more_warnings} more warnings were not shown.`);
-  const read = `${counted(summary.radials, "radial")} in ${counted(summary.sweeps, "sweep")}`;
-  console.log(/\.png$/i.test(out) ? `Read ${read}, and drew sweep ${sweep} in ${out}.` : `Wrote ${read} to ${out}.`);
-  if (summary.lost_pulses + summary.lost_bytes === 0) return;
-  console.error(
-    `Lost: ${counted(summary.lost_pulses, "pulse")} missing or unused, ${counted(summary.lost_bytes, "byte")} unreadable.`,
-  );
-}
-
-/** It is a note and not a warning, because nothing is wrong with the recording. */
-function noteUnknownFolds({ known, unknown }: ReturnType<typeof foldCountsOf>): void {
-  const share = unknown / Math.max(known + unknown, 1);
-  if (share < LEAST_NOTED_FOLD_SHARE) return;
-  console.error(
-    `note: ${Math.round(100 * share)}% of the velocities have an unknown fold, so they have no VRADDH and give no wind. ` +
-      "Echo over more azimuths, in the same sweep or an earlier one, would settle it. So would a staggered or dual PRF.",
-  );
-}
-
-export async function processRecording(input: string, options: ProcessOptions): Promise<void> {
-  const reader = openRecording(input, settingsOf(options));
-  const totalBytes = inputBytes(reader.dataPath, options.out);
-  const writer = await writerFor(input, options);
-  const line = new LiveLine(process.stderr);
-  const summary: Summary = {
-    radials: 0,
-    sweeps: 0,
-    kernels: undefined,
-    lost_pulses: 0,
-    lost_bytes: 0,
-    warnings: [],
-    more_warnings: 0,
-  };
-  const faults = new InstrumentTally();
-  const folds = { known: 0, unknown: 0 };
-  const warn = (message: string) => {
-    if (summary.warnings.length === WARNINGS_SHOWN) return void summary.more_warnings++;
-    summary.warnings.push(message);
-    line.clear();
-    console.error(`warning: ${message}`);
-  };
-
-  const echoMaps = new EchoMapStore(options.stateDir, false);
-  await echoMaps.load().catch((error) => warn(causeOf(error)));
-
-  const discard = () => {
-    line.clear();
-    writer.discard();
-  };
-  await writingFiles(discard, async (breathe) => {
-    let current: { chain: Chain; products: Products } | undefined;
-    const warnedFaults = new Set<string>();
-    const output: ProductOutput = {
-      sweep(radials, config) {
-        const { known, unknown } = foldCountsOf(radials);
-        folds.known += known;
-        folds.unknown += unknown;
-        for (const radial of radials) writer.add(radial, config);
-        const finding = phaseFindingOf(radials);
-        if (!finding || warnedFaults.has(finding.kind)) return;
-        warnedFaults.add(finding.kind);
-        warn(messageOf(finding));
-      },
-      product: (product) => writer.addProduct?.(product),
-      notice: warn,
-      beamFault: (message) => message === null || summary.warnings.includes(message) || warn(message),
-    };
-    for (const item of reader) {
-      if (item.kind === "config") {
-        const { kernels, warning } = selectKernels(item.config.processing.kernels);
-        if (warning && !current) warn(warning);
-        current?.products.reconfigure(item.config);
-        current = {
-          chain: new Chain(item.config, kernels, current?.chain),
-          products: current?.products ?? new Products(item.config, output),
-        };
-        current.chain.learnInto(echoMaps.map);
-        current.chain.onNotice = (message) => summary.warnings.includes(message) || warn(message);
-        summary.kernels = kernels.name;
-      } else if (item.kind === "notice") {
-        summary.lost_pulses += item.notice.lostPulses ?? 0;
-        summary.lost_bytes += item.notice.lostBytes ?? 0;
-        warn(item.notice.message);
-      } else if (current) {
-        for (const radial of current.chain.process(item.dwell)) {
-          current.products.add(copyOf(radial));
-          faults.add(radial);
-          summary.radials++;
-        }
-        summary.sweeps = item.dwell.scan.sweep + 1;
-      }
-      line.showProgress(reader.positionBytes / totalBytes, counted(summary.radials, "radial"));
-      await breathe();
-    }
-    current?.products.finish(true);
-    line.clear();
-    line.showProgress(1, `writing ${options.out}`);
-    await writer.commit();
+export async function processFiles(paths: string[], options: ProcessOptions): Promise<void> {
+  const isMany = paths.length > 1 || statsOf(paths[0])?.isDirectory() === true;
+  const run = new Run(options, isMany);
+  const inputs = inputsOf(paths, (message) => console.error(`note: ${message}`));
+  const jobs = jobsOf(inputs, isMany, options);
+  await writingFiles(run.discard, async (breathe) => {
+    for (const job of jobs) await run.do(job, breathe);
   });
-  await echoMaps.save();
-  noteUnknownFolds(folds);
-  if (options.json) printJson({ out: options.out, ...summary, instrument: faults.report() });
-  else printSummary(summary, options);
+  const failed = run.results.filter((result) => "error" in result).length;
+  if (options.json) printJson(isMany ? { files: run.results, failed } : run.results[0]);
+  if (failed > 0)
+    throw new VirgaError("recording", `${failed} of ${counted(inputs.length, "file")} could not be processed.`);
 }

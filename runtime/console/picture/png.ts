@@ -65,7 +65,7 @@ export class PngWriter implements RadialWriter {
   #site = "";
   #sweeps = 0;
 
-  /** Without a field, reflectivity if there is any, and otherwise SNRH. Sweeps count from 0. */
+  /** Without a field, reflectivity if there is any, and otherwise SNRH or the first field. Sweeps count from 0. */
   constructor(path: string, field: string | undefined, sweep = 0) {
     this.#file = new WholeFile(path);
     this.#field = field?.toUpperCase();
@@ -80,7 +80,7 @@ export class PngWriter implements RadialWriter {
     if (radial.scan.mode === "beam-list" && beam && separationDeg(beam, radial) > SAME_BEAM_DEG) return;
     for (const name of Object.keys(radial.fields)) this.#fields.add(name);
     const isCalibrated = radial.fields.DBZH && radial.flags.some((flags) => !(flags & GateFlag.uncalibrated));
-    this.#field ??= isCalibrated ? "DBZH" : "SNRH";
+    this.#field ??= isCalibrated ? "DBZH" : radial.fields.SNRH ? "SNRH" : Object.keys(radial.fields)[0];
     this.#site = config.site.id;
     this.#sweep ??= new Sweep(kindOf(radial.scan.mode), BINS);
     const values = radial.fields[this.#field as FieldName];
@@ -92,14 +92,20 @@ export class PngWriter implements RadialWriter {
     );
   }
 
+  /** Why there is nothing to draw. */
+  get lack(): VirgaError | undefined {
+    if (this.#sweep?.latest) return undefined;
+    return new VirgaError(
+      "usage",
+      this.#sweep
+        ? `--field must be one of ${[...this.#fields].join(", ")}.`
+        : `There is no sweep ${this.#number}. The recording has ${this.#sweeps}, counted from 0.`,
+    );
+  }
+
   async commit(): Promise<void> {
     const [sweep, field] = [this.#sweep, this.#field as FieldName];
-    if (!sweep)
-      throw new VirgaError(
-        "usage",
-        `There is no sweep ${this.#number}. The recording has ${this.#sweeps}, counted from 0.`,
-      );
-    if (!sweep.latest) throw new VirgaError("usage", `--field must be one of ${[...this.#fields].join(", ")}.`);
+    if (!sweep?.latest) throw this.lack;
     const view = new Projection(sweep.kind, extentOf(sweep), WIDTH_PX, sweep.kind === "ppi" ? WIDTH_PX + 84 : 560);
     const scale = scaleOf(field, sweep.latest.nyquist_mps);
     const raster = new Raster(view, field, scale, DENSITY);

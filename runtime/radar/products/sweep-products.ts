@@ -87,6 +87,8 @@ export class SweepProducts {
   /** Ends the sweep and the volume. A recording ends its periods too; a radar will take them up again. */
   finish(endsPeriods: boolean): void {
     this.#endSweep(true, endsPeriods);
+    // The last sweep may have been ended already.
+    if (endsPeriods) this.#cutPeriodsShort();
   }
 
   #cutPeriodsShort(): void {
@@ -143,6 +145,7 @@ export class SweepProducts {
   /** Gives each radial its dealiased velocity, and returns the sweep's profile if it goes far enough round. */
   #findWind(radials: Radial[], { scan }: Radial): WindLevel[] {
     if (scan.mode !== "ppi" && scan.mode !== "sector" && scan.mode !== "rhi") return [];
+    if (!radials.some(({ fields }) => fields.VRADH)) return [];
     const sectors = new Set(radials.map(({ azimuthDeg }) => Math.floor(azimuthDeg / 30))).size;
     const isRound =
       scan.mode !== "rhi" &&

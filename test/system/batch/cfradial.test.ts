@@ -1,5 +1,4 @@
 import { expect, test } from "vitest";
-import { readCfRadialSweep } from "../../../drivers/recordings/cfradial/reader.ts";
 import { readRecords, sets, virga } from "../../support/cli.ts";
 import { processed, simulated } from "../../support/files.ts";
 import { dataFile, python } from "../support.ts";
@@ -72,8 +71,8 @@ test("sweeps with their own PRTs, gates and modes share one file", async () => {
   expect(nc.prt_ratio[3]).toBeCloseTo(2 / 3, 6);
   expect(nc.DBZH[0].slice(299, 301)).toEqual([expect.any(Number), null]);
   expect(nc.VRADH[127]).toEqual(radials[127].fields.VRADH.map((value) => near(value)));
-  const { isRhi, rangeM, elevationDeg } = await readCfRadialSweep(path, 1);
-  expect([isRhi, rangeM[10], elevationDeg[0]]).toEqual([true, 450, 0.5]);
+  const again = processed(path, "jsonl")[3];
+  expect(again).toMatchObject({ sweep_mode: "rhi", first_gate_m: 150, gate_spacing_m: 30, elevation_deg: 0.5 });
 });
 
 test.each([
