@@ -124,6 +124,8 @@ export interface Radial extends GateGeometry {
   /** For each gate with an echo, however weak: the depolarisation ratio, as a power ratio. It serves the screening. */
   depolarisation?: Float32Array;
   instrument?: InstrumentFindings;
+  /** A file marks it as taken while the antenna moved between sweeps. */
+  isInTransition?: boolean;
   /** Of a radial from another radar's file: the keys under `radar` that it did not state, whose values are the preset's. */
   unstated?: readonly ("frequency_mhz" | "beamwidth_deg")[];
   /** Above the antenna, where this radial's sweep has shown it. */

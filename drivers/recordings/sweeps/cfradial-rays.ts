@@ -76,6 +76,7 @@ export function raysOf(file: Variables, table: Table, rays: number, spans: numbe
   const [azimuthsDeg, elevationsDeg] = [table.degrees("azimuth"), table.degrees("elevation")];
   const [nyquistMps, pulses, ratio] = ["nyquist_velocity", "n_samples", "prt_ratio"].map(table.values).map(perRay);
   const [prtSeconds, pulseWidthSeconds] = ["prt", "pulse_width"].map(table.seconds).map(perRay);
+  const transitions = table.values("antenna_transition");
   const prtModes = table.texts("prt_mode").map((mode) => mode.toLowerCase());
   return Array.from(timesOf(file, table, rays, warn), (timeUnixSeconds, row) => {
     const prtMode = prtModes[sweeps[row]] ?? "";
@@ -90,6 +91,7 @@ export function raysOf(file: Variables, table: Table, rays: number, spans: numbe
       prtSeconds: prtsOf(prtSeconds(row), ratio(row), unfolding),
       pulseWidthSeconds: pulseWidthSeconds(row),
       unfolding,
+      ...(transitions[row] === 1 && { isInTransition: true }),
     };
   });
 }

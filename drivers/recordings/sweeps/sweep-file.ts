@@ -26,7 +26,14 @@ export interface StoredField {
 export interface StoredRay
   extends Pick<
     Radial,
-    "timeUnixSeconds" | "azimuthDeg" | "elevationDeg" | "nyquistMps" | "pulses" | "prtSeconds" | "pulseWidthSeconds"
+    | "timeUnixSeconds"
+    | "azimuthDeg"
+    | "elevationDeg"
+    | "nyquistMps"
+    | "pulses"
+    | "prtSeconds"
+    | "pulseWidthSeconds"
+    | "isInTransition"
   > {
   /** Its place in the fields. */
   row: number;

@@ -74,7 +74,7 @@ export class PngWriter implements RadialWriter {
 
   add(radial: Radial, config: Config): void {
     this.#sweeps = radial.scan.sweep + 1;
-    if (radial.scan.sweep !== this.#number) return;
+    if (radial.scan.sweep !== this.#number || radial.isInTransition) return;
     const first = this.#sweep?.latest;
     const beam = first && { azimuthDeg: first.azimuth_deg, elevationDeg: first.elevation_deg };
     if (radial.scan.mode === "beam-list" && beam && separationDeg(beam, radial) > SAME_BEAM_DEG) return;

@@ -7,6 +7,8 @@ export const BINS = 3600;
 export const BINS_PER_DEG = BINS / 360;
 const MOST_COLUMNS = 600;
 const RECENT_STEPS = 9;
+/** A smaller step is that of an antenna which is waiting to start, and says nothing of a ray's width. */
+const STANDING_DEG = 0.03;
 
 type Geometry = "time" | "azimuth_deg" | "elevation_deg" | "first_gate_m" | "gate_spacing_m" | "nyquist_mps" | "flags";
 
@@ -65,7 +67,8 @@ export class Sweep {
     if (recent[0]?.sweep !== ray.sweep) recent.length = 0;
     // Two beams at once take turns, so a ray's neighbour may be the one before last.
     const stepDeg = Math.min(...recent.map((before) => Math.abs(turnDeg(this.angleOf(before), this.angleOf(ray)))));
-    if (recent.length > 0 && this.#stepsDeg.push(stepDeg) > RECENT_STEPS) this.#stepsDeg.shift();
+    if (recent.length > 0 && stepDeg > STANDING_DEG && this.#stepsDeg.push(stepDeg) > RECENT_STEPS)
+      this.#stepsDeg.shift();
     if (recent.push(ray) > 2) recent.shift();
     const sorted = this.#stepsDeg.toSorted((a, b) => a - b);
     const usualDeg = sorted.length < 2 && !(sorted[0] < 30) ? 1 : sorted[(sorted.length - 1) >> 1];
