@@ -12,8 +12,8 @@ import { valuesOf } from "./units.ts";
 
 /** A pulse that is deeper than this many gates was compressed, and the file does not say by how much. */
 const MOST_OVERSAMPLING = 8;
-/** Packing rounds a velocity at the Nyquist velocity to a little over it. */
-const NYQUIST_SLACK = 1.03;
+/** A staggered or dual PRF's estimate may pass the extended Nyquist velocity, by up to this factor at a ratio of 2/3. */
+const NYQUIST_SLACK = 1.5;
 /** Outliers are fewer than this share of the velocities. */
 const MOST_OUTLIER_SHARE = 0.002;
 /** For a sweep that has no Nyquist velocity and next to no motion. */
@@ -41,7 +41,7 @@ function flagsOf(fields: Radial["fields"], gates: number): Uint16Array {
 
 /**
  * Folded velocities reach the Nyquist velocity, and unfolded ones need none beyond their own span. So the largest speed
- * serves where the file has no Nyquist velocity, or has velocities that pass it.
+ * serves where the file has no Nyquist velocity, or has velocities far beyond it.
  */
 function settleNyquist(radials: Radial[], warn: Warn): void {
   let [count, beyond, mostMps] = [0, 0, 0];
@@ -57,7 +57,7 @@ function settleNyquist(radials: Radial[], warn: Warn): void {
   warn(
     radials.every(({ nyquistMps }) => Number.isNaN(nyquistMps))
       ? "It has no Nyquist velocity, so the largest speed in each sweep stands for it. If you know it, set import.nyquist_mps."
-      : "Its velocities pass its Nyquist velocity, so they are taken as unfolded, up to the largest speed in each sweep.",
+      : "Its velocities go far beyond its Nyquist velocity, so they are taken as unfolded, up to the largest speed in each sweep.",
   );
   for (const radial of radials) radial.nyquistMps = Math.max(mostMps, LEAST_NYQUIST_MPS);
 }

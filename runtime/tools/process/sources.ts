@@ -1,6 +1,7 @@
 // One input of `virga process` as finished radials, whether it holds I/Q or moments.
 import { VirgaError } from "../../../config/error.ts";
 import type { Settings } from "../../../config/loading/resolve.ts";
+import { modeOf } from "../../../config/modes/index.ts";
 import type { Config } from "../../../config/schema/index.ts";
 import type { Notice } from "../../../drivers/receiver/source.ts";
 import { containerOf, headOf } from "../../../drivers/recordings/formats.ts";
@@ -67,7 +68,7 @@ export class Sources {
     const reader = await SweepReader.open(path, this.#warnOnce);
     try {
       const { config, unstated, isLossKnown } = importOf(reader, this.#settings, this.#warnOnce);
-      if (config.mode !== "weather")
+      if (modeOf(config).gathers !== "sweeps")
         throw new VirgaError("config", `mode is ${config.mode}, which needs I/Q, and ${path} holds moments.`);
       // A product that the file has is kept only where it cannot be made anew.
       const usedOf = (names: FieldName[]) =>
