@@ -27,7 +27,9 @@ export const productsSection = section("What is made from the moments.", {
   }),
   kdp: section("Specific differential phase.", {
     light_window_m: quantity("m", 300, 20_000, "Length of the fit under 35 dBZ.").default(4500),
-    heavy_window_m: quantity("m", 300, 20_000, "Length of the fit over 45 dBZ.").default(1500),
+    heavy_window_m: quantity("m", 300, 20_000, "Length of the fit over 45 dBZ. Noisy phase lengthens it.").default(
+      1500,
+    ),
   }),
   attenuation: section("Correction for rain on the path.", {
     method: choice(

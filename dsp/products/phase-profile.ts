@@ -1,6 +1,7 @@
 import { selectMedian } from "../algebra/statistics.ts";
 import { wrapPhaseDeg } from "../physics/angles.ts";
 import { Screen } from "../screening/kinds.ts";
+import { kdpOfDbz } from "./self-consistency.ts";
 
 export type Moments = Record<"DBZH" | "SNRH" | "ZDR" | "PHIDP" | "RHOHV", Float32Array>;
 
@@ -8,7 +9,7 @@ export type Moments = Record<"DBZH" | "SNRH" | "ZDR" | "PHIDP" | "RHOHV", Float3
 
 /** The noise of a gate's phase is taken from the steps between this many gates each side. */
 const NOISE_GATES = 8;
-/** Rain of high RHOHV has up to this much. Noisier gates weigh less, and are fitted over a longer window. */
+/** Rain of high RHOHV has up to this much. Noisier gates weigh less. */
 const QUIET_DEG = 4;
 /** A phase that is pure noise shows 80°. Over this, it cannot be unwrapped safely. */
 const MOST_NOISE_DEG = 40;
@@ -36,7 +37,15 @@ const MOST_FALL_DEG = 90;
 /** KDP goes about as this power of Z. Its factor is fitted over this many times the gates of the start. */
 const [KDP_POWER, START_FITS] = [0.8, 3];
 const [LIGHT_DBZ, HEAVY_DBZ] = [35, 45];
+/** A fit is long enough for its standard error to be this share of the KDP that Z implies (study `kdpCores`). */
+const ERROR_SHARE = 0.15;
+/** A fit's length changes by at most this much for each metre of range (the same study). */
+const MOST_GROWTH = 0.5;
 const SUMS = 6;
+
+/** The length of a fit whose KDP has this standard error. Over n gates and L km, it is (σ / L) √(3 / n) (Fukao and Hamazu 2014). */
+const lengthForM = (errorDegPerKm: number, noiseDeg: number, gateSpacingM: number): number =>
+  Math.cbrt(3 * gateSpacingM * ((1000 * noiseDeg) / errorDegPerKm) ** 2);
 
 /** Keeps the first `count` values in order. Only those between the old value and the new one move. */
 function replace(sorted: Float32Array, count: number, old: number, value: number): void {
@@ -102,17 +111,25 @@ export class PhaseProfile {
   /** Finds the noise of each good gate's phase, and drops the gates that hold nothing else. */
   #measureNoise(PHIDP: Float32Array): void {
     const { gates, count } = this;
+    // Running sums of the sizes of the first differences, and of the second.
     const stepsDeg = this.#sums;
-    stepsDeg[0] = 0;
-    for (let at = 1; at < count; at++)
-      stepsDeg[at] = stepsDeg[at - 1] + Math.abs(wrapPhaseDeg(PHIDP[gates[at]] - PHIDP[gates[at - 1]]));
+    const bendsDeg = this.#sums.subarray(count);
+    stepsDeg[0] = bendsDeg[0] = 0;
+    for (let at = 1, lastDeg = 0; at < count; at++) {
+      const stepDeg = wrapPhaseDeg(PHIDP[gates[at]] - PHIDP[gates[at - 1]]);
+      stepsDeg[at] = stepsDeg[at - 1] + Math.abs(stepDeg);
+      bendsDeg[at] = bendsDeg[at - 1] + Math.abs(stepDeg - lastDeg);
+      lastDeg = stepDeg;
+    }
     this.count = 0;
     for (let at = 0; at < count; at++) {
       const from = Math.max(at - NOISE_GATES, 0);
       const to = Math.min(at + NOISE_GATES, count - 1);
       const noiseDeg = (stepsDeg[to] - stepsDeg[from]) / (to - from) / MEAN_STEP;
       if (!(noiseDeg <= MOST_NOISE_DEG)) continue;
-      this.#noiseDeg[this.count] = noiseDeg;
+      // In coarse gates, the steps of a core are mostly its slope. A second difference has none, and thrice the variance.
+      const bendNoiseDeg = (bendsDeg[to] - bendsDeg[from]) / (to - from) / MEAN_STEP / Math.sqrt(3);
+      this.#noiseDeg[this.count] = Math.min(noiseDeg, bendNoiseDeg);
       gates[this.count++] = gates[at];
     }
   }
@@ -164,6 +181,7 @@ export class PhaseProfile {
     dbz: (gate: number, phaseDeg: number) => number,
     windows: FitWindows,
     gateSpacingM: number,
+    frequencyMhz: number,
     kdp: Float32Array,
     kdpError: Float32Array,
   ): void {
@@ -180,20 +198,9 @@ export class PhaseProfile {
       sums[row + SUMS + 4] = sums[row + 4] + weight * gates[at] * phasesDeg[at];
       sums[row + SUMS + 5] = sums[row + 5] + weight * noiseDeg[at] * noiseDeg[at];
     }
-    let strength = dbz(gates[0], phasesDeg[0]) || 0;
+    const lengthsM = this.#chooseLengths(dbz, windows, gateSpacingM, frequencyMhz);
     for (let at = 0, from = 0, to = 0; at < count; at++) {
-      // The mean over a few gates keeps the window from jumping with the noise of Z.
-      const ahead = Math.min(at + 2, count - 1);
-      strength += ((dbz(gates[ahead], phasesDeg[ahead]) || 0) - strength) / 3;
-      const heaviness = Math.min(Math.max((strength - LIGHT_DBZ) / (HEAVY_DBZ - LIGHT_DBZ), 0), 1);
-      // A slope's error falls as the 3/2 power of the window.
-      const quietness = noiseDeg[at] > QUIET_DEG ? Math.cbrt((QUIET_DEG / noiseDeg[at]) ** 2) : 1;
-      const heavyM = Math.min(
-        windows.heavy_window_m / quietness,
-        Math.max(windows.light_window_m, windows.heavy_window_m),
-      );
-      const windowM = windows.light_window_m + heaviness * (heavyM - windows.light_window_m);
-      const half = Math.max(Math.round(windowM / gateSpacingM / 2), 2);
+      const half = Math.max(Math.round(lengthsM[at] / gateSpacingM / 2), 2);
       // At an end of the rain, the window keeps its length by reaching further in.
       const first = Math.max(Math.min(gates[at] - half, gates[count - 1] - 2 * half), gates[0]);
       while (from > 0 && gates[from - 1] >= first) from--;
@@ -213,6 +220,35 @@ export class PhaseProfile {
       kdp[gates[at]] = (500 * slope) / gateSpacingM;
       kdpError[gates[at]] = (500 * Math.sqrt((sums[end + 5] - sums[start + 5]) / (to - from) / spread)) / gateSpacingM;
     }
+  }
+
+  /** The length of each good gate's fit: shorter in heavier rain, as far as the noise of the phase allows. */
+  #chooseLengths(
+    dbz: (gate: number, phaseDeg: number) => number,
+    { light_window_m: lightM, heavy_window_m: heavyM }: FitWindows,
+    gateSpacingM: number,
+    frequencyMhz: number,
+  ): Float32Array {
+    const { gates, phasesDeg, count } = this;
+    const lengthsM = this.#medians;
+    let strength = dbz(gates[0], phasesDeg[0]) || 0;
+    for (let at = 0; at < count; at++) {
+      // The mean over a few gates keeps the window from jumping with the noise of Z.
+      const ahead = Math.min(at + 2, count - 1);
+      strength += ((dbz(gates[ahead], phasesDeg[ahead]) || 0) - strength) / 3;
+      const heaviness = Math.min(Math.max((strength - LIGHT_DBZ) / (HEAVY_DBZ - LIGHT_DBZ), 0), 1);
+      lengthsM[at] = lightM + heaviness * (heavyM - lightM);
+      if (lengthsM[at] >= lightM) continue;
+      const neededM = lengthForM(ERROR_SHARE * kdpOfDbz(strength, frequencyMhz), this.#noiseDeg[at], gateSpacingM);
+      lengthsM[at] = Math.min(Math.max(lengthsM[at], neededM), lightM);
+    }
+    // A long fit beside a core would count the core's phase a second time.
+    const growthM = MOST_GROWTH * gateSpacingM;
+    for (let at = 1; at < count; at++)
+      lengthsM[at] = Math.min(lengthsM[at], lengthsM[at - 1] + growthM * (gates[at] - gates[at - 1]));
+    for (let at = count - 2; at >= 0; at--)
+      lengthsM[at] = Math.min(lengthsM[at], lengthsM[at + 1] + growthM * (gates[at + 1] - gates[at]));
+    return lengthsM;
   }
 
   /** The median of a field over the good gates from the `first` on. */

@@ -176,6 +176,7 @@ export class RadialProducts {
       (gate, phaseDeg) => moments.DBZH[gate] + alpha * Math.max(phaseDeg - originDeg, 0),
       windows,
       radial.gateSpacingM,
+      this.#frequencyMhz,
       out.KDP,
       kdpError,
     );

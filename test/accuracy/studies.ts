@@ -4,6 +4,7 @@ import { auto, classical } from "./studies/clutter.ts";
 import { groundInContext, weakEcho } from "./studies/context.ts";
 import { compression, noise, pulsePair, widths } from "./studies/estimators.ts";
 import { instrument } from "./studies/instrument.ts";
+import { kdpCores } from "./studies/kdp.ts";
 import { melting, phaseFaults } from "./studies/melting.ts";
 import { propagation, wind } from "./studies/products.ts";
 import { profiler } from "./studies/profiler.ts";
@@ -28,6 +29,7 @@ export const STUDIES = {
   sz2,
   compression,
   propagation,
+  kdpCores,
   wind,
   folds,
   windErrors,

@@ -6,13 +6,13 @@ export const RAIN = { DBZH: 30, VRADH: 6, WRADH: 1.5, ZDR: 0.6, PHIDP: 20, RHOHV
 /** A Gaussian of unit variance, the same for the same keys. */
 export const gaussian = (...keys) => Math.SQRT2 * gaussianRe(keys.reduce(hash, 7));
 
-/** Of 100 gates of 100 m from 5 km. `echoAt` gives a gate's moments, or nothing. */
-export function rayOf(echoAt, { isDual = true, seconds = 0, ...header } = {}) {
-  const echoes = Array.from({ length: 100 }, (_, gate) => echoAt(gate));
+/** By default, of 100 gates of 100 m from 5 km. `echoAt` gives a gate's moments, or nothing. */
+export function rayOf(echoAt, { isDual = true, seconds = 0, length = 100, ...header } = {}) {
+  const echoes = Array.from({ length }, (_, gate) => echoAt(gate));
   const field = (name) => Float32Array.from(echoes, (echo) => echo?.[name] ?? Number.NaN);
   const names = ["DBZH", "VRADH", "WRADH", ...(isDual ? ["ZDR", "PHIDP", "RHOHV"] : [])];
   return {
-    gates: 100,
+    gates: length,
     firstGateM: 5000,
     gateSpacingM: 100,
     timeUnixSeconds: 1_750_000_000 + seconds,
