@@ -7,6 +7,7 @@ import { profilerDays } from "./studies/profiler-days.ts";
 import { realData } from "./studies/real-data.ts";
 import { realScenes } from "./studies/real-scenes.ts";
 import { sites } from "./studies/sites.ts";
+import { typhoon } from "./studies/typhoon.ts";
 import { STUDIES } from "./studies.ts";
 import { isMet } from "./trial.ts";
 
@@ -27,7 +28,7 @@ test("docs/accuracy.md", async () => {
   rmSync(`${ROOT}docs/accuracy`, { recursive: true, force: true });
   mkdirSync(`${ROOT}docs/accuracy`);
   const [sections, missed] = [[], []];
-  for (const study of [realData, realScenes, sites, profilerDays, ...Object.values(STUDIES)]) {
+  for (const study of [realData, realScenes, typhoon, sites, profilerDays, ...Object.values(STUDIES)]) {
     const { figures, plots } = await study.run(RADIALS);
     missed.push(...figures.filter((figure) => !isMet(figure)).map(({ what }) => `${study.title}: ${what}`));
     sections.push(
@@ -46,7 +47,7 @@ test("docs/accuracy.md", async () => {
   }
   const head = `# Accuracy
 
-Made by \`npm run accuracy\`, which needs Debian's python3-matplotlib and the radar data. Apart from the first two sections, all
+Made by \`npm run accuracy\`, which needs Debian's python3-matplotlib and the radar data. Apart from the first three sections, all
 of it is **simulated**, by the models of [simulator.md](simulator.md). From "${STUDIES.pulsePair.title}" on, the spectra are Gaussian and the transmitter is perfect.
 Most figures rest on ${RADIALS} radials of 1000 gates or as many gates in all, and \`npm run test:system\` holds a tenth of that to the same bounds. A power bias is that of the mean power, as a rain
 rate sees it. The peers' figures were not measured here.
