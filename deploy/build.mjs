@@ -1,8 +1,19 @@
 // Set-up behind `npm start`, `npm test` and `npm ci`. Plain JavaScript, because it runs before tsc is installed.
-// Usage: node deploy/build.mjs [packages] [addon] [typescript] [page]. Each step is quick when nothing has changed.
+// Usage: node deploy/build.mjs STEP..., from `steps` below. Each step is quick when nothing has changed.
 import { spawnSync } from "node:child_process";
 import { createHash } from "node:crypto";
-import { chmodSync, existsSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import {
+  chmodSync,
+  existsSync,
+  mkdirSync,
+  readdirSync,
+  readFileSync,
+  realpathSync,
+  rmSync,
+  unlinkSync,
+  writeFileSync,
+} from "node:fs";
+import { join } from "node:path";
 import { fileURLToPath } from "node:url";
 
 process.chdir(fileURLToPath(new URL("..", import.meta.url)));
@@ -11,7 +22,19 @@ const PACKAGES_STAMP = "node_modules/.virga-stamp";
 const ADDON_STAMP = "build/.virga-stamp";
 const KERNEL_FOLDER = "dsp/kernels/native";
 
-const run = (command, ...args) => spawnSync(command, args, { stdio: ["ignore", 2, 2] }).status === 0;
+const { env } = process;
+const isGlobal = env.npm_config_global === "true" || env.npm_config_location === "global";
+/** To install from git, npm clones into its cache, runs `npm install` there with this variable set, and packs the result. */
+const isInNpmsClone = env._PACOTE_NO_PREPARE_ !== undefined && env.INIT_CWD === process.cwd();
+
+function run(command, ...args) {
+  const { status, error } = spawnSync(command, args, { stdio: ["ignore", 2, 2] });
+  if (error?.code === "ENOENT")
+    console.error(`Cannot run ${command}: it is not installed. Run \`npm ci --include=dev\`.`);
+  else if (error) console.error(`Cannot run ${command}: ${error.message}.`);
+  return status === 0;
+}
+
 const isCurrent = (stamp, digest) => existsSync(stamp) && readFileSync(stamp, "utf8") === digest;
 
 function digestOf(files) {
@@ -30,7 +53,39 @@ const steps = {
     return true;
   },
 
+  /** The `npm install` in the clone inherits `--global`, and so installs none of the packages that build it. */
+  tools() {
+    if (!isGlobal || existsSync("node_modules/typescript")) return true;
+    const here = ["--global=false", "--location=project", "--prefix", process.cwd()];
+    return run(
+      "npm",
+      "ci",
+      ...here,
+      "--include=dev",
+      "--include=optional",
+      "--ignore-scripts",
+      "--no-audit",
+      "--no-fund",
+    );
+  },
+
+  /**
+   * It also replaces the package's global folder by a link to the clone, which npm unpacks into and then deletes. So the
+   * folder is put back. No dependency was lost with the old one, because npm unpacks a package that has
+   * `bundleDependencies` before its other dependencies: that is why package.json bundles one.
+   */
+  unlink() {
+    if (!isGlobal || !isInNpmsClone) return true;
+    const folder = join(env.npm_config_global_prefix, "lib/node_modules", env.npm_package_name);
+    if (!existsSync(folder) || realpathSync(folder) !== process.cwd()) return true;
+    unlinkSync(folder);
+    mkdirSync(folder);
+    return true;
+  },
+
   addon() {
+    // The addon is not packed. It is compiled where the package is installed.
+    if (isInNpmsClone) return true;
     const digest = digestOf(["binding.gyp", ...readdirSync(KERNEL_FOLDER).map((name) => `${KERNEL_FOLDER}/${name}`)]);
     if (isCurrent(ADDON_STAMP, digest)) return true;
     console.error("Compiling the vector kernels...");

@@ -1,5 +1,5 @@
 import { execFileSync } from "node:child_process";
-import { readdirSync, readFileSync, writeFileSync } from "node:fs";
+import { readdirSync, readFileSync, realpathSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { expect, test } from "vitest";
@@ -81,23 +81,27 @@ test("the arm64 .deb holds addons for arm64 alone", LONG, () => {
   expect(addons.map((path) => readFileSync(path).readUInt16LE(18))).toEqual([183, 183, 183]);
 });
 
-test.each(["a tarball", "a git URL"])("installed from %s, it runs the default radar", LONG, async (source) => {
+const INSTALL = ["install", "--prefer-offline", "--no-audit", "--omit=optional"];
+
+test("installed from a tarball, it runs the default radar", LONG, async () => {
   const folder = scratchFolder();
   writeFileSync(join(folder, "package.json"), "{}");
-  const packed = () =>
-    join(folder, run("npm", ["pack", "--ignore-scripts", "--silent", "--pack-destination", folder]).split("\n").at(-1));
-  run(
-    "npm",
-    [
-      "install",
-      "--prefer-offline",
-      "--no-audit",
-      "--omit=optional",
-      source === "a tarball" ? packed() : `git+file://${repositoryOfTree()}`,
-    ],
-    folder,
-  );
+  const packed = run("npm", ["pack", "--ignore-scripts", "--silent", "--pack-destination", folder]).split("\n").at(-1);
+  run("npm", [...INSTALL, join(folder, packed)], folder);
   await expectToRun(join(folder, "node_modules/.bin/virga"));
+});
+
+test.each([
+  ["into a project", [], "node_modules", "node_modules/.bin"],
+  ["globally", ["--global"], "lib/node_modules", "bin"],
+])("installed from a git URL %s, it runs the default radar", LONG, async (_, flags, modules, bin) => {
+  const folder = realpathSync(scratchFolder());
+  writeFileSync(join(folder, "package.json"), "{}");
+  run("npm", [...INSTALL, ...flags, "--prefix", folder, `git+file://${repositoryOfTree()}`], folder);
+  const installed = join(folder, modules, "virga");
+  expect(realpathSync(join(folder, bin, "virga"))).toBe(join(installed, "dist/runtime/cli/main.js"));
+  expect(run("find", [join(installed, "dist"), "-name", "index.html"])).not.toBe("");
+  await expectToRun(join(folder, bin, "virga"));
 });
 
 test("systemd's watchdog is fed while the loop is alive, and not while it is down", async () => {
