@@ -31,6 +31,11 @@ export function readTextFile(path: string, maxBytes: number): string {
     throw fileError("read", path, error);
   }
   if (bytes.length > maxBytes) throw new VirgaError("file", `${path} is over the limit of ${maxBytes / 1024} KiB.`);
+  return decodeText(bytes, path);
+}
+
+/** The same of bytes that have been read from `path`. */
+export function decodeText(bytes: Uint8Array, path: string): string {
   const text = new TextDecoder(encodingOf(bytes)).decode(bytes);
   if (text.includes("\0")) throw new VirgaError("file", `${path} is not text in UTF-8 or UTF-16. Save it as UTF-8.`);
   // DOS tools end a file with Ctrl-Z.

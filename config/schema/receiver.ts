@@ -36,13 +36,17 @@ export const receiverSection = section("Where I/Q comes from.", {
   ...sectionsOf(RECEIVERS),
   stream: streamSection,
   replay: section("A recording. `virga process` reads it by the same keys, at full speed.", {
-    file: filePath("The recording: IWRF, or either file of a SigMF pair.").optional(),
+    file: filePath("The recording: IWRF, a SigMF archive, or either file of a SigMF pair.").optional(),
     speed: quantity("", 0.01, 1000, "Pace, as a multiple of real time.").default(1),
     loop: toggle("Start again at the end. Otherwise the run ends there.").default(false),
     time_jitter_us: quantity("µs", 0, 1e7, "Error of the pulses' time stamps, which is not taken for a gap.").default(
       0,
     ),
     sigmet_legacy: toggle("Read Sigmet floats in their older form, which a file does not declare.").default(false),
-    adc_bits: count(8, 16, "Bits that the ADC fills of a SigMF file's int16: 12 for an AD9361.").default(16),
+    adc_bits: count(
+      8,
+      32,
+      "Bits that the ADC fills of a SigMF file's integers: 12 for an AD9361. Unless this is set, it fills them all.",
+    ).default(16),
   }),
 });

@@ -3,7 +3,8 @@ export interface ScalarFormat {
   /** From the start of the scan. */
   offsetBytes: number;
   kind: "signed" | "unsigned" | "float";
-  storageBits: 8 | 16 | 32;
+  /** 64 is for floats alone. */
+  storageBits: 8 | 16 | 32 | 64;
   /** The bits that count, after the shift. */
   bits: number;
   shift: number;
@@ -38,7 +39,7 @@ export function decodeScalar(scans: DataView, scanBytes: number, format: ScalarF
   const flip = kind === "unsigned" ? 1 << 31 : 0;
   for (let from = offsetBytes, to = 0; from < scans.byteLength; from += scanBytes, to += 2) {
     if (kind === "float") {
-      out[to] = scans.getFloat32(from, isLittle);
+      out[to] = storageBits === 64 ? scans.getFloat64(from, isLittle) : scans.getFloat32(from, isLittle);
       continue;
     }
     let word: number;

@@ -1,13 +1,13 @@
 // SigMF 1.x: a JSON file of metadata beside a file of raw samples.
-import { basename, dirname, join } from "node:path";
 import { z } from "zod";
 import { causeOf, VirgaError } from "../../../config/error.ts";
 import { LIMITS } from "../../../config/limits.ts";
-import { readTextFile } from "../../../config/loading/text.ts";
+import { isSetByUser, type Settings } from "../../../config/loading/resolve.ts";
 import { listOf } from "../../../config/loading/untrusted.ts";
-import { interleavedFormat, type StreamFormat } from "../../receiver/stream/format.ts";
+import type { Config } from "../../../config/schema/index.ts";
+import { interleavedFormat, type ScalarFormat, type StreamFormat } from "../../receiver/stream/format.ts";
+import { type Dataset, openSigmfFiles } from "./files.ts";
 
-const MOST_METADATA_BYTES = 4 << 20;
 const MOST_CAPTURES = 100_000;
 const whole = z.int().nonnegative();
 
@@ -57,12 +57,12 @@ interface Capture {
   followsBreak: boolean;
 }
 
-export interface SigmfMetadata {
-  dataPath: string;
+type SampleType = Pick<ScalarFormat, "kind" | "storageBits" | "isBigEndian">;
+
+export interface SigmfMetadata extends Dataset {
   sampleRateHz: number;
   channels: number;
-  isFloat: boolean;
-  isBigEndian: boolean;
+  sampleType: SampleType;
   trailingBytes: number;
   frequencyHz: number | undefined;
   /** Longitude, latitude and perhaps altitude. */
@@ -70,14 +70,21 @@ export interface SigmfMetadata {
   captures: Capture[];
 }
 
-export const isSigmf = (path: string): boolean => /\.sigmf(-meta|-data)?$/i.test(path);
+/** Compressed archives count, so that they are refused for what they are. */
+export const isSigmf = (path: string): boolean => /\.sigmf(-meta|-data|(\.tar)?(\.(gz|xz|bz2|zst|zip))?)$/i.test(path);
 
-/** The other file of a pair, in the same case. */
-const sibling = (path: string, kind: "meta" | "data"): string =>
-  path.replace(/\w{4}$/, (old) => (old === old.toUpperCase() ? kind.toUpperCase() : kind));
+/** A `core:datatype`, or what is wrong with it. */
+function sampleTypeOf(datatype: string): SampleType | string {
+  const [, domain, letter, bits, order] = /^([cr])([fiu])(8|16|32|64)(?:_(le|be))?$/.exec(datatype) ?? [];
+  if (domain === "r") return "which is real-valued. Virga needs complex samples, I and Q";
+  if (!domain || (letter === "f" ? Number(bits) < 32 : bits === "64"))
+    return "and Virga reads cu8, ci8, cu16, ci16, cu32, ci32, cf32 and cf64";
+  if (!order && bits !== "8") return `which states no byte order. Write ${datatype}_le or ${datatype}_be`;
+  const kind = letter === "f" ? "float" : letter === "i" ? "signed" : "unsigned";
+  return { kind, storageBits: Number(bits) as SampleType["storageBits"], isBigEndian: order === "be" };
+}
 
-function parsed(path: string): z.output<typeof metadataSchema> {
-  const text = readTextFile(path, MOST_METADATA_BYTES);
+function parsed(text: string, path: string): z.output<typeof metadataSchema> {
   let value: unknown;
   try {
     value = JSON.parse(text);
@@ -91,13 +98,11 @@ function parsed(path: string): z.output<typeof metadataSchema> {
 }
 
 export function readSigmfMetadata(path: string): SigmfMetadata {
-  if (/\.sigmf$/i.test(path))
-    throw new VirgaError("recording", `${path} is an archive. Unpack it first, with tar -xf.`);
-  const metaPath = sibling(path, "meta");
-  const refusal = (problem: string) => new VirgaError("recording", `${metaPath} ${problem}.`);
-  const { global, captures: listed } = parsed(metaPath);
-  const [, kind, order] = /^c(i16|f32)_(le|be)$/.exec(global["core:datatype"]) ?? [];
-  if (!kind) throw refusal(`holds ${global["core:datatype"].slice(0, 20)}, and Virga reads ci16 and cf32`);
+  const { metaName, text, datasetOf } = openSigmfFiles(path);
+  const refusal = (problem: string) => new VirgaError("recording", `${metaName} ${problem}.`);
+  const { global, captures: listed } = parsed(text, metaName);
+  const sampleType = sampleTypeOf(global["core:datatype"]);
+  if (typeof sampleType === "string") throw refusal(`holds ${global["core:datatype"].slice(0, 20)}, ${sampleType}`);
   const frequencies = new Set(listed.flatMap((capture) => capture["core:frequency"] ?? []));
   if (frequencies.size > 1)
     throw refusal("changes its frequency from capture to capture. Split it into one file for each");
@@ -122,13 +127,11 @@ export function readSigmfMetadata(path: string): SigmfMetadata {
     return { headerBytes: capture["core:header_bytes"], scans, unixSeconds, followsBreak };
   });
   const only = { headerBytes: 0, scans: Number.POSITIVE_INFINITY, unixSeconds: undefined, followsBreak: false };
-  const dataset = global["core:dataset"];
   return {
-    dataPath: dataset ? join(dirname(path), basename(dataset)) : sibling(path, "data"),
+    ...datasetOf(global["core:dataset"]),
     sampleRateHz,
     channels: global["core:num_channels"],
-    isFloat: kind === "f32",
-    isBigEndian: order === "be",
+    sampleType,
     trailingBytes: global["core:trailing_bytes"],
     frequencyHz: [...frequencies][0] || undefined,
     coordinates: (listed[0]?.["core:geolocation"] ?? global["core:geolocation"])?.coordinates ?? [],
@@ -136,10 +139,10 @@ export function readSigmfMetadata(path: string): SigmfMetadata {
   };
 }
 
-export const sigmfFormat = ({ channels, isFloat, isBigEndian }: SigmfMetadata, adcBits: number): StreamFormat =>
-  interleavedFormat(channels, {
-    kind: isFloat ? "float" : "signed",
-    storageBits: isFloat ? 32 : 16,
-    bits: adcBits,
-    isBigEndian,
-  });
+/** An unsigned type's zero is half its range, as the sigmf Python library has it. */
+export function sigmfFormat({ channels, sampleType }: SigmfMetadata, config: Config, settings: Settings): StreamFormat {
+  // The key's default is for 16-bit words. A wider word is full unless the user says otherwise.
+  const isFull = sampleType.storageBits > 16 && !isSetByUser(settings, ..."receiver.replay.adc_bits".split("."));
+  const bits = Math.min(isFull ? 32 : config.receiver.replay.adc_bits, sampleType.storageBits);
+  return interleavedFormat(channels, { ...sampleType, bits });
+}

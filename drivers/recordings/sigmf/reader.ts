@@ -44,8 +44,8 @@ export class SigmfReader implements Recording {
     const pointing = { azimuthDeg: beam?.azimuth_deg ?? 0, elevationDeg: beam?.elevation_deg ?? 0 };
     const scan = { volume: 0, sweep: 0, mode: "fixed", fixedAngleDeg: pointing.elevationDeg } as const;
     const { waveform } = config;
-    const format = sigmfFormat(this.#metadata, config.receiver.replay.adc_bits);
-    const clips = !this.#metadata.isFloat || config.receiver.full_scale_dbm !== null;
+    const format = sigmfFormat(this.#metadata, config, this.#settings);
+    const clips = this.#metadata.sampleType.kind !== "float" || config.receiver.full_scale_dbm !== null;
     const cutter = new PulseCutter(config, waveform, format, this.#metadata.sampleRateHz, clips);
     const longestSeconds = Math.max(...prtPatternSeconds(waveform));
     const history = new FrameHistory(config, cutter.sampling, longestSeconds, waveform.pulses, waveform.pulses);
@@ -76,7 +76,8 @@ export class SigmfReader implements Recording {
       yield { kind: "dwell", dwell: { ...body, scan, startUnixSeconds: body.startHostSeconds } };
     }
     if (dwells === 0) {
-      const mend = "Check waveform.prt_us, waveform.pulses, receiver.stream and receiver.least_burst_dbfs.";
+      const mend =
+        "Check waveform.prt_us, waveform.pulses, receiver.stream, receiver.replay.adc_bits and receiver.least_burst_dbfs.";
       throw new VirgaError("recording", `${this.dataPath} holds no whole dwell. ${mend}`);
     }
     if (run > 0) yield notice(`The last ${run} pulses made too short a dwell.`, { lostPulses: run });
@@ -89,7 +90,17 @@ export class SigmfReader implements Recording {
       for (const frame of frames) yield { ...frame, hostSeconds: epochSeconds + frame.deviceSeconds };
     };
     try {
-      const endBytes = sizeOf(this.dataPath) - this.#metadata.trailingBytes;
+      const { startBytes, endBytes: statedEndBytes, trailingBytes, missingBytes } = this.#metadata;
+      if (missingBytes > 0)
+        yield notice(`The archive is cut short: ${missingBytes} bytes of samples are missing.`, {
+          lostBytes: missingBytes,
+        });
+      const fileBytes = sizeOf(this.dataPath);
+      const endBytes = Math.min(
+        (Number.isFinite(statedEndBytes) ? statedEndBytes : fileBytes) - trailingBytes,
+        fileBytes,
+      );
+      file.pass(startBytes);
       for (const { headerBytes, scans, unixSeconds, followsBreak } of this.#metadata.captures) {
         if (followsBreak) yield* timed(cutter.finish());
         if (unixSeconds !== undefined) epochSeconds = unixSeconds - cutter.seconds;

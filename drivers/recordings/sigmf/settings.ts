@@ -14,14 +14,15 @@ const SURVEY_SAMPLES = 1 << 20;
 /** The cutter holds three of these. */
 const MOST_PRT_SAMPLES = 1 << 21;
 
-function survey(metadata: SigmfMetadata, config: Config): ReturnType<typeof surveyPulses> {
-  const format = sigmfFormat(metadata, config.receiver.replay.adc_bits);
+function survey(metadata: SigmfMetadata, config: Config, settings: Settings): ReturnType<typeof surveyPulses> {
+  const format = sigmfFormat(metadata, config, settings);
   const { trigger } = channelRolesOf(config);
   const window = new SampleWindow(format, [trigger], SURVEY_SAMPLES);
   const file = new ByteWindow(metadata.dataPath);
   try {
-    file.pass(metadata.captures[0].headerBytes);
-    for (let bytes = 1; bytes > 0; file.skip(bytes)) bytes = window.append(file.peek(1 << 18));
+    file.pass(metadata.startBytes + metadata.captures[0].headerBytes);
+    const next = () => file.peek(Math.max(Math.min(1 << 18, metadata.endBytes - file.position), 0));
+    for (let bytes = 1; bytes > 0; file.skip(bytes)) bytes = window.append(next());
   } finally {
     file.close();
   }
@@ -68,7 +69,7 @@ export function sigmfConfig(metadata: SigmfMetadata, settings: Settings, note: (
     throw refusal(`has no channel ${lastChannel}. Check radar.polarization and receiver.stream`);
   }
 
-  const found = survey(metadata, given);
+  const found = survey(metadata, given, settings);
   const microseconds = (samples: number) => Number(((1e6 * samples) / sampleRateHz).toFixed(3));
   const foundUs = found?.spacings.map(microseconds);
   if (!isSet("prt_us")) {
