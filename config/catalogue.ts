@@ -1,4 +1,3 @@
-import { distance } from "fastest-levenshtein";
 import { z } from "zod";
 import type { KeyPath } from "./rules/fault.ts";
 import { configSchema } from "./schema/index.ts";
@@ -60,24 +59,6 @@ export function allKeys(): Map<string, KeyFacts> {
   return catalogue;
 }
 
-const catalogueName = (path: KeyPath): string => path.join(".").replace(/\.\d+(?=\.|$)/g, "[]");
+export const catalogueName = (path: KeyPath): string => path.join(".").replace(/\.\d+(?=\.|$)/g, "[]");
 
 export const factsOf = (path: KeyPath): KeyFacts | undefined => allKeys().get(catalogueName(path));
-
-/** The known key most like an unknown one, whether that is misspelt, lacks its unit or stands in the wrong group. */
-export function nearestKey(path: KeyPath): string {
-  const parent = catalogueName(path.slice(0, -1));
-  const typed = String(path.at(-1)).toLowerCase().slice(0, 64);
-  let best = { name: "", cost: Number.POSITIVE_INFINITY };
-  for (const name of allKeys().keys()) {
-    if (name === "" || name.endsWith("[]")) continue;
-    const cutAt = name.lastIndexOf(".");
-    const leaf = name.slice(cutAt + 1).toLowerCase();
-    const isSibling = name.slice(0, Math.max(cutAt, 0)) === parent;
-    const stemCost = distance(typed.split("_")[0], leaf.split("_")[0]) + 1 + distance(typed, leaf) / 100;
-    const edits = Math.min(distance(typed, leaf), stemCost);
-    const cost = isSibling ? edits : 2 * edits + 1.5 + name.split(".").length / 100;
-    if (cost < best.cost) best = { name, cost };
-  }
-  return best.name;
-}

@@ -1,9 +1,12 @@
 import type { z } from "zod";
-import { factsOf, type KeyFacts, nearestKey } from "../catalogue.ts";
+import { factsOf, type KeyFacts } from "../catalogue.ts";
+import { hintFor } from "../hints/nearest.ts";
 import type { Fault, KeyPath } from "../rules/fault.ts";
 import { type Layer, valueAt } from "./layer.ts";
 
 const SECRET_KEYS = new Set(["password", "url"]);
+/** Text in the place of a group, such as `password:abc` with no space, or a URL with a login. */
+const MAY_HOLD_SECRET = /password|:\/\//i;
 
 function expectation(facts: KeyFacts): string {
   const forms = [...facts.options].map(String);
@@ -26,7 +29,7 @@ function shown(value: unknown): string {
   return typeof value === "string" ? JSON.stringify(value.slice(0, 60)) : String(value);
 }
 
-/** Keys that the schema has nowhere, each with the nearest one that it has. */
+/** Keys that the schema has nowhere, each with a hint. */
 export function* unknownKeys(values: unknown, path: KeyPath = []): Generator<Fault> {
   const types = factsOf(path)?.types;
   if (typeof values !== "object" || values === null || !types?.has(Array.isArray(values) ? "array" : "object")) {
@@ -35,7 +38,9 @@ export function* unknownKeys(values: unknown, path: KeyPath = []): Generator<Fau
   for (const [key, value] of Object.entries(values)) {
     const keyPath = [...path, key];
     if (key !== "" && factsOf(keyPath)) yield* unknownKeys(value, keyPath);
-    else yield { path: keyPath, problem: `is not a key. The nearest is ${nearestKey(keyPath)}` };
+    // What follows the colon is a value, and may be a secret.
+    else if (key.includes(":")) yield { path: [...path, key.split(":")[0]], problem: "needs a space after its colon" };
+    else yield { path: keyPath, problem: `is not a key. ${hintFor(keyPath, value)}` };
   }
 }
 
@@ -55,7 +60,10 @@ export function faultsOfIssue(issue: z.core.$ZodIssue, values: unknown): Fault[]
   if (issue.code === "too_small" && (issue.origin === "string" || issue.origin === "array")) {
     return [{ path, problem: "cannot be empty" }];
   }
-  const found = SECRET_KEYS.has(path.at(-1) ?? "") ? "" : `, but is ${shown(value)}`;
+  const found =
+    SECRET_KEYS.has(path.at(-1) ?? "") || (typeof value === "string" && MAY_HOLD_SECRET.test(value))
+      ? ""
+      : `, but is ${shown(value)}`;
   return [{ path, problem: `must be ${expectation(facts)}${found}` }];
 }
 
