@@ -1,4 +1,4 @@
-import type { KeyPath } from "../rules/fault.ts";
+import type { Fault, KeyPath } from "../rules/fault.ts";
 
 /** Settings from one source, not yet checked. It is plain data, so it can be sent to another thread. */
 export interface Layer {
@@ -7,6 +7,8 @@ export interface Layer {
   values: object;
   /** Line of each dotted key, for a file. */
   lines?: Record<string, number>;
+  /** Values of a file that may not have been read as they were meant. */
+  doubts?: Fault[];
 }
 
 export const isGroup = (value: unknown): value is Record<string, unknown> =>

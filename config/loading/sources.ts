@@ -2,7 +2,8 @@ import { dirname, extname, resolve } from "node:path";
 import { factsOf, type KeyFacts } from "../catalogue.ts";
 import { VirgaError } from "../error.ts";
 import { LIMITS } from "../limits.ts";
-import type { KeyPath } from "../rules/fault.ts";
+import type { Fault, KeyPath } from "../rules/fault.ts";
+import { blankProblem, cutShortProblem } from "./blanks.ts";
 import { isGroup, type Layer, merged, nested } from "./layer.ts";
 import { parseJson, parseYaml, type Syntax, SyntaxFault } from "./syntax.ts";
 import { readTextFile } from "./text.ts";
@@ -11,26 +12,42 @@ import { readTextFile } from "./text.ts";
 const takesAsText = (facts: KeyFacts | undefined, spelling: string): boolean =>
   facts?.types.has("string") === true && (facts.options.size === 0 || facts.options.has(spelling));
 
+/** One source as it is read. */
+interface Reading {
+  /** What its paths are relative to. */
+  folder: string;
+  /** Gains the place of each key. */
+  offsets: Map<string, number>;
+  doubts: Fault[];
+}
+
+const readingIn = (folder: string): Reading => ({ folder, offsets: new Map(), doubts: [] });
+
 /** Reads a scalar as its key's type asks, so that a site named 007 or a password of 1e3 stays as typed. */
-function scalarValue({ value, spelling, offset }: Syntax & { kind: "scalar" }, path: KeyPath, folder: string): unknown {
+function scalarValue(scalar: Syntax & { kind: "scalar" }, path: KeyPath, { folder, doubts }: Reading): unknown {
+  const { value, spelling, offset } = scalar;
   const facts = factsOf(path);
   if (spelling.includes("\ufffd")) {
     throw new SyntaxFault(offset, `${path.join(".")} holds a character that is not UTF-8; save the file as UTF-8`);
   }
   if (!facts) return value;
+  const [problem, doubt] = [blankProblem(scalar, facts), cutShortProblem(scalar, facts)];
+  if (problem) throw new SyntaxFault(offset, `${path.join(".")} ${problem}`);
+  if (doubt) doubts.push({ path, problem: doubt });
   if (value === null && facts.types.has("object")) return {};
   if (value === null && (facts.types.has("null") || spelling === "")) return null;
   if (!takesAsText(facts, spelling)) return value;
   return facts.isPath && spelling !== "" ? resolve(folder, spelling) : spelling;
 }
 
-/** Plain values from syntax. `offsets` gains the place of each key. */
-function valuesOf(syntax: Syntax, path: KeyPath, folder: string, offsets: Map<string, number>): unknown {
-  if (syntax.kind === "scalar") return scalarValue(syntax, path, folder);
+/** Plain values from syntax. */
+function valuesOf(syntax: Syntax, path: KeyPath, reading: Reading): unknown {
+  const { offsets } = reading;
+  if (syntax.kind === "scalar") return scalarValue(syntax, path, reading);
   if (syntax.kind === "list") {
     return syntax.items.map((item, index) => {
       offsets.set([...path, index].join("."), item.offset);
-      return valuesOf(item, [...path, index], folder, offsets);
+      return valuesOf(item, [...path, index], reading);
     });
   }
   const group = new Map<string, unknown>();
@@ -43,7 +60,7 @@ function valuesOf(syntax: Syntax, path: KeyPath, folder: string, offsets: Map<st
     const name = keyPath.join(".");
     if (offsets.has(name)) throw new SyntaxFault(offset, `${name} is given twice`);
     offsets.set(name, offset);
-    group.set(head, merged(group.get(head), nested(rest, valuesOf(value, keyPath, folder, offsets))));
+    group.set(head, merged(group.get(head), nested(rest, valuesOf(value, keyPath, reading))));
   }
   return Object.fromEntries(group);
 }
@@ -68,10 +85,11 @@ export function fileLayer(path: string): Layer {
   const isJson = /^\.jsonc?$/.test(extension) || (!/^\.ya?ml$/.test(extension) && /^\s*(\{|\/[/*])/.test(text));
   try {
     const syntax = isJson ? parseJson(text) : parseYaml(text);
-    const offsets = new Map<string, number>();
-    const values = valuesOf(syntax, [], dirname(path), offsets);
+    const reading = readingIn(dirname(path));
+    const values = valuesOf(syntax, [], reading);
     if (!isGroup(values)) throw new SyntaxFault(syntax.offset, "a config is a set of keys, such as site: {id: roof}");
-    return { origin: path, values, lines: Object.fromEntries([...offsets].map(([key, at]) => [key, lineOf(at)])) };
+    const lines = Object.fromEntries([...reading.offsets].map(([key, at]) => [key, lineOf(at)]));
+    return { origin: path, values, lines, doubts: reading.doubts };
   } catch (error) {
     if (!(error instanceof SyntaxFault)) throw error;
     const oddSpace = text.indexOf("\u00a0");
@@ -88,10 +106,16 @@ export function assignmentLayer(assignment: string): Layer {
     throw new VirgaError("usage", "--set takes key.path=value, such as --set waveform.pulses=128.");
   }
   try {
-    const syntax: Syntax = takesAsText(factsOf(path), typed)
-      ? { kind: "scalar", offset: 0, value: typed === "null" ? null : typed, spelling: typed }
+    const facts = factsOf(path);
+    const takesNull = facts?.types.has("null");
+    // A shell variable that is not set leaves nothing after the =.
+    if (typed === "" && takesNull && takesAsText(facts, typed))
+      throw new SyntaxFault(0, "the value is empty: give one, or null for none");
+    const isNull = takesNull ? typed === "null" : /^(null|Null|NULL|~)$/.test(typed);
+    const syntax: Syntax = takesAsText(facts, typed)
+      ? { kind: "scalar", offset: 0, value: isNull ? null : typed, spelling: typed }
       : parseYaml(typed);
-    return { origin: "--set", values: nested(path, valuesOf(syntax, path, ".", new Map())) as object };
+    return { origin: "--set", values: nested(path, valuesOf(syntax, path, readingIn("."))) as object };
   } catch (error) {
     if (!(error instanceof SyntaxFault)) throw error;
     throw new VirgaError("config", `--set ${key}: ${error.message}.`);

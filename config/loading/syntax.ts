@@ -1,10 +1,17 @@
 import { createScanner, type Node, type ParseError, parseTree, printParseErrorCode } from "jsonc-parser";
-import { Composer, isAlias, isMap, isScalar, isSeq, Lexer, Parser } from "yaml";
+import { Composer, isAlias, isMap, isScalar, isSeq, Lexer, Parser, type Scalar } from "yaml";
 import { LIMITS } from "../limits.ts";
 
 /** YAML and JSON in one shape, which keeps each value's place and each scalar's spelling. */
 export type Syntax =
-  | { kind: "scalar"; offset: number; value: unknown; spelling: string }
+  | {
+      kind: "scalar";
+      offset: number;
+      value: unknown;
+      spelling: string;
+      /** The mark that made YAML drop what may have been meant as the value, or as its end. */
+      swallowedBy?: "#" | "&";
+    }
   | { kind: "list"; offset: number; items: Syntax[] }
   | { kind: "group"; offset: number; entries: { key: string; offset: number; value: Syntax }[] };
 
@@ -16,6 +23,8 @@ export class SyntaxFault extends Error {
     this.offset = offset;
   }
 }
+
+const CORE_TAG = /^tag:yaml.org,2002:(str|int|float|bool|null|seq|map)$/;
 
 const tooDeep = (offset: number) => new SyntaxFault(offset, `nesting is deeper than ${LIMITS.configDepth} levels`);
 const nothing = (offset: number): Syntax => ({ kind: "scalar", offset, value: null, spelling: "" });
@@ -30,11 +39,22 @@ function* yamlTokens(text: string) {
   yield* parser.end();
 }
 
+/** A comment, as people write one, has a space after its #. */
+function swallowerOf(node: Scalar, text: string): "#" | "&" | undefined {
+  if (node.type !== "PLAIN" || !node.range) return undefined;
+  if (node.anchor && node.source === "") return "&";
+  const tightComment = /[ \t]*#+[^\s#]/y;
+  tightComment.lastIndex = node.range[1];
+  return tightComment.test(text) ? "#" : undefined;
+}
+
 export function parseYaml(text: string): Syntax {
   const documents = [...new Composer({ uniqueKeys: false }).compose(yamlTokens(text), true, text.length)];
   const [document] = documents;
   const [error] = documents.flatMap((each) => each.errors);
-  if (error) throw new SyntaxFault(error.pos[0], `not valid YAML: ${error.message}`);
+  // Some messages go on to quote the text, which may be a password.
+  const cause = error?.message.replace(/(extra characters|token|escape sequence|resolve tag)\b.*/s, "$1");
+  if (error) throw new SyntaxFault(error.pos[0], `not valid YAML: ${cause}`);
   const extra = documents.slice(1).find(({ contents }) => !isScalar(contents) || contents.value !== null);
   if (extra) throw new SyntaxFault(extra.range[0], "a second YAML document starts here; a config is one document");
 
@@ -50,9 +70,16 @@ export function parseYaml(text: string): Syntax {
     if (!isScalar(node) && !isSeq(node) && !isMap(node)) return nothing(parentOffset);
     if (node.anchor) anchors.set(node.anchor, node);
     const offset = node.range?.[0] ?? parentOffset;
-    if (node.tag?.startsWith("!"))
+    if (node.tag && !CORE_TAG.test(node.tag))
       throw new SyntaxFault(offset, "YAML tags are not read; quote text that starts with !");
-    if (isScalar(node)) return { kind: "scalar", offset, value: node.value, spelling: node.source ?? "" };
+    if (isScalar(node))
+      return {
+        kind: "scalar",
+        offset,
+        value: node.value,
+        spelling: node.source ?? "",
+        swallowedBy: swallowerOf(node, text),
+      };
     if (isSeq(node)) return { kind: "list", offset, items: node.items.map((item) => convert(item, offset, depth + 1)) };
     const entries = node.items.map((pair) => {
       const key = convert(pair.key, offset, depth);

@@ -10,6 +10,9 @@ export interface Fault {
 
 export const fault = (key: string, problem: string): Fault => ({ path: key.split("."), problem });
 
+/** A fault as JSON carries it. */
+export const byKey = ({ path, problem }: Fault) => ({ key: path.join("."), problem });
+
 export const percent = (share: number): string => `${Number((100 * share).toPrecision(3))}%`;
 
 /** The key that gives a cut one of its waveform's values: the cut's own, or the shared one. */
