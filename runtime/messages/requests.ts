@@ -57,6 +57,8 @@ export interface PushResult {
   revision: string;
   changes: Change[];
   figures?: { before: Figures | null; after: Figures | null };
+  /** What is valid, but surely a slip. */
+  warnings?: { key: string; problem: string }[];
 }
 
 interface HistoryEntry {

@@ -78,6 +78,21 @@ test("a push takes effect between two radials, outlives a restart, and can be ro
   ]);
 });
 
+test("a slip draws a warning, in a dry run and in a push that is taken", async () => {
+  const { cli, ask } = await site();
+  const { warnings } = await ask("config", { config: { radar: { antenna_gain_db: 3.8 } }, dry_run: true });
+  expect(warnings).toEqual([{ key: "radar.antenna_gain_db", problem: expect.stringMatching(/least echo \d+ dBZ/) }]);
+  const file = scratchFile(
+    "a.yaml",
+    "products:\n  rain:\n    points:\n      - {name: dam, azimuth_deg: 9, range_m: 9e4}",
+  );
+  expect(await cli("config", "push", file)).toMatchObject({
+    status: 0,
+    stdout: expect.stringMatching(/passed its trial/),
+    stderr: expect.stringMatching(/warning: .*a.yaml:4: products.rain.points.0 \("dam"\) is reached by no beam/),
+  });
+});
+
 test("each fault is named by its key, and by its line in the engineer's file", async () => {
   const { cli, ask, requester } = await site();
   expect(await cli("config", "push", scratchFile("a.yaml", "site: {name: x}\nwaveform:\n  pulse: 3"))).toMatchObject({

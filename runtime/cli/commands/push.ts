@@ -5,6 +5,7 @@ import { describeFault } from "../../../config/loading/explain.ts";
 import { isGroup, type Layer, merged, valueAt } from "../../../config/loading/layer.ts";
 import { assignmentLayer, fileLayer } from "../../../config/loading/sources.ts";
 import { readTextFile } from "../../../config/loading/text.ts";
+import { type Fault, fault } from "../../../config/rules/fault.ts";
 import { consequencesOf } from "../../messages/figure-rows.ts";
 import type { Response } from "../../messages/requests.ts";
 import { seal } from "../../messages/sealing.ts";
@@ -28,14 +29,17 @@ export const getConfig = (options: RemoteOptions): Promise<void> =>
     else process.stdout.write(`# revision: ${printable(revision)}\n${stringify(config)}`);
   });
 
+const warn = (slip: Fault, layers: Layer[]) => console.error(`warning: ${printable(describeFault(slip, layers))}`);
+
 function report(response: Response<"config">, layers: Layer[], { json }: PushOptions): void {
   if (json) printJson(response);
-  const { changes = [], figures, faults, message } = response;
+  const { changes = [], figures, faults, warnings = [], message } = response;
   if (!json) {
     for (const { key, from, to } of changes)
       console.log(printable(`${key}: ${JSON.stringify(from)} → ${JSON.stringify(to)}`));
     for (const line of consequencesOf(figures?.before, figures?.after)) console.log(`  ${printable(line)}`);
     if (response.ok) console.log(printable(message));
+    for (const { key, problem } of warnings) warn(fault(key, problem), layers);
   }
   if (response.ok) return;
   const lines =
@@ -60,6 +64,7 @@ function baseOf(file: string, layer: Layer): string | undefined {
 export function pushConfig(file: string | undefined, options: PushOptions): Promise<void> {
   const layers = [...(file === undefined ? [] : [fileLayer(file)]), ...(options.set ?? []).map(assignmentLayer)];
   if (layers.length === 0) throw new VirgaError("usage", "Give a file to push, or --set key.path=value.");
+  for (const doubt of layers[0].doubts ?? []) warn(doubt, layers);
   const fileBase = file === undefined ? undefined : baseOf(file, layers[0]);
   const values = layers.reduce<unknown>((sofar, layer) => merged(sofar, layer.values), {}) as object;
   // JSON would turn these into null, which many keys accept.

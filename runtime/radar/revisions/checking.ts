@@ -14,7 +14,7 @@ export interface ToCheck {
   before: Config | undefined;
 }
 
-type Measured = { faults: Fault[]; figures: NonNullable<PushResult["figures"]> };
+type Measured = { faults: Fault[]; slips?: Fault[]; figures: NonNullable<PushResult["figures"]> };
 export type Checked = Measured | { message: string };
 
 /** Throws a `VirgaError` if it cannot even be measured. */

@@ -3,6 +3,7 @@ import { refuseFaults, resolveConfig, type Settings, withOverride } from "../../
 import { changesBetween, withoutSecretValues } from "../../../config/revisions/changes.ts";
 import { revisionOf } from "../../../config/revisions/revision.ts";
 import type { Revision } from "../../../config/revisions/store.ts";
+import { byKey } from "../../../config/rules/fault.ts";
 import type { Config } from "../../../config/schema/index.ts";
 import { Refusal } from "../../messages/refusal.ts";
 import type { PushResult } from "../../messages/requests.ts";
@@ -113,10 +114,10 @@ export class RevisionSupervisor {
   async #check(settings: Settings, { isOnSite, isDryRun }: Push): Promise<[Config, Plan["result"]]> {
     const [config, before] = [resolveConfig(settings), this.inForce.config];
     refuseFaults(settings, pushFaults(this.#standing, config, isOnSite));
-    const { faults, figures } = await this.#host.check({ config, before: isDryRun ? before : undefined });
+    const { faults, slips = [], figures } = await this.#host.check({ config, before: isDryRun ? before : undefined });
     refuseFaults(settings, faults);
     const changes = withoutSecretValues(changesBetween(before, config));
-    return [config, { revision: revisionOf(config), changes, figures }];
+    return [config, { revision: revisionOf(config), changes, figures, warnings: slips.map(byKey) }];
   }
 
   #plan(config: Config, restores: number | undefined, by: string, result: Plan["result"]): Plan {

@@ -37,10 +37,13 @@ function KeyFile() {
   );
 }
 
-function Outcome({ answer: { ok, message, changes = [], figures } }: { answer: Response<"config"> }) {
+function Outcome({ answer: { ok, message, changes = [], figures, warnings = [] } }: { answer: Response<"config"> }) {
   return (
     <div role="status">
       <p class={ok ? "" : "fault"}>{ok ? message : `Refused. ${message}`}</p>
+      {warnings.map(({ key, problem }) => (
+        <p key={key} class="fault">{`Warning: ${key} ${problem}.`}</p>
+      ))}
       <table class="words">
         {changes.map(({ key, from, to }) => (
           <tr key={key}>
