@@ -3,12 +3,12 @@ import { copyFileSync, mkdirSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { gzipSync } from "node:zlib";
 import { expect, test } from "vitest";
-import { readSettings } from "../../config/loading/resolve.ts";
-import { openRecording } from "../../drivers/recordings/open.ts";
-import { GateFlag } from "../../dsp/data/radial.ts";
-import { Pipeline } from "../../dsp/pipeline.ts";
-import { scratchFile, scratchFolder } from "../support/scratch.ts";
-import { asInt16, radarStream, writeSigmf } from "../support/stream.ts";
+import { readSettings } from "../../../config/loading/resolve.ts";
+import { openRecording } from "../../../drivers/recordings/open.ts";
+import { GateFlag } from "../../../dsp/data/radial.ts";
+import { Pipeline } from "../../../dsp/pipeline.ts";
+import { scratchFile, scratchFolder } from "../../support/scratch.ts";
+import { asInt16, radarStream, writeSigmf } from "../../support/stream.ts";
 
 const SET = ["waveform.pulses=16", "processing.clutter.filter=none", "receiver.full_scale_dbm=0"];
 
