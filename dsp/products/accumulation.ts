@@ -2,6 +2,7 @@ import type { Config } from "../../config/schema/index.ts";
 import { gateRangeM } from "../data/dwell.ts";
 import { GateFlag, type Radial } from "../data/radial.ts";
 import { groundRangeM } from "../physics/propagation.ts";
+import { raysOverCells } from "./ray-widths.ts";
 
 const SAME_ELEVATION_DEG = 0.05;
 const MOST_BINS = 1000;
@@ -66,16 +67,31 @@ export class Accumulator {
 
   /** Returns whether the radial was used: it is, if no lower one has lately looked that way. */
   add(radial: Radial): boolean {
+    return this.#look(radial, Math.floor(radial.azimuthDeg / this.state.azimuthStepDeg), true);
+  }
+
+  /**
+   * Gives each ray the rest of its width, which only the whole sweep shows: a step from a gap. Its radials must have
+   * been added. Returns whether any was used.
+   */
+  endSweep(radials: readonly Radial[]): boolean {
+    const turning = radials.filter(({ scan }) => scan.mode === "ppi" || scan.mode === "sector");
+    let isUsed = false;
+    for (const [index, radial] of raysOverCells(turning, this.state.azimuthStepDeg))
+      isUsed = this.#look(radial, index, false) || isUsed;
+    return isUsed;
+  }
+
+  #look(radial: Radial, index: number, isLatest: boolean): boolean {
     const { max_elevation_deg: mostDeg, max_gap_s: mostGapSeconds } = this.#settings;
     const { state } = this;
     const { mode, fixedAngleDeg: elevationDeg } = radial.scan;
     if (mode === "rhi" || radial.elevationDeg > mostDeg || !radial.fields.RATE) return false;
-    const index = Math.floor(radial.azimuthDeg / state.azimuthStepDeg);
     const [before, seconds] = [state.rows[index], radial.timeUnixSeconds];
     const isRecent = before !== null && seconds >= before.seconds && seconds - before.seconds <= mostGapSeconds;
     if (isRecent && elevationDeg > before.elevationDeg + SAME_ELEVATION_DEG) return false;
     // A clock that has been set back passes those times again.
-    if (seconds < state.closedSeconds) state.closedSeconds = seconds;
+    if (isLatest && seconds < state.closedSeconds) state.closedSeconds = seconds;
     const now = { seconds, elevationDeg, rates: this.#binned(radial, radial.fields.RATE) };
     state.rows[index] = now;
     if (!isRecent) return true;
@@ -136,9 +152,9 @@ export class Accumulator {
   #binned(radial: Radial, rates: Float32Array): Float32Array {
     const binAt = (gate: number) =>
       groundRangeM(Math.max(gateRangeM(radial, gate), 0), radial.elevationDeg) / this.state.rangeStepM;
-    const bins = Math.min(Math.floor(binAt(radial.gates - 1)) + 1, MOST_BINS);
-    const [sums, counts, screened] = [0, 1, 2].map(() => new Float32Array(bins));
     const reach = Math.max(radial.gateSpacingM / this.state.rangeStepM - 1, 0) / 2;
+    const bins = Math.min(Math.floor(binAt(radial.gates - 1) + reach) + 1, MOST_BINS);
+    const [sums, counts, screened] = [0, 1, 2].map(() => new Float32Array(bins));
     for (let gate = 0; gate < radial.gates; gate++) {
       const flags = radial.flags[gate];
       const isDry = (flags & (GateFlag.noise | GateFlag.nonWeather)) !== 0 && (flags & UNKNOWN) === 0;

@@ -2,11 +2,11 @@ import { LIMITS } from "../../../config/limits.ts";
 import type { Config } from "../../../config/schema/index.ts";
 import { beamsOf } from "../../../config/waveform.ts";
 import type { Radial } from "../../../dsp/data/radial.ts";
-import { wrapDeg } from "../../../dsp/physics/angles.ts";
 import { type AccumulationState, Accumulator } from "../../../dsp/products/accumulation.ts";
 import { LAYER_HOLD_SECONDS } from "../../../dsp/products/melting-layer.ts";
 import { freezingHeightOf } from "../../../dsp/products/temperature.ts";
 import { Dealiaser } from "../../../dsp/wind/dealias.ts";
+import { canDealias, putSideBySide } from "../../../dsp/wind/sweep-order.ts";
 import { vadProfile, type WindLevel } from "../../../dsp/wind/vad.ts";
 import { Vvp } from "../../../dsp/wind/vvp.ts";
 import type { Accumulation } from "../../messages/products.ts";
@@ -116,10 +116,8 @@ export class SweepProducts {
     const [config, last] = [this.#config, radials.at(-1)];
     [this.#radials, this.#gates, this.#part] = [[], 0, 0];
     if (!last) return;
-    // Two beams take turns, and neighbours must lie side by side.
-    const [{ azimuthDeg: startDeg }] = radials;
-    if (beamsOf(config) > 1)
-      radials.sort((a, b) => wrapDeg(a.azimuthDeg - startDeg) - wrapDeg(b.azimuthDeg - startDeg));
+    if (config.products.enabled) this.#hasRain = this.#accumulator.endSweep(radials) || this.#hasRain;
+    putSideBySide(radials, beamsOf(config));
     if (last.meltingLayer) this.#layer = { seconds: last.timeUnixSeconds, topM: last.meltingLayer.topM };
     if (this.#layer && Math.abs(last.timeUnixSeconds - this.#layer.seconds) > LAYER_HOLD_SECONDS)
       this.#layer = undefined;
@@ -144,8 +142,7 @@ export class SweepProducts {
 
   /** Gives each radial its dealiased velocity, and returns the sweep's profile if it goes far enough round. */
   #findWind(radials: Radial[], { scan }: Radial): WindLevel[] {
-    if (scan.mode !== "ppi" && scan.mode !== "sector" && scan.mode !== "rhi") return [];
-    if (!radials.some(({ fields }) => fields.VRADH)) return [];
+    if (!canDealias(radials)) return [];
     const sectors = new Set(radials.map(({ azimuthDeg }) => Math.floor(azimuthDeg / 30))).size;
     const isRound =
       scan.mode !== "rhi" &&
