@@ -19,6 +19,9 @@ export type Values<L extends Layout> = {
   -readonly [Name in keyof L["fields"]]: L["fields"][Name][1] extends "text32" ? string : number;
 };
 
+/** A text has 32 bytes, and a null ends it. */
+export const TEXT_BYTES = 31;
+
 export const PACKET_INFO = {
   id: 0,
   bytes: HEADER_BYTES,
@@ -48,6 +51,9 @@ export const RADAR_INFO = {
     wavelengthCm: [80, "f32"],
     gainHDb: [84, "f32"],
     gainVDb: [88, "f32"],
+    /** Ours, in unused space: what `radarName` has no room for, of a long site id. */
+    virgaIdMiddle: [128, "text32"],
+    virgaIdEnd: [160, "text32"],
     radarName: [192, "text32"],
     siteName: [224, "text32"],
   },
@@ -188,7 +194,7 @@ export function writeFields<L extends Layout>(layout: L, values: Partial<Values<
   for (const [name, value] of Object.entries<number | string | undefined>(values)) {
     const [offset, type] = layout.fields[name];
     const number = Number.isNaN(value) ? MISSING : Number(value);
-    if (type === "text32") packet.write(String(value), offset, 31);
+    if (type === "text32") packet.write(String(value), offset, TEXT_BYTES);
     else if (type === "f32") packet.writeFloatLE(number, offset);
     else if (type === "i32") packet.writeInt32LE(number, offset);
     else packet.writeBigInt64LE(BigInt(number), offset);

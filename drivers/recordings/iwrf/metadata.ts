@@ -4,6 +4,7 @@ import { MODE_NAMES } from "../../../config/modes/index.ts";
 import type { ConfigInput } from "../../../config/schema/index.ts";
 import { PULSE_CODES } from "../../../config/schema/scan.ts";
 import { SPEED_OF_LIGHT_MPS } from "../../../config/waveform.ts";
+import { siteIdOf } from "../site.ts";
 import {
   CALIBRATION,
   decimalOf,
@@ -92,6 +93,7 @@ export function metadataLayer(path: string, { radar, processing, calibration }: 
       multiplex: { separation_deg: positive(ours.virgaSeparationDeg) ?? null },
     }),
     site: {
+      id: radar && siteIdOf(radar.radarName + (ours ? radar.virgaIdMiddle + radar.virgaIdEnd : "")),
       name: radar?.siteName || radar?.radarName || undefined,
       latitude_deg: within(radar?.latitudeDeg, -90, 90),
       longitude_deg: within(radar?.longitudeDeg, -180, 360),

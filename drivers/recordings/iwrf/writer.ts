@@ -23,6 +23,7 @@ import {
   RADAR_INFO,
   ScanMode,
   SYNC,
+  TEXT_BYTES,
   TS_PROCESSING,
   type Values,
   VIRGA_MARK,
@@ -139,6 +140,8 @@ export class IwrfWriter {
       gainHDb: MISSING,
       gainVDb: MISSING,
       radarName: site.id,
+      virgaIdMiddle: site.id.slice(TEXT_BYTES),
+      virgaIdEnd: site.id.slice(2 * TEXT_BYTES),
       siteName: site.name,
     });
     put(CALIBRATION, {

@@ -1,8 +1,10 @@
 // A sweep file's metadata as settings. What it lacks is unknown, and never the preset's.
+
 import type { Layer } from "../../../config/loading/layer.ts";
 import { isSetByUser, resolveConfig, type Settings } from "../../../config/loading/resolve.ts";
 import type { ConfigInput } from "../../../config/schema/index.ts";
 import { asReplay } from "../recording.ts";
+import { siteIdOf } from "../site.ts";
 import { type FieldMatches, isCorrectedForLoss } from "./names.ts";
 import type { SweepReader } from "./reader.ts";
 import type { SweepFile, Warn } from "./sweep-file.ts";
@@ -33,12 +35,6 @@ function metadataLayer(path: string, file: SweepFile, products: ConfigInput["pro
   };
   return { origin: `metadata of ${path}`, values };
 }
-
-const siteIdOf = (name: string) =>
-  name
-    .replace(/[^A-Za-z0-9._-]+/g, "-")
-    .replace(/^[^A-Za-z0-9]+/, "")
-    .slice(0, 64) || undefined;
 
 /** The file's metadata goes over the preset, and the user's settings over that. */
 export function importOf(reader: SweepReader, settings: Settings, warn: Warn) {
