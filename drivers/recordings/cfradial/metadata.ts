@@ -3,6 +3,7 @@ import { gateRangeM, type SweepMode } from "../../../dsp/data/dwell.ts";
 import type { Radial } from "../../../dsp/data/radial.ts";
 import { calibratedNoiseDbm, gasDbPerKm, radarConstantDb } from "../../../dsp/physics/calibration.ts";
 import { unambiguousRangeM } from "../../../dsp/physics/propagation.ts";
+import { isFolded, type SweepWaveform, waveformOf } from "../dual-prf-sweep.ts";
 import type { Attributes, NetcdfFile } from "./netcdf.ts";
 
 export const FILL = -9999;
@@ -22,7 +23,10 @@ const SWEEP_MODES: Record<SweepMode, string> = {
 };
 
 const floats = <T>(items: T[], value: (item: T) => number | null | undefined) =>
-  Float32Array.from(items, (item) => value(item) ?? FILL);
+  Float32Array.from(items, (item) => {
+    const number = value(item) ?? FILL;
+    return Number.isFinite(number) ? number : FILL;
+  });
 const about = (long_name: string, units?: string): Attributes => (units ? { long_name, units } : { long_name });
 const filled = { _FillValue: Float32Array.of(FILL) };
 const instrument = { meta_group: "instrument_parameters" };
@@ -86,12 +90,32 @@ function writeTimeAndPlace(file: NetcdfFile, rays: Ray[]): void {
   angle("elevation", (ray) => ray.elevationDeg);
 }
 
-/** Returns the first ray of each sweep. A change of gate geometry starts a sweep too, since a sweep has one range. */
-function writeSweeps(file: NetcdfFile, rays: Ray[]): Ray[] {
+/** Its rays run from `start` to `end`, and both are among them. */
+export interface Sweep extends SweepWaveform {
+  start: number;
+  end: number;
+}
+
+/** A change of gate geometry starts a sweep too, since a sweep has one range. */
+export function sweepsOf(rays: Ray[]): Sweep[] {
   const starts = [...rays.keys()].filter(
     (n) => n === 0 || rays[n].scan.sweep !== rays[n - 1].scan.sweep || !sameGeometry(rays[n], rays[n - 1]),
   );
-  const ends = starts.map((_, sweep) => (starts[sweep + 1] ?? rays.length) - 1);
+  return starts.map((start, sweep) => {
+    const end = (starts[sweep + 1] ?? rays.length) - 1;
+    return { start, end, ...waveformOf(rays.slice(start, end + 1)) };
+  });
+}
+
+/** The sweep of each ray. */
+export const byRay = (sweeps: Sweep[]): Sweep[] =>
+  sweeps.flatMap((sweep) => new Array<Sweep>(sweep.end - sweep.start + 1).fill(sweep));
+
+export const hasMixedGates = (rays: Ray[]): boolean => rays.some((ray) => !sameGeometry(ray, rays[0]));
+
+/** Returns the first ray of each sweep. */
+function writeSweeps(file: NetcdfFile, rays: Ray[], sweeps: Sweep[]): Ray[] {
+  const [starts, ends] = [sweeps.map(({ start }) => start), sweeps.map(({ end }) => end)];
   const firsts = starts.map((n) => rays[n]);
   file.dimension("sweep", starts.length);
   file.variable("sweep_number", ["sweep"], Int32Array.from(starts.keys()));
@@ -109,11 +133,7 @@ function writeSweeps(file: NetcdfFile, rays: Ray[]): Ray[] {
     firsts.map((ray) => SWEEP_MODES[ray.scan.mode]),
   );
 
-  const prtModes = starts.map((start, sweep) => {
-    if (rays[start].prtSeconds.length > 1) return "staggered";
-    const isOther = (ray: Ray) => Math.abs(ray.prtSeconds[0] / rays[start].prtSeconds[0] - 1) > 0.02;
-    return rays.slice(start, ends[sweep] + 1).some(isOther) ? "dual" : "fixed";
-  });
+  const prtModes = sweeps.map(({ mode }) => mode);
   file.text("prt_mode", ["sweep"], prtModes, instrument);
   const polarizations = firsts.map((ray) => (ray.noiseDbm.length === 2 ? "hv_sim" : "horizontal"));
   file.text("polarization_mode", ["sweep"], polarizations, instrument);
@@ -121,7 +141,7 @@ function writeSweeps(file: NetcdfFile, rays: Ray[]): Ray[] {
 }
 
 function writeRange(file: NetcdfFile, rays: Ray[], sweeps: Ray[], gates: number): void {
-  const varies = sweeps.some((ray) => !sameGeometry(ray, sweeps[0]));
+  const varies = hasMixedGates(sweeps);
   const rows = varies ? sweeps : [sweeps[0]];
   const rangeM = new Float32Array(rows.length * gates).map((_, n) =>
     gateRangeM(rows[Math.floor(n / gates)], n % gates),
@@ -150,15 +170,50 @@ function writeRange(file: NetcdfFile, rays: Ray[], sweeps: Ray[], gates: number)
   );
 }
 
-function writeInstrument(file: NetcdfFile, rays: Ray[], configs: Config[]): void {
-  const frequenciesHz = new Set(configs.map(({ radar }) => radar.frequency_mhz * 1e6));
-  file.coordinate("frequency", Float32Array.from(frequenciesHz), { units: "s-1", ...instrument });
+/** A dual-PRF sweep has one `prt`, the short one, and `prf_flag` says which rays took the long one. */
+function writePrts(file: NetcdfFile, rays: Ray[], sweeps: Sweep[]): void {
+  const all = byRay(sweeps).map(({ mode, shortSeconds, longSeconds, extendedMps }, n) => {
+    const { prtSeconds, nyquistMps } = rays[n];
+    const [prt, longest] =
+      mode === "dual" ? [shortSeconds, longSeconds] : [prtSeconds[0], prtSeconds[prtSeconds.length - 1]];
+    return {
+      prt,
+      // Another radar's file may say that it has two PRTs, and give only one.
+      prt_ratio: mode !== "fixed" && prt === longest ? null : prt / longest,
+      nyquist_velocity: isFolded(rays[n], extendedMps) ? extendedMps : nyquistMps,
+      isLong: mode === "dual" && prtSeconds[0] > (shortSeconds + longSeconds) / 2,
+    };
+  });
+  const put = (name: "prt" | "prt_ratio" | "nyquist_velocity", units: string) =>
+    file.variable(
+      name,
+      ["time"],
+      floats(all, (ray) => ray[name]),
+      { units, ...filled, ...instrument },
+    );
+  put("prt", "seconds");
+  put("prt_ratio", "1");
+  put("nyquist_velocity", "meters per second");
+  if (!all.some(({ isLong }) => isLong)) return;
+  file.variable(
+    "prf_flag",
+    ["time"],
+    Int32Array.from(all, ({ isLong }) => Number(isLong)),
+    {
+      ...about("0 for the high PRF, and 1 for the low", "1"),
+      ...instrument,
+    },
+  );
+}
+
+function writeInstrument(file: NetcdfFile, rays: Ray[]): void {
+  const stating = (key: "frequency_mhz" | "beamwidth_deg") => rays.filter(({ unstated }) => !unstated?.includes(key));
+  const frequenciesHz = new Set(stating("frequency_mhz").map(({ config }) => config.radar.frequency_mhz * 1e6));
+  if (frequenciesHz.size > 0)
+    file.coordinate("frequency", Float32Array.from(frequenciesHz), { units: "s-1", ...instrument });
   const perRay = (name: string, units: string, value: (ray: Ray) => number | null | undefined) =>
     file.variable(name, ["time"], floats(rays, value), { units, ...filled, ...instrument });
   perRay("pulse_width", "seconds", (ray) => ray.pulseWidthSeconds);
-  perRay("prt", "seconds", (ray) => ray.prtSeconds[0]);
-  perRay("prt_ratio", "1", ({ prtSeconds }) => prtSeconds[0] / prtSeconds[prtSeconds.length - 1]);
-  perRay("nyquist_velocity", "meters per second", (ray) => ray.nyquistMps);
   perRay("unambiguous_range", "meters", (ray) =>
     // A stagger and SZ-2 both see further than their shortest PRT.
     Math.max(
@@ -171,50 +226,85 @@ function writeInstrument(file: NetcdfFile, rays: Ray[], configs: Config[]): void
   file.variable(
     "n_samples",
     ["time"],
-    Int32Array.from(rays, (ray) => ray.pulses),
-    instrument,
+    Int32Array.from(rays, (ray) => ray.pulses || FILL),
+    { _FillValue: Int32Array.of(FILL), ...instrument },
   );
+  const beamwidthDeg = stating("beamwidth_deg").at(0)?.config.radar.beamwidth_deg;
+  if (beamwidthDeg === undefined) return;
   for (const name of ["radar_beam_width_h", "radar_beam_width_v"]) {
     const attributes = { units: "degrees", meta_group: "radar_parameters" };
-    file.variable(name, [], Float32Array.of(configs[0].radar.beamwidth_deg), attributes);
+    file.variable(name, [], Float32Array.of(beamwidthDeg), attributes);
   }
 }
 
-/** One for each config and pulse length. */
+const CALIBRATION_UNITS = {
+  pulse_width: "seconds",
+  radar_constant_h: "dB",
+  noise_hc: "dBm",
+  noise_vc: "dBm",
+  base_dbz_1km_hc: "dBZ",
+  dbz_correction: "dB",
+  zdr_correction: "dB",
+  system_phidp: "degrees",
+};
+
+type Calibration = Record<keyof typeof CALIBRATION_UNITS, number | null>;
+
+function calibrationOf({ config, resolutionSeconds, pulseWidthSeconds }: Ray): Calibration {
+  const [constantDb, [noiseH, noiseV]] = [radarConstantDb(config, resolutionSeconds), calibratedNoiseDbm(config)];
+  return {
+    pulse_width: Number.isNaN(pulseWidthSeconds) ? null : resolutionSeconds,
+    radar_constant_h: constantDb,
+    noise_hc: noiseH,
+    noise_vc: config.radar.polarization === "dual" ? noiseV : null,
+    base_dbz_1km_hc: constantDb === null || noiseH === null ? null : constantDb + noiseH,
+    dbz_correction: config.calibration.dbz_correction_db,
+    zdr_correction: config.calibration.zdr_correction_db,
+    system_phidp: config.calibration.system_phidp_deg,
+  };
+}
+
+/** Each calibration that was in force, unless nothing is known of any. */
 function writeCalibrations(file: NetcdfFile, rays: Ray[]): void {
   const group = { meta_group: "radar_calibration" };
-  const firsts: Ray[] = [];
-  const indices = Int32Array.from(rays, (ray) => {
-    const index = firsts.findLastIndex(
-      ({ config, resolutionSeconds }) => config === ray.config && resolutionSeconds === ray.resolutionSeconds,
+  const distinct = new Map<string, Calibration & { index: number }>();
+  const inForce = rays.map((ray) => {
+    const calibration = calibrationOf(ray);
+    const key = Object.values(calibration).join();
+    const found = distinct.get(key) ?? { ...calibration, index: distinct.size };
+    distinct.set(key, found);
+    return found;
+  });
+  const all = [...distinct.values()];
+  if (!all.some(({ pulse_width: _width, index: _index, ...values }) => Object.values(values).some(Boolean))) return;
+  // xradar raises unless a dimension with "calib" in its name has one element, and only variables that it knows.
+  const dimension = all.length === 1 ? "r_calib" : "r_cal";
+  file.dimension(dimension, all.length);
+  file.variable(
+    "r_calib_index",
+    ["time"],
+    Int32Array.from(inForce, ({ index }) => index),
+    group,
+  );
+  for (const [name, units] of Object.entries(CALIBRATION_UNITS) as [keyof Calibration, string][])
+    file.variable(
+      `r_calib_${name}`,
+      [dimension],
+      floats(all, (each) => each[name]),
+      { units, ...filled, ...group },
     );
-    return index >= 0 ? index : firsts.push(ray) - 1;
-  });
-  file.dimension("r_calib", firsts.length);
-  file.variable("r_calib_index", ["time"], indices, group);
-  const put = (name: string, units: string, value: (ray: Ray) => number | null) =>
-    file.variable(`r_calib_${name}`, ["r_calib"], floats(firsts, value), { units, ...filled, ...group });
-  const constantDb = (ray: Ray) => radarConstantDb(ray.config, ray.resolutionSeconds);
-  put("pulse_width", "seconds", (ray) => ray.resolutionSeconds);
-  put("radar_constant_h", "dB", constantDb);
-  put("noise_hc", "dBm", ({ config }) => calibratedNoiseDbm(config)[0]);
-  put("noise_vc", "dBm", ({ config }) => (config.radar.polarization === "dual" ? calibratedNoiseDbm(config)[1] : null));
-  put("base_dbz_1km_hc", "dBZ", (ray) => {
-    const [constant, noise] = [constantDb(ray), calibratedNoiseDbm(ray.config)[0]];
-    return constant === null || noise === null ? null : constant + noise;
-  });
-  put("dbz_correction", "dB", ({ config }) => config.calibration.dbz_correction_db);
-  put("zdr_correction", "dB", ({ config }) => config.calibration.zdr_correction_db);
-  put("system_phidp", "degrees", ({ config }) => config.calibration.system_phidp_deg);
   // Unless it is set, this is the rate at sea level, which falls with the beam's height.
-  put("two_way_gas_loss", "dB/km", ({ config }) => gasDbPerKm(config));
+  const gasLosses = floats([...rays.keys()], (n) =>
+    inForce[n].radar_constant_h === null ? null : gasDbPerKm(rays[n].config),
+  );
+  file.variable("two_way_gas_loss", ["time"], gasLosses, { units: "dB/km", ...filled });
 }
 
 /** Everything in a CfRadial 1.4 file but its fields. */
-export function writeMetadata(file: NetcdfFile, rays: Ray[], gates: number): void {
-  const configs = [...new Set(rays.map((ray) => ray.config))];
+export function writeMetadata(file: NetcdfFile, rays: Ray[], sweeps: Sweep[], gates: number): void {
   writeTimeAndPlace(file, rays);
-  writeRange(file, rays, writeSweeps(file, rays), gates);
-  writeInstrument(file, rays, configs);
+  writeRange(file, rays, writeSweeps(file, rays, sweeps), gates);
+  writeInstrument(file, rays);
+  writePrts(file, rays, sweeps);
   writeCalibrations(file, rays);
 }

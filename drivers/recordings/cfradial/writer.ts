@@ -5,15 +5,22 @@ import { EchoClass, FIELDS, type FieldName, fieldEntries, GateFlag, type Radial 
 import { NO_VALUE, quantise } from "../../../dsp/data/resolution.ts";
 import { ByteWindow } from "../../files/byte-window.ts";
 import { WholeFile } from "../../files/whole-file.ts";
+import { isFolded, unfoldedWithNext } from "../dual-prf-sweep.ts";
 import type { RadialWriter } from "../radial-writer.ts";
+import { positionWarningOf } from "../site.ts";
 import { openHdf5 } from "./hdf5.ts";
-import { FILL, globalAttributes, type Ray, writeMetadata } from "./metadata.ts";
+import { byRay, FILL, globalAttributes, hasMixedGates, type Ray, sweepsOf, writeMetadata } from "./metadata.ts";
 import { type Attributes, NetcdfFile } from "./netcdf.ts";
 import { isProfile, type Profile, writeProfiles } from "./profiles.ts";
 
 /** Each ray's angles and times are held in memory until the end; this bounds them. */
 const MAX_RAYS = 200_000;
 const BLOCK_VALUES = 1 << 16;
+
+const MIXED_GATES =
+  "The sweeps differ in first gate or gate spacing, so the CfRadial file has a range for each sweep, which Py-ART " +
+  "misreads and xradar refuses. Write .h5, which xradar and wradlib open. For Py-ART, give every cut the same gates, " +
+  "or take the radar's archive, which has a file for each sweep.";
 
 const STANDARD_NAMES: Partial<Record<FieldName, string>> = {
   DBZH: "equivalent_reflectivity_factor",
@@ -51,11 +58,14 @@ const FLAG_ATTRIBUTES: Attributes = {
 
 /** Writes CfRadial 1.4. Gates wait in a scratch file until the dimensions are known. */
 export class CfRadialWriter implements RadialWriter {
+  onWarning?: (message: string) => void;
   readonly #output: WholeFile;
   readonly #scratch: WholeFile;
   readonly #source: string;
   readonly #profiles: Profile[] = [];
   readonly #rays: (Ray & { names: FieldName[] })[] = [];
+  /** The latest radial waits for the next, which may unfold it. */
+  #held: { radial: Radial; config: Config } | undefined;
 
   /** `source` says where the data came from. */
   constructor(path: string, source: string) {
@@ -64,13 +74,22 @@ export class CfRadialWriter implements RadialWriter {
     this.#source = source;
   }
 
-  add({ fields, flags, ...ray }: Radial, config: Config): void {
+  add(radial: Radial, config: Config): void {
+    this.#storeHeld(radial);
     if (this.#rays.length === MAX_RAYS) {
       throw new VirgaError(
         "file",
         `${this.#output.path} would pass the limit of ${MAX_RAYS} rays. Write .jsonl instead.`,
       );
     }
+    this.#held = { radial, config };
+  }
+
+  #storeHeld(next?: Radial): void {
+    if (!this.#held) return;
+    const { config, radial } = this.#held;
+    const { fields, flags, ...ray } = unfoldedWithNext(radial, next);
+    this.#held = undefined;
     const entries = fieldEntries(fields);
     const names = entries.map(([name]) => name);
     const last = this.#rays.at(-1);
@@ -89,6 +108,7 @@ export class CfRadialWriter implements RadialWriter {
   }
 
   async commit(): Promise<void> {
+    this.#storeHeld();
     const hdf5 = await openHdf5(this.#output.draftPath, "w");
     const scratch = new ByteWindow(this.#scratch.draftPath);
     const steps = this.#fill(new NetcdfFile(hdf5, globalAttributes(this.#rays, this.#source)), scratch);
@@ -101,6 +121,8 @@ export class CfRadialWriter implements RadialWriter {
     }
     await this.#output.commit();
     this.discard();
+    for (const warning of [positionWarningOf(this.#rays[0].config), hasMixedGates(this.#rays) && MIXED_GATES])
+      if (warning) this.onWarning?.(warning);
   }
 
   discard(): void {
@@ -111,7 +133,9 @@ export class CfRadialWriter implements RadialWriter {
   *#fill(file: NetcdfFile, scratch: ByteWindow): Generator<void> {
     const rays = this.#rays;
     const gates = rays.reduce((most, ray) => Math.max(most, ray.gates), 0);
-    writeMetadata(file, rays, gates);
+    const sweeps = sweepsOf(rays);
+    const sweepOfRay = byRay(sweeps);
+    writeMetadata(file, rays, sweeps, gates);
     writeProfiles(file, this.#profiles);
 
     const blockRows = Math.ceil(BLOCK_VALUES / gates);
@@ -133,6 +157,13 @@ export class CfRadialWriter implements RadialWriter {
           const bytes = ray.gates * block.BYTES_PER_ELEMENT;
           new Uint8Array(block.buffer).set(scratch.peek(bytes), row * gates * block.BYTES_PER_ELEMENT);
           scratch.skip(bytes);
+        }
+        const velocities = fields.get("VRADH")?.block;
+        if (!velocities || !isFolded(ray, sweepOfRay[firstRow + row].extendedMps)) continue;
+        // Neither neighbour could unfold this ray, and the file gives it the sweep's Nyquist velocity.
+        for (let at = row * gates; at < (row + 1) * gates; at++) {
+          if (velocities[at] !== FILL) flags.block[at] |= GateFlag.incoherent;
+          velocities[at] = FILL;
         }
       }
       for (const { block, write } of [...fields.values(), flags])

@@ -1,10 +1,4 @@
-import type { FieldName, Radial } from "../../../dsp/data/radial.ts";
-import { GateFlag, stepDegOf } from "../../../dsp/data/radial.ts";
-import { NO_VALUE, quantise } from "../../../dsp/data/resolution.ts";
-
-/** No echo, and no knowledge. */
-export const [UNDETECT, NODATA] = [0, 65_535];
-const ZERO = 32_768;
+import { type Radial, stepDegOf } from "../../../dsp/data/radial.ts";
 
 /**
  * A scan's rows run clockwise from north, all round and evenly. A row that was not scanned is undefined. A radial
@@ -24,17 +18,4 @@ export function rowsFromNorth(radials: readonly Radial[]): (Radial | undefined)[
     rows[free] = radial;
   }
   return rows;
-}
-
-/** A field of every row as 16 bits, where value = offset + gain × data. */
-export function packed(rows: readonly (Radial | undefined)[], name: FieldName, bins: number) {
-  const values = new Float32Array(rows.length * bins).fill(Number.NaN);
-  for (const [row, radial] of rows.entries()) values.set(radial?.fields[name] ?? [], row * bins);
-  const { scale, data: counts } = quantise(name, values);
-  const data = new Uint16Array(values.length);
-  for (let at = 0; at < data.length; at++) {
-    const isEmpty = counts[at] === NO_VALUE && rows[Math.floor(at / bins)]?.flags[at % bins] === GateFlag.noise;
-    data[at] = counts[at] !== NO_VALUE ? Math.min(counts[at] + ZERO, NODATA - 1) : isEmpty ? UNDETECT : NODATA;
-  }
-  return { data, gain: scale, offset: -ZERO * scale };
 }

@@ -5,23 +5,43 @@ import type { File, Group } from "h5wasm/node";
 import { VirgaError } from "../../../config/error.ts";
 import type { Config } from "../../../config/schema/index.ts";
 import { type SweepMode, sameGates } from "../../../dsp/data/dwell.ts";
-import { type FieldName, type Radial, stepDegOf } from "../../../dsp/data/radial.ts";
+import { EchoClass, type FieldName, fieldEntries, type Radial, stepDegOf } from "../../../dsp/data/radial.ts";
 import { wrapDeg } from "../../../dsp/physics/angles.ts";
 import { radarConstantDb } from "../../../dsp/physics/calibration.ts";
 import { wavelengthM } from "../../../dsp/physics/propagation.ts";
 import { WholeFile } from "../../files/whole-file.ts";
 import { closeQuietly } from "../../platform.ts";
 import { hdf5Opener } from "../cfradial/hdf5.ts";
+import { underOneNyquist, waveformOf } from "../dual-prf-sweep.ts";
 import type { RadialWriter } from "../radial-writer.ts";
-import { NODATA, packed, rowsFromNorth, UNDETECT } from "./rays.ts";
+import { positionWarningOf } from "../site.ts";
+import { NODATA, ODIM_NAMES, packed } from "./quantities.ts";
+import { rowsFromNorth } from "./rays.ts";
 
 const MOST_SWEEP_RAYS = 20_000;
 const FORMAT_VERSION = 1n;
+
+const MIXED_GATES =
+  "The sweeps differ in first gate or gate spacing. xradar and wradlib open such an ODIM file, but Py-ART refuses it. " +
+  "For Py-ART, give every cut the same gates, or take the radar's archive, which has a file for each sweep.";
+const CLASS_LEGEND = Object.entries(EchoClass)
+  .map(([name, value]) => `${name}:${value}`)
+  .join();
 
 const open = await hdf5Opener();
 
 /** A bigint is stored as an integer, and a number as a double. */
 type Attributes = Record<string, string | number | bigint | Float64Array | null>;
+
+/** A sweep in the file, and how many of the file's quantities it has so far. */
+interface Written {
+  group: Group;
+  shape: [rows: number, bins: number];
+  quantities: number;
+}
+
+/** An attribute that is not known is left out. */
+const known = (value: number): number | null => (Number.isFinite(value) ? value : null);
 
 export const fitsOdim = (mode: SweepMode): boolean => mode !== "fixed" && mode !== "beam-list";
 
@@ -46,13 +66,17 @@ function dateAndTime(unixSeconds: number): [date: string, time: string] {
 }
 
 export class OdimWriter implements RadialWriter {
+  onWarning?: (message: string) => void;
   readonly #output: WholeFile;
   readonly #source: string;
   #file: File | undefined;
   #first: { radial: Radial; config: Config } | undefined;
   #sweep: Radial[] = [];
   #config: Config | undefined;
-  #datasets = 0;
+  readonly #datasets: Written[] = [];
+  /** Py-ART takes `data3` to be the same quantity in every sweep, so the file has one list. */
+  readonly #quantities = new Set<FieldName>();
+  #hasMixedGates = false;
 
   /** `source` says where the data came from. */
   constructor(path: string, source: string) {
@@ -67,6 +91,8 @@ export class OdimWriter implements RadialWriter {
       new VirgaError("file", `${this.#output.path} cannot hold ${what} as ODIM_H5. Write .nc instead.`);
     if (!fitsOdim(mode)) throw refusal("a beam at rest");
     if ((mode === "rhi") !== (this.#first.radial.scan.mode === "rhi")) throw refusal("both RHIs and PPIs");
+    const { firstGateM, gateSpacingM } = this.#first.radial;
+    this.#hasMixedGates ||= radial.firstGateM !== firstGateM || radial.gateSpacingM !== gateSpacingM;
     const [start] = this.#sweep;
     if (start && (start.scan.sweep !== radial.scan.sweep || !sameGates(start, { ...radial, gates: start.gates })))
       Array.from(this.#flush());
@@ -79,9 +105,16 @@ export class OdimWriter implements RadialWriter {
     for (const _ of this.#flush()) await setImmediate();
     const [file, first] = [this.#file, this.#first];
     if (!file || !first) throw new Error("An ODIM file was committed with no radials.");
+    for (const dataset of this.#datasets) {
+      for (const name of [...this.#quantities].slice(dataset.quantities)) {
+        this.#output.guarded(() => writeQuantity(dataset, name, []));
+        await setImmediate();
+      }
+    }
     const { site, radar } = first.config;
+    const { unstated = [] } = first.radial;
     const [date, time] = dateAndTime(first.radial.timeUnixSeconds);
-    const object = first.radial.scan.mode === "rhi" ? "ELEV" : this.#datasets > 1 ? "PVOL" : "SCAN";
+    const object = first.radial.scan.mode === "rhi" ? "ELEV" : this.#datasets.length > 1 ? "PVOL" : "SCAN";
     const place = site.name.replaceAll(",", " ");
     this.#output.guarded(() => {
       annotate(file, { Conventions: "ODIM_H5/V2_3" });
@@ -95,14 +128,16 @@ export class OdimWriter implements RadialWriter {
         how: {
           software: this.#source,
           virga_format_version: FORMAT_VERSION,
-          wavelength: 100 * wavelengthM(radar.frequency_mhz),
-          beamwidth: radar.beamwidth_deg,
+          wavelength: unstated.includes("frequency_mhz") ? null : 100 * wavelengthM(radar.frequency_mhz),
+          beamwidth: unstated.includes("beamwidth_deg") ? null : radar.beamwidth_deg,
         },
       });
       this.#file = undefined;
       file.close();
     });
     await this.#output.commit();
+    for (const warning of [positionWarningOf(first.config), this.#hasMixedGates && MIXED_GATES])
+      if (warning) this.onWarning?.(warning);
   }
 
   discard(): void {
@@ -113,22 +148,32 @@ export class OdimWriter implements RadialWriter {
 
   /** Writes the sweep in hand, a field at each step. */
   *#flush(): Generator<void> {
-    const radials = this.#sweep.splice(0);
+    const radials = underOneNyquist(this.#sweep.splice(0));
     const config = this.#config;
     if (!config || radials.length === 0) return;
-    const steps = this.#output.guarded(() => {
+    const rows = radials[0].scan.mode === "rhi" ? radials : rowsFromNorth(radials);
+    const bins = radials.reduce((most, { gates }) => Math.max(most, gates), 0);
+    const dataset = this.#output.guarded((): Written => {
       this.#file ??= open(this.#output.draftPath, "w");
-      return writeDataset(this.#file.create_group(`dataset${++this.#datasets}`), radials, config);
+      const group = this.#file.create_group(`dataset${this.#datasets.length + 1}`);
+      describeSweep(group, radials, rows, bins, config);
+      return { group, shape: [rows.length, bins], quantities: 0 };
     });
-    while (!this.#output.guarded(() => steps.next()).done) yield;
+    this.#datasets.push(dataset);
+    for (const { fields } of radials) for (const [name] of fieldEntries(fields)) this.#quantities.add(name);
+    for (const name of this.#quantities) {
+      this.#output.guarded(() => writeQuantity(dataset, name, rows));
+      yield;
+    }
+    this.#output.guarded(() => writeFlags(dataset, rows));
   }
 }
 
-function* writeDataset(group: Group, radials: Radial[], config: Config): Generator<void> {
+type Rows = readonly (Radial | undefined)[];
+
+function describeSweep(group: Group, radials: Radial[], rows: Rows, bins: number, config: Config): void {
   const [first, middle, last] = [0, radials.length >> 1, radials.length - 1].map((at) => radials[at]);
   const isRhi = first.scan.mode === "rhi";
-  const rows = isRhi ? radials : rowsFromNorth(radials);
-  const bins = radials.reduce((most, { gates }) => Math.max(most, gates), 0);
   const halfStepDeg = stepDegOf(radials, isRhi ? "elevationDeg" : "azimuthDeg") / 2;
   const perRow = (value: (radial: Radial) => number, otherwise: (row: number) => number) =>
     Float64Array.from(rows, (radial, row) => (radial ? value(radial) : otherwise(row)));
@@ -144,18 +189,22 @@ function* writeDataset(group: Group, radials: Radial[], config: Config): Generat
     );
   const times = (sense: number) =>
     perRow(
-      ({ timeUnixSeconds, pulses, prtSeconds }) => timeUnixSeconds + (sense * pulses * prtSeconds[0]) / 2,
+      ({ timeUnixSeconds, pulses, prtSeconds }) => timeUnixSeconds + (sense * pulses * (prtSeconds[0] ?? 0)) / 2,
       () => first.timeUnixSeconds,
     );
   const [[startdate, starttime], [enddate, endtime]] = [first, last].map(({ timeUnixSeconds }) =>
     dateAndTime(timeUnixSeconds),
   );
-  const prtsSeconds = radials.flatMap(({ prtSeconds }) => prtSeconds).sort((a, b) => a - b);
+  const { shortSeconds, longSeconds } = waveformOf(radials);
   describe(group, {
     what: { product: isRhi ? "RHI" : "SCAN", startdate, starttime, enddate, endtime },
     where: {
       ...(isRhi
-        ? { az_angle: first.scan.fixedAngleDeg, range: (first.firstGateM + (bins - 0.5) * first.gateSpacingM) / 1000 }
+        ? {
+            az_angle: first.scan.fixedAngleDeg,
+            angles: elevations(0),
+            range: (first.firstGateM + (bins - 0.5) * first.gateSpacingM) / 1000,
+          }
         : { elangle: first.scan.fixedAngleDeg }),
       nbins: BigInt(bins),
       nrays: BigInt(rows.length),
@@ -164,11 +213,11 @@ function* writeDataset(group: Group, radials: Radial[], config: Config): Generat
       a1gate: BigInt(rows.indexOf(first)),
     },
     how: {
-      NI: middle.nyquistMps,
-      highprf: 1 / prtsSeconds[0],
-      lowprf: 1 / prtsSeconds[prtsSeconds.length - 1],
-      pulsewidth: 1e6 * first.pulseWidthSeconds,
-      Vsamples: BigInt(first.pulses),
+      NI: known(middle.nyquistMps),
+      highprf: known(1 / shortSeconds),
+      lowprf: known(1 / longSeconds),
+      pulsewidth: known(1e6 * first.pulseWidthSeconds),
+      Vsamples: first.pulses > 0 ? BigInt(first.pulses) : null,
       radconstH: radarConstantDb(config, first.resolutionSeconds),
       ...{
         startazA: azimuths(-1),
@@ -180,35 +229,37 @@ function* writeDataset(group: Group, radials: Radial[], config: Config): Generat
       ...{ startazT: times(-1), stopazT: times(1) },
     },
   });
+}
 
-  const image = (parent: Group, data: Uint16Array) => {
-    const shape = [rows.length, bins];
-    const dataset = parent.create_dataset({
-      name: "data",
-      data,
-      shape,
-      chunks: shape,
-      compression: "gzip",
-      compression_opts: 3,
-    });
-    for (const [name, text] of Object.entries({ CLASS: "IMAGE", IMAGE_VERSION: "1.2" }))
-      dataset.create_attribute(name, text, [], `A${text.length + 1}`);
-  };
-  const quantities = [...new Set(radials.flatMap(({ fields }) => Object.keys(fields) as FieldName[]))];
-  for (const [index, quantity] of quantities.entries()) {
-    const { data, gain, offset } = packed(rows, quantity, bins);
-    image(
-      describe(group.create_group(`data${index + 1}`), {
-        what: { quantity, gain, offset, nodata: NODATA, undetect: UNDETECT },
-      }),
-      data,
-    );
-    yield;
-  }
-  const flags = new Uint16Array(rows.length * bins);
-  for (const [row, radial] of rows.entries()) flags.set(radial?.flags ?? [], row * bins);
-  image(
-    describe(group.create_group("quality1"), { what: { gain: 1, offset: 0 }, how: { task: "virga.flags" } }),
-    flags,
-  );
+function writeImage(parent: Group, shape: number[], data: Uint16Array): void {
+  const dataset = parent.create_dataset({
+    name: "data",
+    data,
+    shape,
+    chunks: shape,
+    compression: "gzip",
+    compression_opts: 3,
+  });
+  for (const [name, text] of Object.entries({ CLASS: "IMAGE", IMAGE_VERSION: "1.2" }))
+    dataset.create_attribute(name, text, [], `A${text.length + 1}`);
+}
+
+/** A field that no row has is all `nodata`, and is marked as absent. */
+function writeQuantity(dataset: Written, name: FieldName, rows: Rows): void {
+  const [count, bins] = dataset.shape;
+  const isAbsent = !rows.some((radial) => radial?.fields[name]);
+  const { data, ...packing } = packed(isAbsent ? new Array(count).fill(undefined) : rows, name, bins);
+  const group = describe(dataset.group.create_group(`data${++dataset.quantities}`), {
+    what: { quantity: ODIM_NAMES[name] ?? name, ...packing, nodata: NODATA },
+    ...(name === "HCLASS" && { how: { legend: CLASS_LEGEND } }),
+    ...(isAbsent && { how: { virga_absent: 1n } }),
+  });
+  writeImage(group, dataset.shape, data);
+}
+
+function writeFlags({ group, shape }: Written, rows: Rows): void {
+  const flags = new Uint16Array(shape[0] * shape[1]);
+  for (const [row, radial] of rows.entries()) flags.set(radial?.flags ?? [], row * shape[1]);
+  const attributes = { what: { gain: 1, offset: 0 }, how: { task: "virga.flags" } };
+  writeImage(describe(group.create_group("quality1"), attributes), shape, flags);
 }

@@ -58,9 +58,10 @@ function timesOf(file: Variables, table: Table, rays: number, warn: Warn): Float
 }
 
 /** Some writers give `prt_ratio` as short over long, and others as long over short. */
-function prtsOf(prtSeconds: number, ratio: number, unfolding: StoredRay["unfolding"]): number[] {
+function prtsOf(prtSeconds: number, ratio: number, unfolding: StoredRay["unfolding"], isLong: boolean): number[] {
   if (Number.isNaN(prtSeconds)) return [];
   const stretch = Math.max(ratio, 1 / ratio);
+  if (unfolding === "dual-prf" && isLong && stretch > 1) return [prtSeconds * stretch];
   return unfolding === "staggered" && stretch > 1 ? [prtSeconds, prtSeconds * stretch] : [prtSeconds];
 }
 
@@ -77,6 +78,7 @@ export function raysOf(file: Variables, table: Table, rays: number, spans: numbe
   const [nyquistMps, pulses, ratio] = ["nyquist_velocity", "n_samples", "prt_ratio"].map(table.values).map(perRay);
   const [prtSeconds, pulseWidthSeconds] = ["prt", "pulse_width"].map(table.seconds).map(perRay);
   const transitions = table.values("antenna_transition");
+  const prfFlags = table.values("prf_flag");
   const prtModes = table.texts("prt_mode").map((mode) => mode.toLowerCase());
   return Array.from(timesOf(file, table, rays, warn), (timeUnixSeconds, row) => {
     const prtMode = prtModes[sweeps[row]] ?? "";
@@ -88,7 +90,7 @@ export function raysOf(file: Variables, table: Table, rays: number, spans: numbe
       elevationDeg: elevationsDeg[row],
       nyquistMps: nyquistMps(row),
       pulses: Math.round(pulses(row)) || 0,
-      prtSeconds: prtsOf(prtSeconds(row), ratio(row), unfolding),
+      prtSeconds: prtsOf(prtSeconds(row), ratio(row), unfolding, prfFlags[row] === 1),
       pulseWidthSeconds: pulseWidthSeconds(row),
       unfolding,
       ...(transitions[row] === 1 && { isInTransition: true }),

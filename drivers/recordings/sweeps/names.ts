@@ -2,6 +2,7 @@
 import { IMPORTED_FIELDS } from "../../../config/schema/import.ts";
 import type { Config } from "../../../config/schema/index.ts";
 import { FIELDS, type FieldName } from "../../../dsp/data/radial.ts";
+import { ODIM_NAMES } from "../odim/quantities.ts";
 import { type StoredField, Unreadable } from "./sweep-file.ts";
 
 /**
@@ -45,9 +46,6 @@ const STANDARD_NAMES: Partial<Record<FieldName, RegExp>> = {
 const LOOKALIKE =
   /(^|_)(vv?|vertical|xpol|crosspol.*|clut.*|texture|noise_?floor|simulated)($|_)|^(DBZ|T|VRAD|WRAD|SNR)VC?$/i;
 const PROCESSED = /(?<!un)corr|atten|unfold|dealias|enhanced/i;
-
-/** Our own names that ODIM has other words for. */
-const ODIM_NAMES: Partial<Record<FieldName, string>> = { DBTH: "TH", HCLASS: "CLASS" };
 
 export type FieldMatches = Partial<Record<FieldName, StoredField>>;
 

@@ -150,7 +150,8 @@ function sweepOf(dataset: Group, number: number, root: Metadata, startUnitM: num
       const image = variableIn(group, "data");
       return image?.shape.length === 2 ? { image, own: metadataOf(group, metadata) } : [];
     });
-  const images = imagesOf("data");
+  // Ours has an empty image for each field that only other sweeps have.
+  const images = imagesOf("data").filter(({ own }) => numberIn(own.how, "virga_absent") !== 1);
   const [rows, bins] = images[0]?.image.shape ?? [0, 0];
   if (rows * bins === 0) throw new Unreadable(`${name} has no data`);
   const fits = ({ image }: { image: Variable }) => image.shape[0] === rows && image.shape[1] === bins;

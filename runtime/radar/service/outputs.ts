@@ -52,7 +52,13 @@ export class Outputs {
     const data = (): ProductsData => ({ config: this.#config, stateFolder });
     const url = new URL("../products/products-thread.js", import.meta.url);
     this.#products = new HelperThread(url, data, WAITING_RADIALS, (message) => this.#hear(message));
-    this.#storage = new Storage(() => this.#config, stateFolder, host.loop.counters, host.alarms);
+    this.#storage = new Storage(
+      () => this.#config,
+      stateFolder,
+      host.loop.counters,
+      host.alarms,
+      (message) => host.notice(message),
+    );
   }
 
   get isRecording(): boolean {

@@ -14,7 +14,11 @@ const FORMATS = {
 /** Between pauses, in which the recorder has the thread: about 10 ms of work at 600 gates. */
 const RADIALS_PER_TURN = 32;
 
-export async function archive({ radials, config, profiles }: Sweep, folder: QuotaFolder): Promise<void> {
+export async function archive(
+  { radials, config, profiles }: Sweep,
+  folder: QuotaFolder,
+  warn?: (message: string) => void,
+): Promise<void> {
   const [{ scan, timeUnixSeconds }] = radials;
   folder.quotaMb = config.archive.quota_mb;
   // ODIM has no place for a beam at rest, and CfRadial has.
@@ -22,6 +26,7 @@ export async function archive({ radials, config, profiles }: Sweep, folder: Quot
   for (const { extension, Writer } of [...formats].map((format) => FORMATS[format])) {
     const file = folder.claim(timeUnixSeconds, `_${scan.mode}`, extension, 0);
     const writer: RadialWriter = new Writer(file, `Virga ${VERSION}`);
+    writer.onWarning = warn;
     try {
       for (const [index, radial] of radials.entries()) {
         if (index % RADIALS_PER_TURN === 0) await setImmediate();

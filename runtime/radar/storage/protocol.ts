@@ -22,4 +22,5 @@ export interface StorageData {
 export type ToStorage = Sweep | { kind: "record"; recording: Recording | undefined };
 
 /** What came of a sweep, or of a file of I/Q: null, or what went wrong. */
-export type FromStorage = { kind: "outcome"; user: StorageUser; failure: string | null };
+export type FromStorage =
+  { kind: "outcome"; user: StorageUser; failure: string | null } | { kind: "warning"; message: string };

@@ -28,7 +28,7 @@ let archiving = Promise.resolve();
 async function write(sweep: Sweep): Promise<void> {
   try {
     // A radar that only records does without the HDF5 library.
-    await (await import("./archive.ts")).archive(sweep, archiveFolder);
+    await (await import("./archive.ts")).archive(sweep, archiveFolder, (message) => tell({ kind: "warning", message }));
     tell({ kind: "outcome", user: "archive", failure: null });
   } catch (error) {
     counters.add("unarchivedSweeps");

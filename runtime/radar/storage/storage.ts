@@ -24,8 +24,18 @@ export class Storage {
   #waitingSweeps = 0;
   /** Whether the running thread was started for a recording, and so has kept its priority. */
   #hasPriority = false;
+  readonly #notice: (message: string) => void;
+  /** Every sweep's file has the same warnings. */
+  readonly #warned = new Set<string>();
 
-  constructor(config: () => Config, stateFolder: string | undefined, counters: Counters, alarms: Alarms) {
+  constructor(
+    config: () => Config,
+    stateFolder: string | undefined,
+    counters: Counters,
+    alarms: Alarms,
+    notice: (message: string) => void,
+  ) {
+    this.#notice = notice;
     this.#config = config;
     this.#counters = counters;
     this.#alarms = alarms;
@@ -70,7 +80,10 @@ export class Storage {
   }
 
   #hear(message: FromStorage | FromHelper): void {
-    if (message.kind === "outcome") {
+    if (message.kind === "warning") {
+      if (!this.#warned.has(message.message)) this.#notice(`Archive: ${message.message}`);
+      this.#warned.add(message.message);
+    } else if (message.kind === "outcome") {
       if (message.user === "archive") this.#waitingSweeps--;
       if (message.failure === null) this.#alarms.clear(message.user);
       else this.#alarms.raise(message.user, message.failure);

@@ -27,7 +27,7 @@ test("a volume holds the numbers of the JSON Lines, in rows from north", () => {
     { type: "ppi", elevation_deg: 1, step_deg: 10 },
     { type: "sector", elevation_deg: 3, from_azimuth_deg: 330, to_azimuth_deg: 30, step_deg: 10 },
   ]);
-  const file = python(READ, processed(recording, "h5", "--set", "site.id=roof"));
+  const file = python(READ, processed(recording, "h5"));
   expect(file).toMatchObject({
     Conventions: "ODIM_H5/V2_3",
     what: { object: "PVOL", date: "20250601", time: "120000", source: "NOD:roof,PLC:Zürich" },
@@ -40,9 +40,13 @@ test("a volume holds the numbers of the JSON Lines, in rows from north", () => {
   for (const { sweep, azimuth_deg, fields, flags } of processed(recording, "jsonl")) {
     for (const name of ["DBZH", "VRADDH", "KDP", "HCLASS"]) {
       const expected = fields[name].map((value, gate) =>
-        value === null ? (flags[gate] === 1 ? "undetect" : "nodata") : expect.closeTo(value, 3),
+        value === null
+          ? flags[gate] === 1 && ["DBZH", "HCLASS"].includes(name)
+            ? "undetect"
+            : "nodata"
+          : expect.closeTo(value, 3),
       );
-      expect(valuesOf(sweep, name)[Math.floor(azimuth_deg / 10)]).toEqual(expected);
+      expect(valuesOf(sweep, name === "HCLASS" ? "CLASS" : name)[Math.floor(azimuth_deg / 10)]).toEqual(expected);
     }
   }
   expect(new Set(valuesOf(1, "DBZH")[18])).toEqual(new Set(["nodata"]));
