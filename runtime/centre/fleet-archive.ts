@@ -1,7 +1,11 @@
 import { join } from "node:path";
 import { causeOf } from "../../config/error.ts";
 import { LIMITS } from "../../config/limits.ts";
+import type { Config } from "../../config/schema/index.ts";
+import { beamsOf } from "../../config/waveform.ts";
 import { CfRadialWriter } from "../../drivers/recordings/cfradial/writer.ts";
+import { Dealiaser } from "../../dsp/wind/dealias.ts";
+import { canDealias, putSideBySide } from "../../dsp/wind/sweep-order.ts";
 import { QuotaFolder } from "../files/quota-folder.ts";
 import type { ConfigMessage, RadialMessage } from "../messages/topics.ts";
 import { VERSION } from "../system/version.ts";
@@ -20,7 +24,11 @@ interface Open {
   heardMs: number;
 }
 
-export type Outcome = { site: string } & ({ path: string; rays: number; missing: number } | { failure: string });
+export type Outcome = { site: string } & (
+  | { path: string; rays: number; missing: number }
+  | { failure: string }
+  | { warning: string }
+);
 
 /** Gathers each radar's radials into sweeps, and writes those one after another. */
 export class FleetArchive {
@@ -29,6 +37,9 @@ export class FleetArchive {
   readonly #tell: (outcome: Outcome) => void;
   readonly #open = new Map<string, Open>();
   readonly #folders = new Map<string, QuotaFolder>();
+  /** Each remembers its radar's wind from sweep to sweep, as the radar's own does. */
+  readonly #dealiasers = new Map<string, Dealiaser>();
+  readonly #warned = new Set<string>();
   #writing: Promise<void> = Promise.resolve();
   #waitingValues = 0;
 
@@ -93,8 +104,21 @@ export class FleetArchive {
     await this.#writing;
   }
 
+  #dealias(site: string, radials: Received[], config: Config): void {
+    const dealiaser = this.#dealiasers.get(site) ?? new Dealiaser();
+    this.#dealiasers.set(site, dealiaser);
+    putSideBySide(radials, beamsOf(config));
+    dealiaser.unfold(radials);
+  }
+
+  #warnOnce(site: string, warning: string): void {
+    if (!this.#warned.has(`${site} ${warning}`)) this.#tell({ site, warning });
+    this.#warned.add(`${site} ${warning}`);
+  }
+
   async #write(site: string, { radials, config: message }: Open): Promise<void> {
     const [first, config] = [radials[0], describedBy(site, message)];
+    if (config.products.enabled && canDealias(radials)) this.#dealias(site, [...radials], config);
     const rays = withMissingRays(radials, message?.revision === first.revision ? config : undefined);
     const folder = this.#folders.get(site) ?? new QuotaFolder(join(this.#folder, site), site, ["nc"], this.#quotaMb);
     this.#folders.set(site, folder);
@@ -105,6 +129,7 @@ export class FleetArchive {
       0,
     );
     const writer = new CfRadialWriter(path, `Virga ${VERSION}, collected over MQTT`);
+    writer.onWarning = (warning) => this.#warnOnce(site, warning);
     try {
       for (const ray of rays) writer.add(ray, config);
       await writer.commit();

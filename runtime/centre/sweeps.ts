@@ -47,7 +47,7 @@ export function describedBy(site: string, message: ConfigMessage | undefined): C
   const unknown = { site: { id: site }, calibration: { radar_constant_db: null, noise_h_dbm: null } };
   const replay = { receiver: { type: "replay", replay: { file: "-" } } } as const;
   let values: object = { ...unknown, ...replay };
-  for (const part of ["site", "radar", "waveform", "scan", "calibration"] as const) {
+  for (const part of ["site", "radar", "waveform", "scan", "calibration", "multiplex", "mode", "products"] as const) {
     try {
       const more = { ...values, ...(message && { [part]: message.config[part] }) };
       createConfig(more);
@@ -67,6 +67,23 @@ const missingLike = (near: Radial, place: Partial<Radial>): Radial => ({
   flags: new Uint16Array(near.gates).fill(GateFlag.missing),
 });
 
+/** Times the empty rays of a grid between their neighbours, or beyond those at the antenna's pace. */
+function timeMissing(rays: Radial[], received: ReadonlySet<Radial>): void {
+  const places = [...rays.keys()].filter((at) => received.has(rays[at]));
+  const paceOf = (from: number, to: number) => (rays[to].timeUnixSeconds - rays[from].timeUnixSeconds) / (to - from);
+  const paces = places.slice(1).map((at, n) => paceOf(places[n], at));
+  const typicalSeconds = paces.toSorted((a, b) => a - b)[paces.length >> 1] ?? 0;
+  let before = -1;
+  for (const [at, ray] of rays.entries()) {
+    if (received.has(ray)) before++;
+    if (received.has(ray) || places.length === 0) continue;
+    // A sweep may start anywhere on its grid, and there the times of neighbours run the other way.
+    const seconds = paces[before] * typicalSeconds > 0 ? paces[before] : typicalSeconds;
+    const from = places[Math.max(before, 0)];
+    ray.timeUnixSeconds = rays[from].timeUnixSeconds + (at - from) * seconds;
+  }
+}
+
 /** A ray for each cell of the cut's grid, and any that lie off it. */
 function onGrid(radials: Received[], config: Config): Radial[] | undefined {
   const [{ scan }] = radials;
@@ -81,10 +98,14 @@ function onGrid(radials: Received[], config: Config): Radial[] | undefined {
     const near = radials.reduce((best, radial) => (offDeg(radial) < offDeg(best) ? radial : best));
     return offDeg(near) <= cut.step_deg / 2 && left.delete(near) ? near : missingLike(near, centre);
   });
+  timeMissing(rays, new Set(radials));
   return [...rays, ...left];
 }
 
-/** A sweep's rays, with an empty one for each that is missing: by the radar's scan plan, or else by the gaps in its sequence. */
+/**
+ * A sweep's rays in order of time, with an empty one for each that is missing: by the radar's scan plan, or else by the
+ * gaps in its sequence.
+ */
 export function withMissingRays(radials: Received[], plan: Config | undefined): Radial[] {
   return (
     (plan && onGrid(radials, plan)) ??
@@ -104,5 +125,5 @@ export function withMissingRays(radials: Received[], plan: Config | undefined): 
       });
       return [...between, radial];
     })
-  );
+  ).sort((a, b) => a.timeUnixSeconds - b.timeUnixSeconds);
 }

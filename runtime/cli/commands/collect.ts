@@ -31,6 +31,7 @@ export async function collect(options: CollectOptions): Promise<void> {
   }
   const archive = new FleetArchive(out, options.quotaMb, (outcome) => {
     if ("failure" in outcome) console.error(printable(`warning: ${outcome.site}: ${outcome.failure}`));
+    else if ("warning" in outcome) console.error(printable(`warning: ${outcome.site}: ${outcome.warning}`));
     else console.log(`${outcome.path}: ${counted(outcome.rays, "ray")}, ${outcome.missing} missing`);
   });
   const [stop, client, fleet] = [stopSignal(), await connectBroker(options), new Fleet()];
