@@ -1,4 +1,4 @@
-import type { Settings } from "../../../config/loading/resolve.ts";
+import { type Settings, withOverride } from "../../../config/loading/resolve.ts";
 import type { Config } from "../../../config/schema/index.ts";
 import { durationSeconds } from "../../../dsp/data/dwell.ts";
 import type { Clock } from "../../clock.ts";
@@ -11,12 +11,14 @@ const MAX_LAG_SECONDS = 1;
 /** A recording at the pace of its pulses. Its pauses are left out, and its times stay as recorded. */
 export async function* replayedDwells(settings: Settings, config: Config, clock: Clock): AsyncGenerator<Acquired> {
   const { file = "", speed, loop } = config.receiver.replay;
+  // A radar keeps its own id, which names its topics and its files, whoever made the recording.
+  const asOwn = withOverride(settings, "the radar", { site: { id: config.site.id } });
   let dueSeconds = clock.nowSeconds();
   let next = { volume: 0, sweep: 0 };
   let inForce = "";
   do {
     const first = next;
-    for (const item of openRecording(file, settings)) {
+    for (const item of openRecording(file, asOwn)) {
       if (item.kind === "config") {
         // A loop would otherwise have the pipeline build its tables again at each turn.
         if (JSON.stringify(item.config) === inForce) continue;

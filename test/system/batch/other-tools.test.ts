@@ -1,11 +1,15 @@
 // Each thing that has made Py-ART, xradar or wradlib refuse or misread our files, checked with netCDF4 and h5py alone.
 import { join } from "node:path";
 import { expect, test } from "vitest";
-import { createConfig } from "../../../config/loading/resolve.ts";
+import { createConfig, resolveConfig } from "../../../config/loading/resolve.ts";
+import { systemClock } from "../../../drivers/clock.ts";
+import { replayedDwells } from "../../../drivers/receiver/replay/dwells.ts";
 import { CfRadialWriter } from "../../../drivers/recordings/cfradial/writer.ts";
 import { OdimWriter } from "../../../drivers/recordings/odim/writer.ts";
+import { asReplay } from "../../../drivers/recordings/recording.ts";
 import { FleetArchive } from "../../../runtime/centre/fleet-archive.ts";
 import { withMissingRays } from "../../../runtime/centre/sweeps.ts";
+import { settingsOf } from "../../../runtime/cli/options.ts";
 import { sets } from "../../support/cli.ts";
 import { processed, simulated } from "../../support/files.ts";
 import { scratchFolder } from "../../support/scratch.ts";
@@ -128,13 +132,17 @@ test("a dual-PRF sweep has one ratio and one Nyquist velocity, and no ray is lef
   }
 });
 
-test("a recording keeps its site id, however long, and an RHI has its angles", () => {
+test("a recording keeps its site id, however long, and an RHI has its angles", async () => {
   const id = `roof.${"0123456789".repeat(5)}-12345678`;
   const rhi = { type: "rhi", azimuth_deg: 10, from_elevation_deg: 0, to_elevation_deg: 4, step_deg: 2 };
   const recording = simulated(...sets({ site: { id, ...SITE }, "waveform.gates": 4, "scan.cuts": [rhi] }));
   const file = python(H5, processed(recording, "h5"));
   expect(file.what.source).toMatch(`NOD:${id},`);
   expect(file.dataset1.where.angles).toEqual([expect.closeTo(1, 3), expect.closeTo(3, 3)]);
+
+  const settings = asReplay(settingsOf({}), recording);
+  const { value } = await replayedDwells(settings, resolveConfig(settings), systemClock).next();
+  expect(value.config.site).toMatchObject({ id: "demo", ...SITE });
 });
 
 test.each([1, -1])("empty rays are timed where the antenna would have been, turning %i", (sense) => {
