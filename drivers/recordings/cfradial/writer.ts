@@ -22,6 +22,19 @@ const MIXED_GATES =
   "misreads and xradar refuses. Write .h5, which xradar and wradlib open. For Py-ART, give every cut the same gates, " +
   "or take the radar's archive, which has a file for each sweep.";
 
+const OUT_OF_ORDER =
+  "A sweep has rays that are older than those of the sweep before it. xradar sorts a CfRadial file's rays by time, " +
+  "so it would mix the sweeps up. Name the files in order of time, or write .h5.";
+
+function overlapInTime(rays: Ray[]): boolean {
+  let [earlierSeconds, latestSeconds] = [Number.NEGATIVE_INFINITY, Number.NEGATIVE_INFINITY];
+  return rays.some(({ scan, timeUnixSeconds }, n) => {
+    if (scan.sweep !== rays[n - 1]?.scan.sweep) earlierSeconds = latestSeconds;
+    latestSeconds = Math.max(latestSeconds, timeUnixSeconds);
+    return timeUnixSeconds < earlierSeconds;
+  });
+}
+
 const STANDARD_NAMES: Partial<Record<FieldName, string>> = {
   DBZH: "equivalent_reflectivity_factor",
   SNRH: "signal_to_noise_ratio",
@@ -121,7 +134,11 @@ export class CfRadialWriter implements RadialWriter {
     }
     await this.#output.commit();
     this.discard();
-    for (const warning of [positionWarningOf(this.#rays[0].config), hasMixedGates(this.#rays) && MIXED_GATES])
+    for (const warning of [
+      positionWarningOf(this.#rays[0].config),
+      hasMixedGates(this.#rays) && MIXED_GATES,
+      overlapInTime(this.#rays) && OUT_OF_ORDER,
+    ])
       if (warning) this.onWarning?.(warning);
   }
 

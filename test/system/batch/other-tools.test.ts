@@ -97,6 +97,11 @@ test.each([CfRadialWriter, OdimWriter])("%o warns of mixed gates and of no posit
   ]);
 });
 
+test("CfRadial warns of sweeps that are out of order in time", async () => {
+  const radials = [bare(0, 1, { DBZH: 20 }), bare(1, 1, { DBZH: 20 }, { timeUnixSeconds: 1.7e9 })];
+  expect((await written(CfRadialWriter, radials, bareConfig)).warnings).toEqual([expect.stringMatching(/by time/)]);
+});
+
 test("xradar needs a calibration's dimension to have one element, and only the standard's variables", async () => {
   const config = uniformConfig({}, { waveform: { gates: 4 } });
   const { radials } = await sweepProducts(config, 2);
