@@ -52,7 +52,11 @@ function addProcess(program: Command): void {
       ),
     )
     .option("--field <name>", "the field that a .png shows (default: DBZH)")
-    .option("--sweep <number>", "the sweep that a .png shows, counted from 0, or `all` (default: 0)", sweepNumber)
+    .option(
+      "--sweep <number>",
+      "the one sweep to write, counted from 0, or `all` (default: all, but 0 for a .png)",
+      sweepNumber,
+    )
     .option("--state-dir <folder>", "folder that keeps the map of false echoes from one recording to the next")
     .option("--json", JSON_HELP)
     .action(async (files, options) => (await import("./commands/process.ts")).processFiles(files, options));

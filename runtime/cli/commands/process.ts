@@ -129,10 +129,13 @@ class Run {
     if (total("more_warnings") > 0)
       this.#tell("warning", out, `${total("more_warnings")} more warnings were not shown.`);
     const read = `${counted(total("radials"), "radial")} in ${counted(total("sweeps"), "sweep")}`;
+    const { sweep } = this.#options;
     const drawn = pictures
       ? `${counted(pictures.length, "picture")}: ${[...new Set([pictures[0], pictures.at(-1)])].join(" to ")}`
-      : `sweep ${this.#options.sweep ?? 0} in ${out}`;
-    console.log(/\.png$/i.test(out) ? `Read ${read}, and drew ${drawn}.` : `Wrote ${read} to ${out}.`);
+      : `sweep ${sweep ?? 0} in ${out}`;
+    if (/\.png$/i.test(out)) console.log(`Read ${read}, and drew ${drawn}.`);
+    else if (typeof sweep === "number") console.log(`Read ${read}, and wrote sweep ${sweep} to ${out}.`);
+    else console.log(`Wrote ${read} to ${out}.`);
     if (total("lost_pulses") + total("lost_bytes") === 0) return;
     console.error(
       `Lost: ${counted(total("lost_pulses"), "pulse")} missing or unused, ${counted(total("lost_bytes"), "byte")} unreadable.`,

@@ -6,6 +6,7 @@ import type { RadialWriter } from "../../../drivers/recordings/radial-writer.ts"
 import { JsonLinesWriter } from "../../files/json-lines.ts";
 import { VERSION } from "../../system/version.ts";
 import { statsOf } from "./inputs.ts";
+import { OneSweep } from "./one-sweep.ts";
 
 const FORMATS = ["jsonl", "nc", "h5", "png"];
 
@@ -26,7 +27,6 @@ export interface Job {
 
 /** A writer of many files finishes each while the reading goes on. */
 export type Writer = RadialWriter & {
-  onWarning?: (message: string) => void;
   drain?(): Promise<void>;
   readonly paths?: string[];
 };
@@ -39,9 +39,9 @@ function identityOf(path: string): string | undefined {
   return stats && `${stats.dev} ${stats.ino}`;
 }
 
-function checkFormat(format: string, { out, field, sweep }: OutputOptions): void {
-  if (format !== "png" && (field !== undefined || sweep !== undefined))
-    throw new VirgaError("usage", "--field and --sweep are for an --out that ends in .png, or for --format png.");
+function checkFormat(format: string, { out, field }: OutputOptions): void {
+  if (format !== "png" && field !== undefined)
+    throw new VirgaError("usage", "--field is for an --out that ends in .png, or for --format png.");
   if (!FORMATS.includes(format))
     throw new VirgaError(
       "usage",
@@ -86,15 +86,20 @@ export function jobsOf(inputs: string[], isMany: boolean, options: OutputOptions
   });
 }
 
-export async function writerFor({ inputs, out }: Job, { field, sweep }: OutputOptions): Promise<Writer> {
-  const format = formatOf(out);
-  if (format === "jsonl") return new JsonLinesWriter(out);
-  if (format === "png" && sweep === "all")
-    return new (await import("../../console/picture/png-series.ts")).PngSeries(out, field);
-  if (format === "png")
-    return new (await import("../../console/picture/png.ts")).PngWriter(out, field, Number(sweep ?? 0));
+async function dataWriterFor({ inputs, out }: Job): Promise<RadialWriter> {
+  if (formatOf(out) === "jsonl") return new JsonLinesWriter(out);
   const source = `Virga ${VERSION}, from ${basename(inputs[0])}${inputs.length > 1 ? ` and ${inputs.length - 1} more` : ""}`;
-  return format === "nc"
+  return formatOf(out) === "nc"
     ? new (await import("../../../drivers/recordings/cfradial/writer.ts")).CfRadialWriter(out, source)
     : new (await import("../../../drivers/recordings/odim/writer.ts")).OdimWriter(out, source);
+}
+
+export async function writerFor(job: Job, { field, sweep }: OutputOptions): Promise<Writer> {
+  if (formatOf(job.out) !== "png") {
+    const writer = await dataWriterFor(job);
+    return typeof sweep === "number" ? new OneSweep(writer, sweep) : writer;
+  }
+  return sweep === "all"
+    ? new (await import("../../console/picture/png-series.ts")).PngSeries(job.out, field)
+    : new (await import("../../console/picture/png.ts")).PngWriter(job.out, field, sweep ?? 0);
 }
