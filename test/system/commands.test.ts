@@ -22,7 +22,7 @@ test("an interrupted command leaves nothing", async () => {
 
 test.each([
   [["process", "absent.iwrf", "--out", "a.jsonl"], /Cannot read absent.iwrf: no such file/],
-  [["process", "docs", "--out", "a.jsonl"], /Cannot read docs: it is a folder/],
+  [["process", "docs", "--out", "a.jsonl"], /There is no recording or sweep file in docs/],
   [["process", "package.json", "--out", "a.jsonl"], /not an IWRF recording/],
   [["process", "package.json", "--out", "a.csv"], /must end in .jsonl, .nc, .h5 or .png/],
   [["process", "package.json", "--out", "absent/a.nc"], /Cannot write absent\/a.nc/],
