@@ -86,10 +86,12 @@ export class Accumulator {
     const { max_elevation_deg: mostDeg, max_gap_s: mostGapSeconds } = this.#settings;
     const { state } = this;
     const { mode, fixedAngleDeg: elevationDeg } = radial.scan;
-    if (mode === "rhi" || radial.elevationDeg > mostDeg || !radial.fields.RATE) return false;
+    if (mode === "rhi" || radial.isInTransition || radial.elevationDeg > mostDeg || !radial.fields.RATE) return false;
     const [before, seconds] = [state.rows[index], radial.timeUnixSeconds];
-    const isRecent = before !== null && seconds >= before.seconds && seconds - before.seconds <= mostGapSeconds;
-    if (isRecent && elevationDeg > before.elevationDeg + SAME_ELEVATION_DEG) return false;
+    // A higher sweep may also be the older one: a file lists a volume from the bottom up, however it was scanned.
+    const isNear = before !== null && Math.abs(seconds - before.seconds) <= mostGapSeconds;
+    if (isNear && elevationDeg > before.elevationDeg + SAME_ELEVATION_DEG) return false;
+    const isRecent = isNear && seconds >= before.seconds;
     // A clock that has been set back passes those times again.
     if (isLatest && seconds < state.closedSeconds) state.closedSeconds = seconds;
     const now = { seconds, elevationDeg, rates: this.#binned(radial, radial.fields.RATE) };

@@ -88,6 +88,16 @@ test("a higher sweep is not counted while the lowest is scanned, and a silent ra
   expect(all("accumulation")).toMatchObject([{ coverage: 0.4, points: { 0: { depth_mm: 0.4 } } }]);
 });
 
+test("a volume that was scanned from the top down, and is listed from the bottom up, counts its lowest sweep", () => {
+  const { sweeps, scan, all } = radar();
+  for (let seconds = 0; seconds < 300; seconds += 60) {
+    scan(seconds + 30, seconds + 60, () => 6);
+    scan(seconds, seconds + 30, () => 600, 3);
+  }
+  sweeps.closePeriods(NOON + 601);
+  expect(all("accumulation")).toMatchObject([{ coverage: 0.4, points: { 0: { depth_mm: 0.4 } } }]);
+});
+
 test("version 1 of the stored state opens, and a damaged one is kept aside", async () => {
   const path = join(scratchFolder(), "accumulation.json");
   const period = { startSeconds: 0, endSeconds: 600, depthsMm: ["AADAPw=="], coveredSeconds: ["AABwQg=="] };
