@@ -156,6 +156,14 @@ cfradial("nameless.nc", names=dict(DBZH=("eins", {}), VRADH=("zwei", {}), PHIDP=
 cfradial("uneven.nc", edit=set_values("range", [125 + 250 * g if g < 20 else 4875 + 500 * (g - 19) for g in range(GATES)]))
 cfradial("no-frequency.nc", edit=rename(("frequency", "a"), ("nyquist_velocity", "b")))
 cfradial("corrected.nc", names=dict(DBZH=("attenuation_corrected_z", dict(standard_name="equivalent_reflectivity_factor"))))
+
+
+def start_in_transition(file):
+    file.createVariable("antenna_transition", "i1", ["time"])[:] = [ray in (36, 37) for ray in range(2 * RAYS)]
+    file["azimuth"][36:38], file["elevation"][36:38] = [340, 350], [2, 3]
+
+
+cfradial("transition.nc", edit=start_in_transition)
 cfradial("elsewhere.nc", edit=lambda file: file["latitude"].assignValue(48))
 
 odim("odim.h5")

@@ -88,6 +88,9 @@ function writeTimeAndPlace(file: NetcdfFile, rays: Ray[]): void {
   // An azimuth just short of 360° would round up to it.
   angle("azimuth", (ray) => Math.fround(ray.azimuthDeg) % 360);
   angle("elevation", (ray) => ray.elevationDeg);
+  const transitions = Int32Array.from(rays, ({ isInTransition }) => (isInTransition ? 1 : 0));
+  if (transitions.includes(1))
+    file.variable("antenna_transition", ["time"], transitions, about("1 while the antenna moves between sweeps"));
 }
 
 /** Its rays run from `start` to `end`, and both are among them. */

@@ -148,7 +148,10 @@ export class OdimWriter implements RadialWriter {
 
   /** Writes the sweep in hand, a field at each step. */
   *#flush(): Generator<void> {
-    const radials = underOneNyquist(this.#sweep.splice(0));
+    // ODIM cannot mark a ray that was taken on the way to the sweep, and it would take the row of one of the sweep's own.
+    const all = this.#sweep.splice(0);
+    const settled = all.filter(({ isInTransition }) => !isInTransition);
+    const radials = underOneNyquist(settled.length > 0 ? settled : all);
     const config = this.#config;
     if (!config || radials.length === 0) return;
     const rows = radials[0].scan.mode === "rhi" ? radials : rowsFromNorth(radials);

@@ -160,6 +160,17 @@ test.each(["nc", "h5"])("a conversion to .%s keeps the moments, the site and the
   }
 });
 
+test("rays between sweeps stay marked in CfRadial, and are left out of ODIM, which cannot mark them", async () => {
+  const [nc, h5] = ["a.nc", "a.h5"].map((name) => join(scratchFolder(), name));
+  await virgaInProcess("process", at("transition.nc"), "--out", nc);
+  expect(await radialsOf(nc)).toHaveLength(72);
+  await virgaInProcess("process", nc, "--out", h5);
+  const measured = (await radialsOf(h5)).filter(({ sweep, fields }) => sweep === 1 && fields.DBZH[0] !== null);
+  expect(measured.map(({ azimuth_deg, elevation_deg }) => [azimuth_deg, elevation_deg])).toEqual(
+    Array.from({ length: 34 }, (_, ray) => [25 + 10 * ray, 4]),
+  );
+});
+
 test("our own files give back their radials, sectors and flags included", async () => {
   const cuts = [{ type: "sector", elevation_deg: 1, from_azimuth_deg: 350, to_azimuth_deg: 20 }];
   const recording = await recordingOf(...sets({ "scan.cuts": cuts, waveform: { gates: 120, pulses: 32 } }));
