@@ -19,8 +19,8 @@ const BLOCK_VALUES = 1 << 16;
 
 const MIXED_GATES =
   "The sweeps differ in first gate or gate spacing, so the CfRadial file has a range for each sweep, which Py-ART " +
-  "misreads and xradar refuses. Write .h5, which xradar and wradlib open. For Py-ART, give every cut the same gates, " +
-  "or take the radar's archive, which has a file for each sweep.";
+  "misreads and xradar refuses. Write .h5, which xradar and wradlib open. Or write one sweep at a time with --sweep, " +
+  "which all three open.";
 
 const OUT_OF_ORDER =
   "A sweep has rays that are older than those of the sweep before it. xradar sorts a CfRadial file's rays by time, " +

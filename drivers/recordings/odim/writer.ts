@@ -23,7 +23,7 @@ const FORMAT_VERSION = 1n;
 
 const MIXED_GATES =
   "The sweeps differ in first gate or gate spacing. xradar and wradlib open such an ODIM file, but Py-ART refuses it. " +
-  "For Py-ART, give every cut the same gates, or take the radar's archive, which has a file for each sweep.";
+  "For Py-ART, write one sweep at a time with --sweep.";
 const CLASS_LEGEND = Object.entries(EchoClass)
   .map(([name, value]) => `${name}:${value}`)
   .join();

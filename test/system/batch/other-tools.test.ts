@@ -93,7 +93,7 @@ test.each([CfRadialWriter, OdimWriter])("%o warns of mixed gates and of no posit
   await writer.commit();
   expect(warnings).toEqual([
     expect.stringContaining("Set site.latitude_deg, site.longitude_deg in"),
-    expect.stringMatching(/gate spacing.*For Py-ART/),
+    expect.stringMatching(/gate spacing.*--sweep/),
   ]);
 });
 
