@@ -16,7 +16,7 @@ import { underOneNyquist, waveformOf } from "../dual-prf-sweep.ts";
 import type { RadialWriter } from "../radial-writer.ts";
 import { positionWarningOf } from "../site.ts";
 import { NODATA, ODIM_NAMES, packed } from "./quantities.ts";
-import { rowsFromNorth } from "./rays.ts";
+import { type Row, rowOf, rowsFromNorth } from "./rays.ts";
 
 const MOST_SWEEP_RAYS = 20_000;
 const FORMAT_VERSION = 1n;
@@ -154,7 +154,8 @@ export class OdimWriter implements RadialWriter {
     const radials = underOneNyquist(settled.length > 0 ? settled : all);
     const config = this.#config;
     if (!config || radials.length === 0) return;
-    const rows = radials[0].scan.mode === "rhi" ? radials : rowsFromNorth(radials);
+    const rows = radials[0].scan.mode === "rhi" ? radials.map(rowOf) : rowsFromNorth(radials);
+    const scanned = rows.map(({ radial }) => radial);
     const bins = radials.reduce((most, { gates }) => Math.max(most, gates), 0);
     const dataset = this.#output.guarded((): Written => {
       this.#file ??= open(this.#output.draftPath, "w");
@@ -165,35 +166,29 @@ export class OdimWriter implements RadialWriter {
     this.#datasets.push(dataset);
     for (const { fields } of radials) for (const [name] of fieldEntries(fields)) this.#quantities.add(name);
     for (const name of this.#quantities) {
-      this.#output.guarded(() => writeQuantity(dataset, name, rows));
+      this.#output.guarded(() => writeQuantity(dataset, name, scanned));
       yield;
     }
-    this.#output.guarded(() => writeFlags(dataset, rows));
+    this.#output.guarded(() => writeFlags(dataset, scanned));
   }
 }
 
 type Rows = readonly (Radial | undefined)[];
 
-function describeSweep(group: Group, radials: Radial[], rows: Rows, bins: number, config: Config): void {
+function describeSweep(group: Group, radials: Radial[], rows: Row[], bins: number, config: Config): void {
   const [first, middle, last] = [0, radials.length >> 1, radials.length - 1].map((at) => radials[at]);
   const isRhi = first.scan.mode === "rhi";
   const halfStepDeg = stepDegOf(radials, isRhi ? "elevationDeg" : "azimuthDeg") / 2;
-  const perRow = (value: (radial: Radial) => number, otherwise: (row: number) => number) =>
-    Float64Array.from(rows, (radial, row) => (radial ? value(radial) : otherwise(row)));
+  const perRow = (value: (radial: Radial) => number, otherwise: number) =>
+    Float64Array.from(rows, ({ radial }) => (radial ? value(radial) : otherwise));
   const azimuths = (sense: number) =>
-    perRow(
-      ({ azimuthDeg }) => wrapDeg(azimuthDeg + (isRhi ? 0 : sense * halfStepDeg)),
-      (row) => (((row + 0.5 + sense / 2) * 360) / rows.length) % 360,
-    );
+    Float64Array.from(rows, ({ azimuthDeg }) => wrapDeg(azimuthDeg + (isRhi ? 0 : sense * halfStepDeg)));
   const elevations = (sense: number) =>
-    perRow(
-      ({ elevationDeg }) => elevationDeg + (isRhi ? sense * halfStepDeg : 0),
-      () => first.scan.fixedAngleDeg,
-    );
+    perRow(({ elevationDeg }) => elevationDeg + (isRhi ? sense * halfStepDeg : 0), first.scan.fixedAngleDeg);
   const times = (sense: number) =>
     perRow(
       ({ timeUnixSeconds, pulses, prtSeconds }) => timeUnixSeconds + (sense * pulses * (prtSeconds[0] ?? 0)) / 2,
-      () => first.timeUnixSeconds,
+      first.timeUnixSeconds,
     );
   const [[startdate, starttime], [enddate, endtime]] = [first, last].map(({ timeUnixSeconds }) =>
     dateAndTime(timeUnixSeconds),
@@ -213,7 +208,7 @@ function describeSweep(group: Group, radials: Radial[], rows: Rows, bins: number
       nrays: BigInt(rows.length),
       rstart: (first.firstGateM - first.gateSpacingM / 2) / 1000,
       rscale: first.gateSpacingM,
-      a1gate: BigInt(rows.indexOf(first)),
+      a1gate: BigInt(rows.findIndex(({ radial }) => radial === first)),
     },
     how: {
       NI: known(middle.nyquistMps),
