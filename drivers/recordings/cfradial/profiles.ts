@@ -1,6 +1,7 @@
 // Profiles in time, as CF variables beside the rays. Readers of CfRadial pass over them.
-import { FILL } from "./metadata.ts";
+
 import type { NetcdfFile } from "./netcdf.ts";
+import { FILL } from "./rays.ts";
 
 type Column = [units: string, longName: string, standardName?: string];
 

@@ -9,9 +9,10 @@ import { isFolded, unfoldedWithNext } from "../dual-prf-sweep.ts";
 import type { RadialWriter } from "../radial-writer.ts";
 import { positionWarningOf } from "../site.ts";
 import { openHdf5 } from "./hdf5.ts";
-import { byRay, FILL, globalAttributes, hasMixedGates, type Ray, sweepsOf, writeMetadata } from "./metadata.ts";
+import { globalAttributes, writeMetadata } from "./metadata.ts";
 import { type Attributes, NetcdfFile } from "./netcdf.ts";
 import { isProfile, type Profile, writeProfiles } from "./profiles.ts";
+import { byRay, FILL, hasMixedGates, type Ray, sweepsOf } from "./rays.ts";
 
 /** Each ray's angles and times are held in memory until the end; this bounds them. */
 const MAX_RAYS = 200_000;
