@@ -89,5 +89,8 @@ test("collect keeps a sweep of 2²⁴ values and more in one file", async () => 
   for (let sequence = 0; sequence < 72; sequence++)
     archive.add("roof", { ...header, fields: more, flags, sequence, azimuth_deg: 5 * sequence }, undefined);
   await archive.finish();
-  expect(outcomes).toMatchObject([{ rays: 72, missing: 0 }]);
+  expect(outcomes).toMatchObject([
+    { warning: expect.stringContaining("position is not known") },
+    { rays: 72, missing: 0 },
+  ]);
 });
