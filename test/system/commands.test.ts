@@ -34,7 +34,7 @@ test.each([
       "a.iwrf",
       ...sets({ "simulator.scene": "cfradial", "simulator.cfradial.file": "package.json" }),
     ],
-    /not netCDF-4/,
+    /package.json: it is neither netCDF nor HDF5/,
   ],
   [
     ["run", "--mqtt-port", "0", ...sets({ "receiver.type": "replay", "receiver.replay.file": "package.json" })],
